@@ -1,0 +1,1 @@
+"""Time-domain fatigue of ships and FPSOs."""

@@ -1,0 +1,1 @@
+"""The assessments, and the running of their records."""

@@ -1,0 +1,1 @@
+"""From stress to damage: counting, S-N curves, corrections and closed forms."""

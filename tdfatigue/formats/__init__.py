@@ -1,0 +1,1 @@
+"""File formats. Units and conventions are converted here, once."""

@@ -1,0 +1,39 @@
+"""Sizes well above real use. Input past one is refused before memory is set aside for it."""
+
+from dataclasses import dataclass
+
+from tdfatigue.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most that is accepted of something, and what a user who exceeds it can do."""
+
+    most: int
+    what: str
+    cure: str
+
+    def check(self, amount: float) -> None:
+        if not amount <= self.most:
+            raise InputError(
+                f"{amount:,.0f} {self.what} is past the limit of {self.most:,}. {self.cure}"
+            )
+
+
+SAMPLES = Limit(
+    100_000_000, "samples in one record", "Check the duration and time step, or split the record."
+)
+COMPONENTS = Limit(1_000_000, "wave components in one record", "Lower simulation.components.")
+SEA_STATES = Limit(200_000, "sea states in one climate", "Use coarser classes or fewer headings.")
+RECORDS = Limit(2_000_000, "records in one run", "Use fewer realisations or sea states.")
+LIFETIME_STEPS = Limit(
+    20_000_000, "sea states in one life", "Check design_life_years and simulation.duration_s."
+)
+DETAILS = Limit(20_000, "details", "Split them over several scenarios.")
+SCENARIO_BYTES = Limit(10_000_000, "bytes of scenario", "Move the details to a table.")
+TEXT_BYTES = Limit(4_000_000_000, "bytes of text", "Split the file, or save it as HDF5.")
+WORKBOOK_BYTES = Limit(1_000_000_000, "bytes of unpacked workbook", "Save the sheet as CSV.")
+ARRAY_BYTES = Limit(4_000_000_000, "bytes of declared array data", "Split the file.")
+TRANSFER_POINTS = Limit(
+    5_000_000, "points in one transfer function", "Use fewer frequencies or headings."
+)

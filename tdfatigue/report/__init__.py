@@ -1,0 +1,1 @@
+"""What a run shows and stores: summary, figures, tables and the HTML page."""

@@ -1,0 +1,1 @@
+"""From waves to a response: transfer functions, synthesis, filters and load models."""

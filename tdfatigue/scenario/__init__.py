@@ -1,0 +1,1 @@
+"""The scenario file: its keys, and their resolution into a model to assess."""

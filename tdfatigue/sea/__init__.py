@@ -1,0 +1,1 @@
+"""Waves: spectra, sea states, scatter diagrams and wave components."""
