@@ -1,0 +1,37 @@
+"""Spikes and flat-lined stretches in measured series. They are flagged, never removed."""
+
+import numpy as np
+
+from tdfatigue.constants import Array
+
+# Fewer equal samples than this are a coarse converter near a peak, not a dead gauge.
+FLAT_SAMPLES = 50
+FLAT_DURATION_S = 5.0
+
+
+def find_spikes(samples: Array) -> Array:
+    """Indices of samples that stand far off the median of the five around them.
+
+    Far is over ten times a large step (the 90th percentile) and over a robust standard deviation,
+    which the ringing after a slam does not reach.
+    """
+    from scipy.ndimage import median_filter
+
+    if len(samples) < 20:
+        return np.empty(0, int)
+    step = np.percentile(abs(np.diff(samples)), 90)
+    deviation = np.subtract(*np.percentile(samples, [84, 16])) / 2
+    offset = abs(samples - median_filter(samples, 5, mode="mirror"))
+    return np.flatnonzero(offset > max(10 * step, deviation))
+
+
+def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
+    """First index and length of the runs of at least `least` equal samples, and of both end runs.
+
+    The end runs are given whatever their length, since they may go on in a neighbouring file.
+    """
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(samples)) + 1, [len(samples)]])
+    lengths = np.diff(edges)
+    wanted = lengths >= least
+    wanted[[0, -1]] = True
+    return list(zip(edges[:-1][wanted].tolist(), lengths[wanted].tolist(), strict=True))

@@ -1,0 +1,84 @@
+"""The zero-phase low-pass filter that gives the rigid-body reference (KR 3/202.2)."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, require_positive
+from tdfatigue.samples import as_samples, require_finite
+
+# The gain is a brick wall blurred by a Gaussian of this width, as a share of the cut-off. That
+# leaves 0.2 % at 10 % from the cut-off, and has no ripple to bias the damage.
+_EDGE_WIDTH = 0.035
+_REACH_DEVIATIONS = 4.5
+
+
+def low_pass_gain(frequency_hz: Array, cutoff_hz: float) -> Array:
+    from scipy.special import ndtr
+
+    return ndtr((1 - abs(frequency_hz) / cutoff_hz) / _EDGE_WIDTH)
+
+
+def low_pass(series: ArrayLike, time_step_s: float, cutoff_hz: float) -> Array:
+    """The series without its frequencies above `cutoff_hz`, with no shift in time.
+
+    Gain is within 0.3 % of one up to 0.9 of the cut-off, 0.5 at it, and under 0.3 % from 1.1 of
+    it. The series is mirrored at its ends, which keeps the level there and adds no false cycle.
+    """
+    return StreamingLowPass(time_step_s, cutoff_hz).feed(series, last=True)
+
+
+class StreamingLowPass:
+    """`low_pass` for a series that arrives in chunks. Its output lags until the last one."""
+
+    def __init__(self, time_step_s: float, cutoff_hz: float) -> None:
+        from tdfatigue.response import resampling
+
+        require_positive(time_step_s=time_step_s, cutoff_hz=cutoff_hz)
+        if 1.1 * cutoff_hz > 0.5 / time_step_s:
+            raise InputError(
+                f"a cut-off of {cutoff_hz:g} Hz is too high for a time step of {time_step_s:g} s. "
+                f"It can be at most {0.5 / time_step_s / 1.1:.4g} Hz; check that it is in Hz."
+            )
+        deviation_s = 1 / (2 * np.pi * _EDGE_WIDTH * cutoff_hz)
+        if _REACH_DEVIATIONS * deviation_s / time_step_s > limits.SAMPLES.most / 10:
+            raise InputError(
+                f"a cut-off of {cutoff_hz:g} Hz is too low for a time step of {time_step_s:g} s; "
+                "check the units of both."
+            )
+        self._factor = resampling.coarse_factor(1.15 * cutoff_hz, time_step_s)
+        step_s = self._factor * time_step_s
+        reach = math.ceil(_REACH_DEVIATIONS * deviation_s / step_s)
+        time_s = np.arange(-reach, reach + 1) * step_s
+        taps = np.sinc(2 * cutoff_hz * time_s) * np.exp(-0.5 * (time_s / deviation_s) ** 2)
+        self._taps = taps / taps.sum()
+        lead = resampling.DOWNSAMPLE_LEAD + reach + resampling.UPSAMPLE_LEAD
+        self._margin = lead * self._factor
+        self._held: Array = np.empty(0)
+        self._received = self._given = 0
+
+    def feed(self, chunk: ArrayLike, last: bool = False) -> Array:
+        """The filtered samples that have become final."""
+        from tdfatigue.response.resampling import convolve, downsample, upsample
+
+        samples = as_samples(chunk)
+        require_finite(samples, self._received)
+        self._received += len(samples)
+        held = np.concatenate([self._held, samples]) if len(self._held) else samples
+        if not len(held) or not (last or len(held) > 3 * self._margin):
+            self._held = held.copy()
+            return np.empty(0)
+        before = 0 if self._given else self._margin
+        padded = np.pad(held, (before, last * (self._margin + 2 * self._factor)), mode="reflect")
+        coarse = downsample(padded, self._factor)
+        filtered = upsample(convolve(coarse, self._taps), self._factor)
+        filtered = filtered[: self._received - self._given]
+        if padded[0] == padded[-1] and (padded == padded[0]).all():
+            # Rounding would turn a constant into a ripple of tiny cycles.
+            filtered[:] = padded[0]
+        self._given += len(filtered)
+        self._held = padded[len(filtered) :].copy()
+        return filtered

@@ -1,0 +1,63 @@
+"""The compiled loops of resampling and whipping."""
+
+import numpy as np
+from numba import njit
+
+from tdfatigue.constants import Array
+
+TAPS = 16
+_BLOCK = 256
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def interpolate(coarse: Array, weights: Array, fine: Array) -> None:
+    """fine[i * factor + p] = sum over k of weights[p, k] * coarse[i + k]."""
+    factor, count = len(weights), len(coarse) - TAPS + 1
+    rows = np.empty((factor, _BLOCK))
+    for start in range(0, count, _BLOCK):
+        size = min(_BLOCK, count - start)
+        window = coarse[start : start + size + TAPS - 1]
+        # One phase at a time, so that the inner loop runs over contiguous samples.
+        for phase in range(factor):
+            taps, row = weights[phase], rows[phase]
+            for i in range(size):
+                total = 0.0
+                for k in range(TAPS):
+                    total += taps[k] * window[i + k]
+                row[i] = total
+        target = fine[start * factor : (start + size) * factor]
+        for i in range(size):
+            for phase in range(factor):
+                target[i * factor + phase] = rows[phase, i]
+
+
+@njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+def convolve_every(fine: Array, taps: Array, factor: int, coarse: Array) -> None:
+    """coarse[i] = sum over k of taps[k] * fine[i * factor + k]."""
+    for i in range(len(coarse)):
+        window = fine[i * factor : i * factor + len(taps)]
+        total = 0.0
+        for k in range(len(taps)):
+            total += taps[k] * window[k]
+        coarse[i] = total
+
+
+@njit(cache=True, nogil=True)
+def wedge_load(immersion: Array, time_step: float, height: float, load: Array) -> None:
+    """h v^2 while 0 < h < height and v > 0, from `immersion` with one more sample at each end."""
+    for i in range(len(load)):
+        depth = immersion[i + 1]
+        speed = (immersion[i + 2] - immersion[i]) * (0.5 / time_step)
+        entering = (depth > 0) & (depth < height) & (speed > 0)
+        load[i] = depth * speed * speed if entering else 0.0
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def resonate(signal: Array, gain: float, first: float, second: float) -> None:
+    """In place: y[i] = gain * x[i - 1] + first * y[i - 1] + second * y[i - 2], from rest."""
+    last = older = drive = 0.0
+    for i in range(len(signal)):
+        last, older = gain * drive + second * older + first * last, last
+        # The small constant keeps a long decay out of the slow denormal numbers.
+        drive = signal[i] + 1e-100
+        signal[i] = last

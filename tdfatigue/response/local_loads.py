@@ -1,0 +1,90 @@
+"""Sea pressure near the waterline (ABS 3/11.7), and cargo loads from the motions (ABS 4/3).
+
+Axes are x forward, y to port and z up. Roll is positive starboard down, and pitch bow down.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tdfatigue.constants import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3, Array
+from tdfatigue.errors import InputError
+from tdfatigue.response.transfer import TransferFunction, common_grid
+from tdfatigue.sea.dispersion import encounter_frequency
+
+TRANSLATIONS = ("surge", "sway", "heave")
+ROTATIONS = ("roll", "pitch", "yaw")
+
+
+def wetting_factor(depth_m: float) -> float:
+    """ABS's factor on the dynamic pressure at `depth_m` below the still water line."""
+    return 0.5 * (1 + math.tanh(0.35 * depth_m))
+
+
+def wetted_pressure(dynamic_mpa: Array, depth_m: float) -> Array:
+    """The change from the still-water pressure, when the total cannot go below zero.
+
+    Above the waterline (negative depth), `dynamic_mpa` is the pressure at the waterline.
+    """
+    static_mpa = SEA_WATER_DENSITY_KG_M3 * GRAVITY_M_S2 * depth_m * 1e-6
+    return np.maximum(static_mpa + dynamic_mpa, 0) - max(static_mpa, 0)
+
+
+def inertial_load(
+    motions: Mapping[str, TransferFunction],
+    centre_m: Sequence[float],
+    weights: Array,
+    unit: str,
+    speed_m_s: float,
+    water_depth_m: float | None,
+) -> TransferFunction:
+    """`weights` times (g_L + a_L, g_T + a_T, a_V) at `centre_m` from the motions' origin.
+
+    Motions are in metres and radians, and one that is not given is zero.
+    """
+    omega, heading = common_grid(list(motions.values()))
+    given = {name: motion.on_grid(omega, heading) for name, motion in motions.items()}
+    still = np.zeros((len(heading), len(omega)), complex)
+    shift, turn = (
+        np.stack([given[name].values if name in given else still for name in names], axis=-1)
+        for names in (TRANSLATIONS, ROTATIONS)
+    )
+    met = encounter_frequency(omega, heading[:, None], speed_m_s, water_depth_m)
+    felt = -(met[..., None] ** 2) * (shift + np.cross(turn, np.array(centre_m)))
+    # ABS prints g_T and g_L the other way round.
+    felt[..., 0] -= GRAVITY_M_S2 * turn[..., 1]
+    felt[..., 1] += GRAVITY_M_S2 * turn[..., 0]
+    return replace(next(iter(given.values())), values=felt @ weights, unit=unit)
+
+
+def tank_weights(density_kg_m3: float, point_m: Sequence[float], top_m: Sequence[float]) -> Array:
+    """MPa per m/s2 at `point_m`, under the head from `top_m` (ABS 4/3.1, to first order)."""
+    head_m = np.subtract(top_m, point_m)
+    if head_m[2] < 0:
+        raise InputError("point_m lies above top_m, where the contents exert no pressure.")
+    return density_kg_m3 * head_m * 1e-6
+
+
+def bulk_weights(
+    liquid_weights: Array, normal: Sequence[float], repose_deg: float, component: str
+) -> Array:
+    """MPa per m/s2 of normal or tangential bulk pressure (ABS 4/3.3, to first order).
+
+    `liquid_weights` are those of a liquid of the same density; `normal` points into the hold.
+    """
+    if not any(normal):
+        raise InputError("normal is zero; give the direction from the plating into the hold.")
+    inward = np.array(normal) / np.linalg.norm(normal)
+    cosine, sine = inward[2], math.hypot(inward[0], inward[1])
+    if cosine < 0:
+        return np.zeros(3)
+    friction = math.sin(math.radians(repose_deg))
+    # A sideways acceleration also tilts the resultant against the plating.
+    tilt = liquid_weights[2] * inward * [1, 1, 0]
+    if component == "normal":
+        return liquid_weights * (1 - friction * sine**2) + 2 * friction * cosine * tilt
+    if sine < 1e-6:
+        raise InputError("tangential pressure on a flat bottom has no one direction; leave it out.")
+    return friction * (liquid_weights * sine * cosine + tilt * (1 - 2 * cosine**2) / sine)

@@ -1,0 +1,129 @@
+"""Response series from wave components, by a non-uniform FFT.
+
+Encounter frequencies lie off any FFT grid, so a plain inverse FFT would have to move them.
+"""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, require_positive, warn
+from tdfatigue.response.transfer import TransferFunction
+from tdfatigue.sea.components import DEFAULT_COMPONENTS, WaveComponents, draw_components
+from tdfatigue.sea.dispersion import wave_number
+from tdfatigue.sea.state import SeaState
+
+_this_thread = threading.local()
+
+
+def synthesise(
+    transfer: TransferFunction,
+    sea: SeaState,
+    duration_s: float = 10800.0,
+    time_step_s: float = 0.025,
+    seed: int = 0,
+    components: int = DEFAULT_COMPONENTS,
+) -> Array:
+    """The response at times 0, `time_step_s`, ... short of `duration_s`, in the transfer's unit.
+
+    Transfer functions with the same frequency range and headings meet the same waves.
+    """
+    if transfer.speed_m_s is None:
+        raise InputError(
+            "the transfer function states no speed, which the encounter frequencies depend on. "
+            "Give speed_m_s when you read it."
+        )
+    if seed < 0 or components < 1:
+        raise InputError("the seed must be zero or more, and components one or more.")
+    samples = sample_count(duration_s, time_step_s)
+    band = (transfer.omega_rad_s[0], transfer.omega_rad_s[-1])
+    waves = draw_components(sea, band, transfer.heading_deg, seed=seed, count=components)
+    met = Encounter(waves, transfer.speed_m_s, transfer.water_depth_m, samples, time_step_s)
+    amplitudes = met.response(transfer)
+    variance = amplitudes.real**2 + amplitudes.imag**2
+    if variance[abs(met.omega_rad_s) * time_step_s > np.pi].sum() > 1e-3 * variance.sum():
+        warn(f"A time step of {time_step_s:g} s is too long to resolve this response; shorten it.")
+    return met.series(amplitudes)
+
+
+def sample_count(duration_s: float, time_step_s: float) -> int:
+    require_positive(duration_s=duration_s, time_step_s=time_step_s)
+    limits.SAMPLES.check(duration_s / time_step_s)
+    if duration_s < 2 * time_step_s:
+        raise InputError(f"a duration of {duration_s:g} s holds fewer than two time steps.")
+    return round(duration_s / time_step_s)
+
+
+class CosineSum:
+    """Sums of cosines of fixed frequencies `omega_rad_s`, for one set of amplitudes at a time."""
+
+    def __init__(self, omega_rad_s: Array, samples: int, time_step_s: float) -> None:
+        from tdfatigue.response.resampling import UPSAMPLE_LEAD, coarse_factor, coarse_length
+
+        self.omega_rad_s = omega_rad_s
+        self._samples = samples
+        self._factor = coarse_factor(abs(omega_rad_s).max() / (2 * np.pi), time_step_s)
+        self._modes = coarse_length(samples, self._factor)
+        self._points = omega_rad_s * (self._factor * time_step_s)
+        # The transform counts time from the middle of its output.
+        self._shift = self._points * (self._modes // 2 - UPSAMPLE_LEAD)
+
+    def amplitudes(self, magnitude: Array, phase_rad: Array) -> Array:
+        """What `series` takes for `magnitude cos(w t + phase)`. It may be scaled and added."""
+        return magnitude * np.exp(1j * (phase_rad + self._shift))
+
+    def series(self, amplitudes: Array) -> Array:
+        from tdfatigue.response.resampling import upsample
+
+        coarse = self._plan().execute(amplitudes).real
+        return upsample(coarse, self._factor)[: self._samples]
+
+    def _plan(self) -> Any:
+        """This thread's plan for this length, holding our frequencies."""
+        import finufft
+
+        plans = vars(_this_thread).setdefault("plans", {})
+        plan, points = plans.pop(self._modes, (None, None))
+        if plan is None:
+            plan = finufft.Plan(1, (self._modes,), eps=1e-8, isign=1, nthreads=1, upsampfac=1.25)
+        if points is not self._points:
+            plan.setpts(self._points)
+        plans[self._modes] = (plan, self._points)
+        if len(plans) > 8:
+            del plans[next(iter(plans))]
+        return plan
+
+
+class Encounter(CosineSum):
+    """Wave components as a ship meets them; `omega_rad_s` is their encounter frequency."""
+
+    def __init__(
+        self,
+        waves: WaveComponents,
+        speed_m_s: float,
+        water_depth_m: float | None,
+        samples: int,
+        time_step_s: float,
+    ) -> None:
+        self._waves = waves
+        self._along_rad_m = wave_number(waves.omega_rad_s, water_depth_m)
+        for heading, part in waves.directions:
+            self._along_rad_m[part] *= np.cos(np.radians(heading))
+        super().__init__(waves.omega_rad_s - speed_m_s * self._along_rad_m, samples, time_step_s)
+
+    def response(self, transfer: TransferFunction) -> Array:
+        """The amplitudes of a response, for `series`."""
+        waves = self._waves
+        magnitude, phase = waves.amplitude_m.copy(), waves.phase_rad.copy()
+        for heading, part in waves.directions:
+            magnitude[part] *= transfer.magnitude_at(waves.omega_rad_s[part], heading)
+            phase[part] += transfer.phase_at(waves.omega_rad_s[part], heading)
+        return self.amplitudes(magnitude, phase)
+
+    def elevation(self, x_m: float) -> Array:
+        """The amplitudes of the undisturbed wave, `x_m` forward of the origin."""
+        waves = self._waves
+        return self.amplitudes(waves.amplitude_m, waves.phase_rad - self._along_rad_m * x_m)

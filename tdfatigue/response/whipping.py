@@ -1,0 +1,61 @@
+"""A screening model of whipping: a wedge slams, and one hull mode rings."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdfatigue.constants import SEA_WATER_DENSITY_KG_M3, Array
+from tdfatigue.response.transfer import TransferFunction
+
+
+@dataclass(frozen=True, eq=False)
+class Whipping:
+    """A wedge `x_m` forward of midship, whose foot is `onset_m` above the still water line.
+
+    `motion` is the hull's rise there. The midship moment in N m is added to `channel`, times
+    `sagging_sign`.
+    """
+
+    channel: str
+    sagging_sign: float
+    motion: TransferFunction
+    ship_length_m: float
+    x_m: float
+    onset_m: float
+    height_m: float
+    length_m: float
+    deadrise_deg: float
+    natural_frequency_hz: float
+    damping_ratio: float
+
+    def force(self, relative_motion_m: Array, time_step_s: float) -> Array:
+        """rho pi l h v^2 / tan^2(deadrise) in N, while the wedge enters; immersion is positive."""
+        from tdfatigue.response.kernels import wedge_load
+
+        load = np.zeros(len(relative_motion_m))
+        immersion = relative_motion_m - self.onset_m if self.onset_m else relative_motion_m
+        wedge_load(immersion, time_step_s, self.height_m, load[1:-1])
+        flare = math.tan(math.radians(self.deadrise_deg)) ** -2
+        load *= SEA_WATER_DENSITY_KG_M3 * math.pi * self.length_m * flare
+        return load
+
+    def moment(self, relative_motion_m: Array, time_step_s: float) -> Array:
+        """What the slams add to the channel, in N m."""
+        # The lever is that of a force on a free, uniform beam, with the inertia that balances it.
+        lever_m = self.sagging_sign * (self.x_m / 2 - self.ship_length_m / 8)
+        force = self.force(relative_motion_m, time_step_s)
+        return ring(force, time_step_s, self.natural_frequency_hz, self.damping_ratio, lever_m)
+
+
+def ring(
+    load: Array, time_step_s: float, frequency_hz: float, damping_ratio: float, static_gain: float
+) -> Array:
+    """Pass `load` through one mode, in place. Its impulse response is the sampled exact one."""
+    from tdfatigue.response.kernels import resonate
+
+    turn = 2 * math.pi * frequency_hz * time_step_s
+    decay = math.exp(-damping_ratio * turn)
+    first, second = 2 * decay * math.cos(turn * math.sqrt(1 - damping_ratio**2)), -(decay**2)
+    resonate(load, static_gain * (1 - first - second), first, second)
+    return load

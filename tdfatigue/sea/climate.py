@@ -1,0 +1,78 @@
+"""A long-term wave climate: sea states, each with its heading, and their probabilities."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.sea.state import SeaState, long_crested, wave_systems
+
+
+@dataclass(frozen=True, eq=False)
+class Climate:
+    """`probability[i]` is the share of the time spent in `sea_states[i]`; the sum is one."""
+
+    sea_states: tuple[SeaState, ...]
+    probability: Array
+
+    @classmethod
+    def of(cls, weighted: Iterable[tuple[SeaState, float]]) -> "Climate":
+        """Merge equal sea states, leave out those that never occur, and normalise."""
+        weights: dict[SeaState, float] = {}
+        for sea, weight in weighted:
+            if weight > 0:
+                weights[sea] = weights.get(sea, 0.0) + weight
+                limits.SEA_STATES.check(len(weights))
+        probability = np.array(list(weights.values()))
+        return cls(tuple(weights), probability / probability.sum())
+
+    @cached_property
+    def hs_m(self) -> Array:
+        return np.array([sea.hs_m for sea in self.sea_states])
+
+    @cached_property
+    def period_s(self) -> Array:
+        return np.array([sea.period_s for sea in self.sea_states])
+
+    @cached_property
+    def heading_deg(self) -> Array:
+        return np.array([sea.heading_deg for sea in self.sea_states])
+
+    @cached_property
+    def long_crested(self) -> "Climate":
+        """The same sea states in the same order, with no spreading."""
+        return Climate(tuple(map(long_crested, self.sea_states)), self.probability)
+
+    @cached_property
+    def systems(self) -> "WaveSystems":
+        shapes: dict[tuple[object, ...], tuple[int, SeaState]] = {}
+        spreads: dict[tuple[float, float | None], int] = {}
+        rows = []
+        for index, sea in enumerate(self.sea_states):
+            for part in wave_systems(sea):
+                key = (part.spectrum, part.tz_s, part.tp_s, part.tm01_s, part.t0m1_s)
+                shape, _ = shapes.setdefault(key, (len(shapes), part))
+                spread = spreads.setdefault((part.heading_deg, part.spreading), len(spreads))
+                rows.append((index, shape, spread, part.hs_m))
+        owner, shape_index, spread_index, hs_m = map(np.array, zip(*rows, strict=True))
+        unit_seas = [replace(sea, hs_m=1.0) for _, sea in shapes.values()]
+        return WaveSystems(unit_seas, list(spreads), owner, shape_index, spread_index, hs_m)
+
+
+@dataclass(frozen=True, eq=False)
+class WaveSystems:
+    """A climate's wind seas and swells, factored into the few spectra and spreads they share.
+
+    System i belongs to sea state `owner[i]`. It has the spectrum of `unit_seas[shape[i]]` scaled
+    to `hs_m[i]`, and the heading and spreading `spreads[spread[i]]`.
+    """
+
+    unit_seas: list[SeaState]
+    spreads: list[tuple[float, float | None]]
+    owner: Array
+    shape: Array
+    spread: Array
+    hs_m: Array

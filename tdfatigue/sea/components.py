@@ -1,0 +1,87 @@
+"""The regular waves whose sum is one realisation of a sea state."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.sea.directions import spread
+from tdfatigue.sea.state import SeaState, wave_systems
+
+DEFAULT_COMPONENTS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class WaveComponents:
+    """Waves `amplitude cos(w_e t + phase)` at the origin of the transfer functions.
+
+    Those of one heading lie together: `directions` holds each heading (deg) and its slice.
+    """
+
+    omega_rad_s: Array
+    heading_deg: Array
+    amplitude_m: Array
+    phase_rad: Array
+    directions: list[tuple[float, slice]]
+
+
+def stream_key(sea: SeaState) -> tuple[int, int]:
+    """What of a sea state chooses its random numbers.
+
+    Hs is left out, so that one linear record, scaled, serves every wave height.
+    """
+    return round(sea.period_s * 1000), round(sea.heading_deg * 1000)
+
+
+def random_stream(sea: SeaState, seed: int, realisation: int, purpose: str) -> np.random.Generator:
+    """Random numbers that depend on nothing but the arguments."""
+    key = (*stream_key(sea), realisation, zlib.crc32(purpose.encode()))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def jittered_bins(
+    lowest_rad_s: float, highest_rad_s: float, count: int, random: np.random.Generator
+) -> tuple[Array, float]:
+    """A random frequency in each of `count` equal bins, so that nothing repeats; and the width."""
+    width = (highest_rad_s - lowest_rad_s) / count
+    return lowest_rad_s + width * (np.arange(count) + random.random(count)), width
+
+
+def draw_components(
+    sea: SeaState,
+    band_rad_s: tuple[float, float],
+    tabulated_deg: Array,
+    *,
+    seed: int,
+    realisation: int = 0,
+    count: int = DEFAULT_COMPONENTS,
+) -> WaveComponents:
+    """Components of amplitude sqrt(2 S dw share) and random phase, within a frequency band.
+
+    Each wave system gets `count` of them, divided among its directions, but no direction gets
+    fewer than a quarter of `count`.
+    """
+    random = random_stream(sea, seed, realisation, "waves")
+    omegas, amplitudes, directions, total = [], [], [], 0
+    for system in wave_systems(sea):
+        headings, shares = spread(tabulated_deg, system.heading_deg, system.spreading)
+        bins = -(-count // min(len(headings), 4))
+        limits.COMPONENTS.check(total + bins * len(headings))
+        drawn = [jittered_bins(*band_rad_s, bins, random) for _ in headings]
+        omega = np.array([frequencies for frequencies, _ in drawn])
+        omegas.append(omega.ravel())
+        amplitudes.append(
+            np.sqrt(2 * drawn[0][1] * shares[:, None] * system.density(omega)).ravel()
+        )
+        for heading in headings.tolist():
+            directions.append((heading, slice(total, total + bins)))
+            total += bins
+    heading_deg = np.empty(total)
+    for heading, part in directions:
+        heading_deg[part] = heading
+    phase = random.uniform(0, 2 * np.pi, total)
+    return WaveComponents(
+        np.concatenate(omegas), heading_deg, np.concatenate(amplitudes), phase, directions
+    )

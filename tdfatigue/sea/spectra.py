@@ -1,0 +1,139 @@
+"""Wave spectra as shapes, which a sea state scales to its own height and period."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from math import lgamma
+from typing import Self
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, require_positive, suggest
+
+# Each spectrum and the parameters that it needs.
+PARAMETERS = {
+    "pierson-moskowitz": (),
+    "jonswap": ("gamma",),
+    "ochi": ("shape",),
+    "ochi-hubble": ("shape", "second_shape", "second_energy_share", "second_period_ratio"),
+    "gaussian": ("relative_width",),
+    "tabulated": ("table",),
+}
+
+
+@dataclass(frozen=True)
+class WaveSpectrum:
+    """A spectral shape (BKI 3/B.2), normalised to Hs by integration.
+
+    `gamma` is JONSWAP's peak enhancement and `shape` Ochi's lambda. Ochi-Hubble's second peak
+    holds `second_energy_share` of the variance, at `second_period_ratio` times the first peak's
+    period. `relative_width` is a Gaussian swell's standard deviation over its peak frequency.
+    `table` holds pairs of frequency and density, in any units.
+    """
+
+    name: str = "pierson-moskowitz"
+    gamma: float | None = None
+    shape: float | None = None
+    second_shape: float | None = None
+    second_energy_share: float | None = None
+    second_period_ratio: float | None = None
+    relative_width: float | None = None
+    table: tuple[tuple[float, float], ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.name not in PARAMETERS:
+            raise InputError(f"'{self.name}' is not a spectrum. {suggest(self.name, PARAMETERS)}")
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        del given["name"]
+        if set(given) != set(PARAMETERS[self.name]):
+            raise InputError(
+                f"the spectrum '{self.name}' takes {', '.join(PARAMETERS[self.name]) or 'nothing'}"
+                f", but was given {', '.join(given) or 'nothing'}."
+            )
+        if given.pop("table", None) is not None:
+            self._check_table()
+        require_positive(**given)
+        if not all(0.6 <= given.get(key, 1) <= 100 for key in ("shape", "second_shape")):
+            raise InputError("an Ochi shape must lie from 0.6 to 100; at 0.5, Tz ceases to exist.")
+        if given.get("second_energy_share", 0) >= 1:
+            raise InputError("second_energy_share is a share of the variance; give less than 1.")
+        if not 0.005 <= given.get("relative_width", 0.1) <= 0.3:
+            raise InputError("relative_width must lie from 0.005 to 0.3.")
+
+    def _check_table(self) -> None:
+        table = np.array(self.table, dtype=float).reshape(-1, 2)
+        if not (
+            len(table) > 2
+            and np.isfinite(table).all()
+            and table.min() >= 0
+            and (np.diff(table[:, 0]) > 0).all()
+            and table[:, 1].argmax() > 0
+        ):
+            raise InputError(
+                "a tabulated spectrum needs three or more different frequencies, no negative "
+                "value, and its peak above its lowest frequency."
+            )
+        object.__setattr__(self, "table", tuple(map(tuple, table.tolist())))
+
+    @classmethod
+    def of(cls, spectrum: "Self | str") -> Self:
+        return cls(spectrum) if isinstance(spectrum, str) else spectrum
+
+    def density(self, omega_rad_s: Array, hs_m: float, peak_period_s: float) -> Array:
+        """Variance density in m2 s/rad. For Ochi-Hubble, the period is the first peak's."""
+        peak_rad_s = 2 * np.pi / peak_period_s
+        scale = hs_m**2 / 16 / (peak_rad_s * _moments(self)[0])
+        return scale * self._unscaled(omega_rad_s / peak_rad_s)
+
+    def period_ratio(self, kind: str) -> float:
+        """A period of the kind tp, tz, tm01 or t0m1 over the peak period, from the moments."""
+        moment = _moments(self)
+        return {
+            "tp": 1.0,
+            "tz": (moment[0] / moment[2]) ** 0.5,
+            "tm01": moment[0] / moment[1],
+            "t0m1": moment[-1] / moment[0],
+        }[kind]
+
+    @cached_property
+    def _columns(self) -> Array:
+        return np.array(self.table).T
+
+    def _unscaled(self, ratio: Array) -> Array:
+        """The shape against frequency over peak frequency."""
+        if self.table is not None:
+            frequency, density = self._columns
+            return np.interp(ratio, frequency / frequency[density.argmax()], density, 0.0, 0.0)
+        if self.relative_width:
+            return np.exp(-0.5 * ((ratio - 1) / self.relative_width) ** 2)
+        peak = _ochi_peak(ratio, self.shape or 1.0)
+        if self.gamma:
+            width = np.where(ratio <= 1, 0.07, 0.09)
+            return peak * self.gamma ** np.exp(-0.5 * ((ratio - 1) / width) ** 2)
+        if self.second_shape and self.second_energy_share and self.second_period_ratio:
+            second = _ochi_peak(ratio * self.second_period_ratio, self.second_shape)
+            share = self.second_energy_share
+            return (1 - share) * peak + share * self.second_period_ratio * second
+        return peak
+
+
+def _ochi_peak(ratio: Array, shape: float) -> Array:
+    """One Ochi-Hubble peak of unit area; shape 1 is Pierson-Moskowitz."""
+
+    log_ratio = np.log(np.maximum(ratio, 1e-3))
+    log_scale = np.log(4) + shape * np.log(shape + 0.25) - lgamma(shape)
+    exponent = log_scale - (4 * shape + 1) * log_ratio - (shape + 0.25) * np.exp(-4 * log_ratio)
+    # Underflow is slow, and its result is lost in any sum.
+    return np.exp(np.maximum(exponent, -200.0))
+
+
+@lru_cache(maxsize=256)
+def _moments(spectrum: WaveSpectrum) -> dict[int, float]:
+    # Dense round the peak, and far enough out for the slowest tail of m2.
+    log_ratio = np.concatenate([np.arange(-6, 4, 5e-4), np.arange(4, 30, 2e-2)])
+    ratio = np.exp(log_ratio)
+    density = spectrum._unscaled(ratio)
+    return {
+        order: float(np.trapezoid(density * ratio ** (order + 1), log_ratio))
+        for order in (-1, 0, 1, 2)
+    }
