@@ -37,3 +37,6 @@ ARRAY_BYTES = Limit(4_000_000_000, "bytes of declared array data", "Split the fi
 TRANSFER_POINTS = Limit(
     5_000_000, "points in one transfer function", "Use fewer frequencies or headings."
 )
+SHEET_CELLS = Limit(
+    30_000_000, "cells in one sheet", "Delete stray cells far from the table, or save it as CSV."
+)

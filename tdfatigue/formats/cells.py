@@ -1,0 +1,118 @@
+"""Numbers in the cells of a table, with either decimal mark and any thousands mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, warn
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that no decimal mark applies to it."""
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    # Fortran writes 1.5D+03, and drops the letter from 1.5-101.
+    return re.compile(
+        rf"([+-]?(?:[1-9]\d{{0,2}}(?P<mark>[{thousands} '\u2019])\d{{3}}(?:(?P=mark)\d{{3}})*"
+        rf"(?![\d{decimal}]*[eEdD])|\d+|(?=[{decimal}]\d)))"
+        rf"(?:[{decimal}](\d*)(?:([+-]\d{{3}})$)?)?(?:[eEdD]([+-]?\d+))?",
+        re.ASCII,
+    )
+
+
+_POINT, _COMMA = _pattern(".", ","), _pattern(",", ".")
+SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,}(?=$|[,;\t]))"
+_MISSING = re.compile(
+    rf"{SPREADSHEET_ERROR}|[+-]?(?:nan|inf|infinity|1\.#\w+)|n/?a|null|none|\*+", re.IGNORECASE
+)
+_STAMP = re.compile(
+    r"(?:\d{1,4}[-/. ]+(?:\d\d?|[A-Za-z]{3,9})[-/. ]+\d{1,4}|\d+:\d\d|\d{8}T\d{4}"
+    r"|[A-Za-z]{3,9} \d\d?,? \d{4})(?:[\d:.,+ TZ-]|[AP]M|UTC)*"
+)
+
+
+def readings(cell: str) -> tuple[float, float]:
+    """A cell's value with a decimal point and with a decimal comma; NaN where it has none."""
+    if isinstance(cell, Stored):
+        return float(cell), float(cell)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2013", "-")
+    return _value(_POINT.fullmatch(cell)), _value(_COMMA.fullmatch(cell))
+
+
+def _value(match: re.Match[str] | None) -> float:
+    if match is None:
+        return math.nan
+    whole, mark, fraction, short_exponent, exponent = match.groups()
+    whole = whole.replace(mark, "") if mark else whole
+    return float(f"{whole}.{fraction or 0}e{short_exponent or exponent or 0}")
+
+
+def is_number(cell: str) -> bool:
+    return not all(map(math.isnan, readings(cell)))
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether a cell looks like a date, a time of day or both."""
+    return bool(_STAMP.fullmatch(cell)) and not is_number(cell)
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_STAMP.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is one of the ways in which programs mark a number that they lack."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def proven_mark(pairs: Iterable[tuple[float, float]]) -> str:
+    """The decimal mark that most `readings` need, or "" if all would do with either."""
+    lead = [math.isnan(comma) - math.isnan(point) for point, comma in pairs]
+    return "" if not any(lead) else "." if sum(lead) >= 0 else ","
+
+
+def parse_numbers(
+    cells: Sequence[str], place: Callable[[int], str], file_mark: str, separator: str
+) -> Array:
+    """The values of cells that share a decimal mark, with NaN for any that is no number.
+
+    The cells themselves settle the mark if they can. For those like 1,234 that cannot,
+    `file_mark` is what the rest of the file proves.
+    """
+    if file_mark == "." or (not file_mark and separator != ";"):
+        try:
+            # Python would read 1_2 as twelve.
+            if "_" not in "".join(cells):
+                return np.array(cells, dtype=float)
+        except ValueError:
+            pass
+    pairs = [readings(cell) for cell in cells]
+    point, comma = np.array(pairs, dtype=float).reshape(-1, 2).T
+    mark = proven_mark(pairs)
+    doubtful = np.flatnonzero((point < comma) | (point > comma))
+    if not mark and len(doubtful):
+        row = int(doubtful[0])
+        written = "," if "," in cells[row] else "."
+        either = f"{place(row)}: '{cells[row]}' could be {point[row]:g} or {comma[row]:g}"
+        cure = "Save the file without thousands marks, or with another number of decimals."
+        if not file_mark and written == "," and separator != ";":
+            raise InputError(f"{either}, and no other number shows the decimal mark. {cure}")
+        mark = file_mark or written
+        if mark != written or (not file_mark and written == "."):
+            warn(f"{either}, and was read as {(comma if mark == ',' else point)[row]:g}. {cure}")
+    return np.ascontiguousarray(comma if mark == "," else point)
+
+
+def complaint(cell: str) -> str:
+    """Why a cell gave no finite number, and the cure."""
+    if not cell:
+        return "the cell is empty. Fill it in"
+    if is_number(cell) and not any(map(math.isinf, readings(cell))):
+        return f"'{cell}' has another decimal mark than the rest of its column. Correct it"
+    return f"'{cell[:60]}' is not a finite number. Write a plain number there"

@@ -1,0 +1,36 @@
+"""Counted cycles as HDF5: one dataset for each field of `Cycles`."""
+
+import io
+from pathlib import Path
+
+from tdfatigue.errors import InputError
+from tdfatigue.fatigue.cycles import FIELDS, Cycles
+
+FORMAT = 1
+
+
+def write_cycles(path: Path, cycles: Cycles, unit: str) -> None:
+    import h5py
+
+    # In memory first: the HDF5 library does not recover from a full disk.
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        file.attrs.update(format=FORMAT, unit=unit)
+        for field in FIELDS:
+            file[field] = getattr(cycles, field)
+    try:
+        path.write_bytes(buffer.getbuffer())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def read_cycles(path: Path) -> Cycles:
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            if file.attrs["format"] != FORMAT:
+                raise ValueError(f"its format is {file.attrs['format']}")
+            return Cycles(*(file[field][()] for field in FIELDS))
+    except (OSError, KeyError, ValueError) as error:
+        raise InputError(f"{path} holds no cycles that this version reads: {error}.") from None

@@ -1,0 +1,122 @@
+"""Dates and times of day in the cells of a table."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, warn
+
+_EPOCH = datetime(1970, 1, 1)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)+")
+_STAMP = re.compile(
+    r"(?P<day>\d{8}|\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}\.?(?![\d:]))?[T ,_]*"
+    r"(?:(?P<h>\d{1,6}(?=:)|\d\d):?(?P<m>\d\d)(?::?(?P<s>\d\d))?(?P<fraction>[.,]\d+)?"
+    r" ?(?P<half>[AP]M)? ?(?:Z|UTC)?(?:(?P<zone_h>[+-]\d\d):?(?P<zone_m>\d\d)?)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+def parse_stamps(
+    cells: Sequence[str], place: Callable[[int], str]
+) -> tuple[Array, datetime | None]:
+    """Seconds from the first stamp (NaN for a cell that is none), and that first date-time.
+
+    Stamps with a time zone are taken to UTC. Times of day alone give no date-time.
+    """
+    if _ISO.fullmatch("\n".join(cells) + "\n"):
+        try:
+            return since_first(np.array(cells, dtype="datetime64[us]"))
+        except ValueError:
+            pass
+    matches = [_STAMP.fullmatch(cell) if cell else None for cell in cells]
+    clock_s = np.array([_clock_s(match) if match else np.nan for match in matches])
+    days = [match["day"] if match else None for match in matches]
+    if not any(days):
+        return _times_of_day(clock_s, matches, place), None
+    day_first, month_first = (
+        np.array([_day_number(day, order) for day in days]) for order in (True, False)
+    )
+    bad = np.isnan(day_first).sum(), np.isnan(month_first).sum()
+    number = day_first if bad[0] <= bad[1] else month_first
+    valid = np.flatnonzero(np.isfinite(number + clock_s))
+    if not len(valid):
+        return number + clock_s, None
+    first = int(valid[0])
+    time_s = np.round((number - number[first]) * 86400.0 + clock_s - clock_s[first], 6)
+    if bad[0] == bad[1] and (day_first != month_first)[valid].any():
+        row = int(valid[(day_first != month_first)[valid]][0])
+        doubt = f"{place(row)}: '{cells[row]}' could have the day or the month first"
+        if np.ptp((day_first - month_first)[valid]):
+            raise InputError(f"{doubt}. Write the dates like 2024-01-31.")
+        warn(f"{doubt}, so only the time since the first row is used. Write dates like 2024-01-31.")
+        return time_s, None
+    return time_s, _EPOCH + timedelta(days=number[first], seconds=clock_s[first])
+
+
+def since_first(stamps: Array) -> tuple[Array, datetime | None]:
+    """Seconds from the first of NumPy date-times, and that first one."""
+    first = stamps[0].astype("datetime64[us]").item()
+    seconds = (stamps - stamps[0]) / np.timedelta64(1, "s")
+    return seconds, first if isinstance(first, datetime) else None
+
+
+def _clock_s(match: re.Match[str]) -> float:
+    hours, minutes, seconds = (int(match[part] or 0) for part in "hms")
+    fraction = float((match["fraction"] or "0").replace(",", "."))
+    if minutes > 59 or seconds > 60 or (match["day"] and hours > 24):
+        return np.nan
+    if match["fraction"] and not match["s"]:
+        # Spreadsheets show fast stamps as minutes and seconds: 12:34.5.
+        return np.nan if match["day"] else 60.0 * hours + minutes + fraction
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"].upper() == "PM")
+    zone = match["zone_h"] or "0"
+    zone_minutes = 60 * int(zone) + int(match["zone_m"] or 0) * (-1 if zone[0] == "-" else 1)
+    return 3600.0 * hours + 60.0 * (minutes - zone_minutes) + seconds + fraction
+
+
+def _times_of_day(
+    clock_s: Array, matches: list[re.Match[str] | None], place: Callable[[int], str]
+) -> Array:
+    for row, match in enumerate(matches):
+        if match and ":" not in match[0]:
+            clock_s[row] = np.nan
+        elif match and not (match["s"] or match["fraction"] or match["half"]):
+            raise InputError(
+                f"{place(row)}: '{match[0]}' could be hours and minutes, or minutes and seconds. "
+                "Write it like 00:12:30."
+            )
+    valid = np.isfinite(clock_s)
+    known = clock_s[valid]
+    midnights = np.cumsum(np.diff(known, prepend=known[:1]) < -82800.0)
+    clock_s[valid] = np.round(known + 86400.0 * midnights - known[:1], 6)
+    return clock_s
+
+
+@lru_cache(maxsize=4096)
+def _day_number(text: str | None, day_first: bool) -> float:
+    """Days since 1970, or NaN."""
+    if text is None:
+        return np.nan
+    parts = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall(r"\w+", text.lower())
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        year, month, day = parts
+    elif parts[0].isdigit() and (day_first or "." in text or not parts[1].isdigit()):
+        day, month, year = parts
+    else:
+        month, day, year = parts
+    try:
+        # With two digits for the year, 24-01-31 has yet another reading.
+        if len(year) != 4 and (len(year) != 2 or ("-" in text and month.isdigit())):
+            return np.nan
+        full_year = int(year) if len(year) == 4 else (int(year) + 30) % 100 + 1970
+        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+        found = date(full_year, number, int(day))
+    except ValueError:
+        return np.nan
+    return float((found - _EPOCH.date()).days) if 1000 < full_year < 9000 else np.nan

@@ -1,0 +1,154 @@
+"""Cutting lines of text into cells, and finding the separator that does so."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from tdfatigue.errors import InputError
+from tdfatigue.formats.cells import SPREADSHEET_ERROR, is_number, is_value
+from tdfatigue.formats.units import is_unit
+
+SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", " ": "spaces"}
+# Tabs that only line the columns up, so that several in a row are one separator.
+TAB_RUNS = "\t+"
+HEAD_ROWS = 500
+
+COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(?:#+|%+|!|//|```|\*\*(?!\*)|sep=.$)\s*")
+_WORD = re.compile(
+    r'"([^"]*)"'
+    r"|(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4} +\d\d?:[^ \t]+(?: [AP]M)?"
+    r"|[-+]?\d*\.\d+[EeDd][-+]\d\d(?=-\d*\.)"  # fixed-width Fortran columns can touch
+    r"|(?:\[[^\[\]]*\]|\([^()]*\)|[^ \t])+)"
+)
+_LONGEST_QUOTE_LINES = 20
+
+
+class Row(NamedTuple):
+    """The stripped cells of a line (counted from 1). A comment's are without its mark."""
+
+    line: int
+    cells: list[str]
+    comment: bool
+    text: str
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that is filled."""
+        count = len(self.cells)
+        while count and not self.cells[count - 1]:
+            count -= 1
+        return count
+
+
+def split_line(text: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [quoted or word for quoted, word in _WORD.findall(text)]
+    if separator == TAB_RUNS:
+        return [cell for cell in split_line(text, "\t") if cell]
+    if '"' in text and len(text) < csv.field_size_limit():
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = text.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Iterator[Row]:
+    """The rows that hold anything, from `first_line` on."""
+    index = first_line - 1
+    while index < len(lines):
+        text, line = lines[index], index + 1
+        index += 1
+        mark = COMMENT.match(text.lstrip(" "))
+        if mark:
+            # The mark may itself be the first name, as in "#<tab>name".
+            text = text.lstrip(" ")[len(mark[0].rstrip()) :]
+        elif text.count('"') % 2 and separator in (";", "\t", ","):
+            following = lines[line - 1 : line + _LONGEST_QUOTE_LINES]
+            reader = csv.reader(
+                [f"{part}\n" for part in following], delimiter=separator, strict=True
+            )
+            try:
+                next(reader)
+                text, index = " ".join(following[: reader.line_num]), line - 1 + reader.line_num
+            except csv.Error:
+                pass
+        cells = split_line(text, separator)
+        # Rules of dashes or equals signs only underline a header.
+        if any(cells) and (
+            text[0] not in "-= " or text.strip("-= \t") or "---" not in text.replace("=", "-")
+        ):
+            yield Row(line, cells, bool(mark), text)
+
+
+def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]) -> str:
+    """The separator that reveals most `known_names` in a row or, failing that, most numbers."""
+    if lines and re.fullmatch(r"sep=[;,\t|]", lines[0]):
+        return lines[0][-1]
+    texts = [row.text for row in islice(split_rows(lines, "\0"), HEAD_ROWS) if not row.comment]
+    sample = texts[-20:]
+    named = {
+        separator: max((known_names(split_line(text, separator)) for text in texts[:50]), default=0)
+        for separator in SEPARATORS
+    }
+    votes = {
+        separator: sum(_separates(text, separator) for text in sample)
+        for separator in SEPARATORS
+        if named[separator] == max(named.values())
+    }
+    if not any(votes.values()):
+        return next(iter(votes)) if max(named.values()) > 1 else _without_numbers(sample)
+    separator = next(name for name, count in votes.items() if count > max(votes.values()) / 2)
+    if separator == "\t":
+        rows = [Row(0, split_line(text, "\t"), False, text) for text in texts[:3] + sample]
+        rows = [row for row in rows if row.width > 1]
+        filled = {sum(map(bool, row.cells)) for row in rows}
+        return TAB_RUNS if len(filled) == 1 and len({row.width for row in rows}) > 1 else "\t"
+    if separator == "," and " " in votes and not named[","] and _commas_are_in_numbers(texts):
+        return " "
+    return separator
+
+
+def _without_numbers(sample: list[str]) -> str:
+    """The separator of one column of numbers, or of a table of text alone."""
+    shared = [mark for mark in SEPARATORS if all(mark in text for text in sample[-2:])]
+    return shared[0] if shared else ";"
+
+
+def _separates(text: str, separator: str) -> bool:
+    cells = split_line(text, separator)
+    if separator == "\t" and any(
+        cell.endswith(",") or (not is_value(cell) and _all_numbers(cell.split(), 2))
+        for cell in cells
+    ):
+        return False
+    return len(cells) > 1 and any(map(is_value, cells))
+
+
+def _all_numbers(words: list[str], least: int) -> bool:
+    return len(words) >= least and all(map(is_value, words))
+
+
+def _commas_are_in_numbers(texts: list[str]) -> bool:
+    """Whether lines like `0,5 12,5` or `12,5` have decimal commas rather than separators."""
+    rows = [split_line(text, " ") for text in texts[-20:]]
+    data = [words for words in rows if any(map(is_value, words))]
+    inside = [all(is_number(word) for word in words if "," in word) for words in data]
+    if not data or sum(inside) < 0.8 * len(data):
+        return False
+    if sum(_all_numbers(words, 2) for words in data) > len(data) / 2:
+        return True
+    above = [text for text in texts if not any(map(is_value, split_line(text, " ")))]
+    names = split_line(above[-1], ",") if above else []
+    if len(names) > 1 and not (len(names) == 2 and is_unit(names[1]) and not is_unit(names[0])):
+        return False
+    pairs = [re.fullmatch(r"([+-]?\d{1,18}),\d+", words[0]) for words in data if len(words) == 1]
+    firsts = [int(pair[1]) for pair in pairs if pair]
+    counts_up = len(firsts) > 5 and all(low < high for low, high in pairwise(firsts))
+    if len(firsts) == len(data) and (not names or counts_up):
+        raise InputError(
+            f"'{data[0][0]}' could be two whole numbers, or one with a decimal comma. "
+            "Add a header line that names each column, separated as the data are."
+        )
+    return True

@@ -1,0 +1,79 @@
+"""Series in HDF5: plain datasets, SIMA results and MATLAB 7.3 variables."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, located
+from tdfatigue.formats.names import bare_unit, split_label
+from tdfatigue.formats.source import Channel, Source, even_clock, matrix_channels, with_clocks
+from tdfatigue.formats.text import reading
+
+_KIND = "HDF5"
+_MOST_COLUMNS = 1000
+
+
+@contextmanager
+def hdf5_source(path: Path) -> Iterator[Source]:
+    import h5py
+
+    with reading(path, _KIND):
+        file = h5py.File(path, "r")
+    with file:
+        with reading(path, _KIND):
+            # This walk follows hard links alone, so it never opens another file.
+            names: list[str] = []
+            file.visit(names.append)
+            channels = []
+            for name in names:
+                item = file[name]
+                if isinstance(item, h5py.Dataset) and not name.startswith("#"):
+                    channels += _channels(path, name, item)
+        yield Source(with_clocks(path, channels), {"format": _KIND})
+
+
+def _channels(path: Path, name: str, dataset: Any) -> list[Channel]:
+    shape = [length for length in dataset.shape or () if length != 1]
+    if not shape or 0 in shape or len(shape) > 2:
+        return []
+    attributes = {label.lower(): label for label in dataset.attrs}
+
+    def attribute(*labels: str) -> Any:
+        found = [dataset.attrs[attributes[label]] for label in labels if label in attributes]
+        value = np.ravel(found[0])[0] if found and np.size(found[0]) == 1 else None
+        if isinstance(value, bytes):
+            return value.decode("utf-8" if value.isascii() or b"\xc2" in value else "cp1252")
+        return value
+
+    matlab_class = attribute("matlab_class")
+    if dataset.dtype.kind not in "fiu" or matlab_class in ("char", "logical"):
+        return []
+    load = partial(_load, path, name, dataset)
+    if len(shape) == 2:
+        # Outside MATLAB, nothing says that a matrix holds series: SIMA's are envelopes.
+        wanted = matlab_class and min(shape) <= _MOST_COLUMNS
+        return matrix_channels(path, name, load().reshape(shape).T) if wanted else []
+    group, slash, leaf = name.rpartition("/")
+    leaf, unit = split_label(leaf)
+    unit = bare_unit(str(attribute("yunit", "unit", "units") or unit))
+    step, clock = attribute("delta"), None
+    if step is not None:
+        time_unit = str(attribute("xunit") or "s")
+        clock = even_clock(float(attribute("start") or 0), float(step), shape[0], time_unit)
+    return [Channel(f"{group}{slash}{leaf}", unit, shape[0], load, clock, name)]
+
+
+def _load(path: Path, name: str, dataset: Any) -> Array:
+    with reading(path, _KIND), located(f"{path}, dataset '{name}'"):
+        if dataset.external or dataset.is_virtual:
+            raise InputError("its values lie in other files. Copy them into this one.")
+        limits.ARRAY_BYTES.check(8.0 * max(dataset.size, np.prod(dataset.chunks or 1, dtype=float)))
+        if not dataset.id.get_storage_size():
+            raise InputError("it was declared but never written. Export the file again.")
+        return np.ravel(dataset[()])

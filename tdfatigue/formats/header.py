@@ -1,0 +1,199 @@
+"""Finding a table's names, units and first data row among titles and comments."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tdfatigue.errors import InputError, warn
+from tdfatigue.formats.cells import is_missing, is_number, is_value
+from tdfatigue.formats.delimited import SEPARATORS, Row, split_line
+from tdfatigue.formats.grid import Grid
+from tdfatigue.formats.names import bare_unit, split_label, time_name
+from tdfatigue.formats.units import is_unit, looks_like_load, spelling
+
+
+@dataclass(frozen=True)
+class Header:
+    """Each column's label as written, and its name and unit. `line` is None if there is none."""
+
+    labels: list[str]
+    names: list[str]
+    units: list[str]
+    line: int | None
+    first_data_line: int
+
+
+def named_header(grid: Grid, known_names: Callable[[list[str]], int]) -> Header | None:
+    """The header that has most of the expected names, if any row has one."""
+    row = max(grid.head, key=lambda row: (known_names(row.cells), not row.comment, row.width))
+    if not known_names(row.cells):
+        return None
+    below = [other for other in grid.head if other.line > row.line]
+    data = [other for other in below if not other.comment]
+    labels = _glued(row.cells) if grid.separator == " " else row.cells
+    if grid.separator == " " and data:
+        labels = _fitted(grid, row, len(data[-1].cells)) or labels
+    if below and _is_units(below[0]) and (below[0].width > 1 or not below[0].comment):
+        return _header(grid, row, labels, below[0], below[0].line + 1)
+    return _header(grid, row, labels, None, row.line + 1)
+
+
+def numeric_header(grid: Grid) -> Header:
+    """The header, if any, above the first rows of numbers."""
+    first, width = _first_data(grid)
+    above = [row for row in grid.head if row.line < first.line]
+    # Comments are a header only where no other row is, as numpy.savetxt writes one.
+    for comments in (False, True):
+        near = [row for row in above if row.comment == comments][-6:]
+        fitting = [(row, cells) for row in near if (cells := _fitted(grid, row, width))]
+        timed = [(row, cells) for row, cells in fitting if _names_time(cells)]
+        worded = [
+            (row, cells)
+            for row, cells in fitting
+            if not any(is_number(cell) or is_missing(cell) for cell in cells)
+            and (not comments or row in above[-2:])
+        ]
+        named = [(row, cells) for row, cells in worded if not _is_units(row)]
+        with_units = [pair for pair in named if any(split_label(cell)[1] for cell in pair[1])]
+        for row, labels in (timed or with_units or named or worded)[-1:]:
+            return _with_units_row(grid, row, labels, above, first)
+    _refuse_lost_header(grid, above, width)
+    names = [f"column_{number + 1}" for number in range(width)]
+    return Header(names, names, [""] * width, None, first.line)
+
+
+def _first_data(grid: Grid) -> tuple[Row, int]:
+    """The first row that has numbers where the later rows do, and the number of columns."""
+    rows = [row for row in grid.head if not row.comment]
+    sample = [row for row in rows[-20:] if any(map(is_value, row.cells))]
+    if not sample:
+        raise InputError(
+            f"{grid.label} has no rows of numbers in its first {grid.head[-1].line} lines. "
+            "Check that it is the right file, and that it was exported in full."
+        )
+    sample = sample[len(sample) // 3 :]
+    width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
+    counts = Counter(i for row in sample for i, cell in enumerate(row.cells) if is_value(cell))
+    numeric = {index for index, count in counts.items() if count > len(sample) / 2}
+
+    def is_data(row: Row) -> bool:
+        cells = [cell for index, cell in enumerate(row.cells) if index in numeric and cell]
+        return bool(cells) and all(is_value(cell) or is_missing(cell) for cell in cells)
+
+    for row, following in zip(rows, [*rows[1:], None], strict=True):
+        # A lone number above the header is a count or a date. pandas heads columns ",0,1".
+        is_title = following and not is_data(following) and _names_time(following.cells)
+        if is_data(row) and not is_title and not _names_time(row.cells[:1]):
+            if row.cells[:3] in (["", "0"], ["", "0", "1"]) and row is rows[0]:
+                continue
+            return row, width
+    return sample[0], width
+
+
+def _with_units_row(
+    grid: Grid, row: Row, labels: list[str], above: list[Row], first: Row
+) -> Header:
+    """Whatever lies under the header and its units is data, however damaged."""
+    between = [other for other in above if other.line > row.line]
+    before = [other for other in above if other.line < row.line][-1:]
+    units = next((other for other in between if _is_units(other)), None)
+    last = (units or row).line
+    if units is None and before and len(before[0].cells) == len(labels) and _is_units(before[0]):
+        units = before[0]
+    start = next((one.line for one in between if one.line > last and not one.comment), first.line)
+    return _header(grid, row, labels, units, start)
+
+
+def _header(grid: Grid, row: Row, labels: list[str], units_row: Row | None, start: int) -> Header:
+    parts = [split_label(label) for label in labels]
+    units = [unit for _, unit in parts]
+    if units_row is not None:
+        cells = units_row.cells
+        if units_row.width > len(labels) or (grid.separator == " " and len(cells) != len(labels)):
+            raise InputError(
+                f"{grid.place(units_row.line)}: {units_row.width} units do not match "
+                f"{len(labels)} names. Give each column one, in brackets: [kN m], or [-] for none."
+            )
+        for index, unit in enumerate(map(bare_unit, cells[: len(labels)])):
+            if unit and units[index] and spelling(unit) != spelling(units[index]):
+                raise InputError(
+                    f"{grid.place(units_row.line)}: the unit '{unit}' contradicts the header "
+                    f"'{labels[index]}'. Remove the wrong one."
+                )
+            units[index] = units[index] or unit
+    names = [name or f"column_{index + 1}" for index, (name, _) in enumerate(parts)]
+    return Header(labels, names, units, row.line, start)
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    if not cells or any(is_value(cell) or is_missing(cell) for cell in cells):
+        return False
+    # `t` and `N` are units, but are names in a row with other names.
+    unit_like = [
+        cell[0] + cell[-1] in ("[]", "()")
+        or not bare_unit(cell)
+        or (is_unit(cell) and not re.search(r"[\[(_]|\w{4} | \w{4}", cell) and cell.lower() != "t")
+        for cell in cells
+    ]
+    return all(unit_like) or (sum(unit_like) >= len(cells) / 2 and not _names_time(cells))
+
+
+def _names_time(cells: list[str]) -> bool:
+    return any(time_name(split_label(cell)[0]) is not None for cell in cells if cell != "seconds")
+
+
+def _glued(words: list[str]) -> list[str]:
+    """Words with each bracketed unit joined to the name before it."""
+    labels: list[str] = []
+    for word in words:
+        if labels and word[:1] in ("[", "(") and labels[-1][:1] not in ("[", "("):
+            labels[-1] += f" {word}"
+        else:
+            labels.append(word)
+    return labels
+
+
+def _fitted(grid: Grid, row: Row, width: int) -> list[str] | None:
+    """A row cut into one label for each of `width` columns, if there is a way."""
+    if grid.separator != " ":
+        is_title = row.width < 2 <= width and not _names_time(row.cells)
+        # A separator at the end of the data lines, or of the header, adds an empty column.
+        used = max(other.width for other in grid.head[-20:] if not other.comment or other is row)
+        if not is_title and row.width <= width and len(row.cells) >= min(used, width):
+            return row.cells
+    text = row.text.strip()
+    words = _glued(split_line(text, " "))
+    ways = [
+        *(split_line(text, mark) for mark in SEPARATORS if mark != " " and mark in text),
+        re.split(r"\s{2,}", text),
+        words,
+        re.split(r"(?<=[\])])\s+(?![\[(])", text),
+        [" ".join(words[:2]), *words[2:]] if text.lower().startswith("date") else [],
+        [text],
+    ]
+    # Under any other separator, the words of a title are no names.
+    plausible = grid.separator == " " or row.comment or _names_time(words)
+    return next((way for way in ways if len(way) == width and text and plausible), None)
+
+
+def _refuse_lost_header(grid: Grid, above: list[Row], width: int) -> None:
+    """Stop where a row above unnamed columns may be their header or a damaged first sample."""
+    for row in above[-2:]:
+        text = row.text or " ".join(row.cells)
+        words = [bare_unit(word) for word in re.findall(r"\[.*?\]|\(.*?\)|[^\s,;\[(]+", text[:999])]
+        has_units = any(len(word) > 1 and looks_like_load(word) for word in words) or any(
+            is_unit(unit) for unit in re.findall(r"[\[(](.*?)[\])]", text[:999])
+        )
+        cells = row.cells
+        like_data = len(cells) == width and any(map(is_value, cells)) and row is above[-1]
+        like_names = grid.separator != " " and row.width > 1 and row is above[-1]
+        problem = f"{grid.place(row.line)}: '{text.strip()[:60]}' does not name the {width} columns"
+        if not row.comment and (has_units or like_data or like_names):
+            raise InputError(
+                f"{problem} below it. Give each one name with no spaces, such as vbm[kN.m], and "
+                "check the separators. If the line is a remark, put # in front."
+            )
+        if has_units:
+            warn(f"{problem} below it, so no unit was taken from it. Give each column one name.")

@@ -1,0 +1,50 @@
+"""Column and channel names: parting them from their units, and matching them loosely."""
+
+import re
+import unicodedata
+
+from tdfatigue.formats.units import is_unit
+
+_BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
+_NO_UNIT = ("", "-", "--", "\u2013", "\u2014", "n/a", "none", "1", "unit", "units")
+_TIME = re.compile(
+    r"(?:(?:elapsed|rel|relative|sim|simulation|physical|flow|run|abs|absolute|utc|local)_?)?"
+    r"(?:t|time|times|zeit|temps|tid|tijd|tempo|tiempo|시간|시각|时间|時間|elapsed|seconds"
+    r"|time_?stamps?|date_?time|date)(?:_utc)?(?:_(?:in_)?(?P<unit>[a-z]+))?"
+)
+_TIME_SUFFIXES = ("s", "sec", "seconds", "ms", "us", "min", "minutes", "h", "hours", "days")
+
+
+def key(name: str) -> str:
+    """A name without regard to letter case, with spaces and hyphens as underscores."""
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold().strip())
+
+
+def bare_unit(cell: str) -> str:
+    """A unit without its brackets; "" for the ways of writing that there is none."""
+    text = cell.strip()
+    match = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", text))
+    if match:
+        text = match[match.lastindex or 0].strip()
+    return "" if text.casefold().rstrip(":") in _NO_UNIT else text
+
+
+def split_label(label: str) -> tuple[str, str]:
+    """The name and unit in `vbm [kN.m]`, `vbm (kN-m)` or `vbm, kNm`. `Gauge (port)` has no unit."""
+    label = " ".join(label.translate({0xFF08: "(", 0xFF09: ")", 0xFF3B: "[", 0xFF3D: "]"}).split())
+    groups = list(_BRACKETED.finditer(label[:300]))[::-1]
+    known = [group for group in groups if is_unit(group[0][1:-1].strip())]
+    square = [group for group in groups if group[1] is not None and not group[1].isdigit()]
+    for group in square[:1] if square[:1] == groups[:1] and not known else known[:1]:
+        name = f"{label[: group.start()].rstrip(' _,')} {label[group.end() :].strip()}"
+        return name.strip(), bare_unit(group[0])
+    name, _, unit = label.rpartition(", ")
+    return (name, bare_unit(unit)) if name and is_unit(unit) else (label, "")
+
+
+def time_name(name: str) -> str | None:
+    """The unit in a name for time, as in `time_ms`; "" if it has none; None for other names."""
+    match = _TIME.fullmatch(key(name.replace("/", "_")))
+    if match is None or match["unit"] not in (None, *_TIME_SUFFIXES):
+        return None
+    return match["unit"] or ""

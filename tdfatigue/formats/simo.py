@@ -1,0 +1,44 @@
+"""Series in SIMO's direct-access .ts files, named by the .key file beside them."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, located
+from tdfatigue.formats.names import split_label
+from tdfatigue.formats.source import Channel, Source, array_clock
+from tdfatigue.formats.text import file_size, read_bytes, read_text, reading, resolve_path
+
+
+def simo_source(path: Path) -> Source:
+    size, samples = file_size(path), int.from_bytes(read_bytes(path, 4), "little", signed=True)
+    if samples < 1 or size % (4 * samples) or size < 12 * samples:
+        raise InputError(
+            f"{path} is not a whole SIMO .ts file: its {size:,} bytes are not three or more "
+            f"records of {samples:,} samples. Export it again."
+        )
+    with located(f"{path} needs its key file"):
+        key_path = resolve_path(f"{path.stem}.key", path.parent)
+    lines = [line.strip() for line in read_text(key_path).split("\n")]
+    labels = [
+        one for one in lines if one and one.upper() != "END" and not one.startswith(("**", "'"))
+    ]
+    records = size // (4 * samples) - 1
+    if len(labels) != records:
+        raise InputError(
+            f"{key_path} has {len(labels)} names, but {path.name} has {records} records, time "
+            "included. Use the key file that was written with it."
+        )
+    time, *channels = (
+        (*split_label(label), samples, partial(_load, path, samples, record))
+        for record, label in enumerate(labels, 1)
+    )
+    clock = array_clock(path, Channel(*time))
+    return Source([Channel(*channel, clock) for channel in channels], {"format": "SIMO .ts"})
+
+
+def _load(path: Path, samples: int, record: int) -> Array:
+    with reading(path):
+        return np.fromfile(path, "<f4", samples, offset=4 * samples * record)

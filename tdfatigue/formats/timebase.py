@@ -1,0 +1,151 @@
+"""Judging time stamps: even, merely rounded, really variable, or broken by gaps."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError
+from tdfatigue.formats.names import key, time_name
+from tdfatigue.formats.units import TIME_S, spelling
+
+# How far a stamp may lie from an even grid: as a share of the step, and of its last digit.
+_JITTER = 0.25
+_ROUNDING = 0.6
+# Serial day numbers of the years 1970 to 2100, in Excel and in MATLAB.
+_SERIAL_DAYS = ((25569, 73051), (719529, 767011))
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Times as a file has them, each worth `unit_s` seconds. `start` is the date-time of 0."""
+
+    values: Array
+    unit_s: float = 1.0
+    start: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The unbroken samples from `first` on, with their times and step in the stamps' unit."""
+
+    first: int
+    time: Array
+    step: float | None
+    verdict: str
+
+
+def numeric_stamps(values: Array, name: str, unit: str) -> Stamps:
+    """Numbers as time, in the unit beside their name or in it. With neither, they are seconds."""
+    suffix = spelling(time_name(name) or "")
+    spelt = spelling(unit).partition(".since")[0].partition(".")[0] or suffix
+    if spelt and (spelt not in TIME_S or suffix not in ("", spelt)):
+        raise InputError(
+            f"the time '{name}' cannot be in '{unit}'. Give it one of {', '.join(TIME_S)}."
+        )
+    known = values[:1000][np.isfinite(values[:1000])]
+    if not spelt and len(known) > 1:
+        step = np.abs(known[-1] - known[0]) / (len(known) - 1)
+        dated = "date" in key(name) or "stamp" in key(name)
+        serial = any(low < known[0] < high for low, high in _SERIAL_DAYS) and (dated or step < 1e-3)
+        if serial or known[0] > 1e10 or "date" in key(name):
+            raise InputError(
+                f"the time '{name}' starts at {known[0]:.12g} and has no unit; it looks like a "
+                f"date as a number. Add the unit, as in '{name} [days]' or '{name} [ms]'."
+            )
+    return Stamps(values, TIME_S[spelt or "s"])
+
+
+def stretches(time: Array, first: int = 0) -> list[Stretch]:
+    """Finite stamps, cut at each gap, repeat and step backwards. `first` numbers the first."""
+    if len(time) < 2:
+        return [Stretch(first, time, None, "one sample")]
+    steps = np.diff(time)
+    mean = float(time[-1] - time[0]) / len(steps)
+    noise = 1e-6 * abs(mean) + 4 * float(np.spacing(max(abs(time[0]), abs(time[-1]))))
+    if steps.min() > 0 and np.ptp(steps) <= noise:
+        return [Stretch(first, time, float(f"{mean:.12g}"), "even")]
+    if steps.min() < 0:
+        return _cut(time, first, steps < 0)
+    digit = _last_digit(time)
+    odd = _gaps(steps) | (steps == 0)
+    if odd.any():
+        # Rounding moves a step by one last digit at most, so anything more is a real break.
+        slack = 1.001 * np.maximum(digit[1:], digit[:-1]) + noise
+        usual = steps[steps <= 2 * _median(steps) + slack].mean()
+        broken = odd & (np.abs(steps - usual) > slack)
+        if broken.any():
+            return _cut(time, first, broken)
+        # One sample dropped from a clean 0.1 s record also fits a line to within the last digit.
+        # Rounding shows itself by odd steps that recur, or by unequal steps elsewhere.
+        where = np.flatnonzero(odd)
+        recurs = len(where) >= max(4, 0.02 * (where[-1] - where[0]))
+        unequal = not odd.all() and np.ptp(steps[~odd]) > noise
+        even = _even(time, first, digit, 0.0) if recurs or unequal else None
+        return [even] if even else _cut(time, first, odd)
+    variable = f"variable, from {steps.min() / mean:.3g} to {steps.max() / mean:.3g} times the mean"
+    return [_even(time, first, digit, _JITTER) or Stretch(first, time, None, variable)]
+
+
+def _cut(time: Array, first: int, breaks: Array) -> list[Stretch]:
+    edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(time)]
+    if len(edges) > max(20, len(time) / 20):
+        raise InputError(
+            f"the time repeats, jumps or goes back in {len(edges) - 2:,} of {len(time) - 1:,} "
+            f"steps, first after {time[edges[1] - 1]:.10g}: too often for gaps, and too unevenly "
+            "for rounding. Export it in order and with more digits, or remove the time column "
+            "and give time_step_s."
+        )
+    return [one for low, high in pairwise(edges) for one in stretches(time[low:high], first + low)]
+
+
+def _median(values: Array) -> float:
+    return float(np.quantile(values, 0.5, method="lower"))
+
+
+def _gaps(steps: Array) -> Array:
+    """The steps that stand out both from the whole record and from those on either side."""
+    usual = _median(steps)
+    long = steps > usual + max(0.5 * usual, 6 * _median(np.abs(steps - usual)))
+    where = np.flatnonzero(long)[:, None]
+    padded, reach = np.pad(steps, 7, constant_values=usual), np.arange(7)
+    sides = np.median(padded[where + reach], axis=1), np.median(padded[where + 8 + reach], axis=1)
+    long[where[:, 0]] = steps[long] > 1.5 * np.maximum(*sides)
+    return long
+
+
+def _last_digit(time: Array) -> Array:
+    """The worth of each stamp's last printed digit, with fixed decimals or significant digits."""
+    size = np.abs(time)
+    decade = 10.0 ** np.floor(np.log10(np.maximum(size, 1e-9)))
+    digit = np.zeros(len(time))
+    for scale in (np.ones(len(time)), decade):
+        some = slice(None, None, len(time) // 2000 + 1)
+        for decimals in range(10):
+            scaled = size[some] / scale[some] * 10.0**decimals
+            if (np.abs(scaled - np.rint(scaled)) <= 1e-6 + 1e-15 * scaled).all():
+                digit = np.maximum(digit, scale / 10.0**decimals)
+                break
+    return digit
+
+
+def _even(time: Array, first: int, digit: Array, jitter: float) -> Stretch | None:
+    """The even grid that best fits the stamps, if they all lie close enough to it."""
+    index = np.arange(len(time))
+    weight = (max(digit.max(), 1e-12) / np.maximum(digit, max(digit.max() / 100, 1e-12))) ** 2
+    index = index - np.average(index, weights=weight)
+    centre = np.average(time - time[0], weights=weight)
+    step = float(np.sum(weight * index * (time - time[0] - centre)) / np.sum(weight * index**2))
+    grid = time[0] + centre + step * index
+    error = np.abs(time - grid)
+    if not step > 0 or (error > np.maximum(_ROUNDING * digit, max(jitter, 0.02) * step)).any():
+        return None
+    cause = "rounded" if (error <= _ROUNDING * digit + 0.02 * step).all() else "jittery"
+    return Stretch(
+        first,
+        grid - grid[0] + time[0],
+        step,
+        f"even; stamps {cause} by up to {error.max() / step:.2g} step",
+    )

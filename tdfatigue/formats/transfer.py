@@ -1,0 +1,226 @@
+"""Transfer functions from any format, converted once to the package's conventions."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, located, warn
+from tdfatigue.formats.grid import refuse_sheet
+from tdfatigue.formats.solvers import read_hydrostar, read_wamit
+from tdfatigue.formats.tabulated import Tabulated
+from tdfatigue.formats.text import PathLike, read_bytes
+from tdfatigue.formats.transfer_tables import read_transfer_table
+from tdfatigue.formats.units import settle_unit, spelling
+from tdfatigue.response.transfer import TransferFunction, mirror_headings
+
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "head_sea_deg": (180, 0),
+    "phase": ("lead", "lag"),
+    "symmetry": ("even", "odd", "none"),
+    "frequency": ("rad/s", "hz", "period"),
+    "heading_unit": ("deg", "rad"),
+}
+_QUESTIONS = {
+    "head_sea_deg": "which heading is head sea",
+    "phase": "whether its phases lead or lag the wave",
+    "symmetry": "how the other half of the circle follows from the half that it holds",
+    "frequency": "how its frequencies are measured",
+    "heading_unit": "the unit of its headings",
+}
+
+
+def read_transfer(
+    path: PathLike,
+    *,
+    head_sea_deg: float | None = None,
+    phase: str | None = None,
+    symmetry: str | None = None,
+    unit: str | None = None,
+    speed_m_s: float | None = None,
+    water_depth_m: float | None = None,
+    mode: int | None = None,
+    frequency: str | None = None,
+    heading_unit: str | None = None,
+    sheet: str | None = None,
+) -> TransferFunction:
+    """Read a HydroStar .rao, a WAMIT .4, or a long or matrix table in text or xlsx.
+
+    The keywords give what the file leaves open, and must not contradict what it states.
+    `head_sea_deg` is 180 or 0, `phase` "lead" or "lag", `symmetry` "even", "odd" or "none",
+    `frequency` "rad/s", "hz" or "period", and `heading_unit` "deg" or "rad". `unit` is that of
+    the response to a wave of 1 m amplitude, and `mode` is WAMIT's mode number.
+    """
+    path = Path(path)
+    table = tabulate(path, mode, sheet, speed_m_s)
+    given = {
+        "head_sea_deg": head_sea_deg,
+        "phase": phase,
+        "symmetry": symmetry,
+        "speed_m_s": speed_m_s,
+        "water_depth_m": water_depth_m,
+        "frequency": frequency,
+        "heading_unit": heading_unit,
+    }
+    with located(str(path)):
+        if mode is not None and "mode" not in table.stated:
+            raise InputError("only a WAMIT .4 file has modes. Remove mode.")
+        settled = {name: _settle(name, table.stated.get(name), one) for name, one in given.items()}
+        missing = open_conventions(table, settled)
+        if missing:
+            raise InputError(
+                *(
+                    f"it does not state {_QUESTIONS[name]}. Add {_options(name)}."
+                    for name in missing
+                )
+            )
+        factor, package_unit = settle_unit(
+            response_unit(table.stated.get("unit")), response_unit(unit)
+        )
+        with np.errstate(all="ignore"):
+            values = factor * (table.values.conj() if settled["phase"] == "lag" else table.values)
+        heading_deg = _degrees(table.heading, settled["heading_unit"])
+        heading_deg = np.round(heading_deg + 180 - settled["head_sea_deg"], 6) % 360
+        omega, headings, grid = _gridded(
+            table, _omega(table, settled["frequency"]), heading_deg, values
+        )
+    if table.caveat and not unit:
+        warn(table.caveat)
+    if settled["symmetry"] in ("even", "odd"):
+        odd = settled["symmetry"] == "odd"
+        ahead = np.abs(grid[headings % 180 == 0]).max(initial=0)
+        if odd and symmetry and ahead > 0.1 * np.abs(grid).max():
+            warn(
+                f"{path}: an odd response is zero in head and following seas, but this one reaches "
+                f'{ahead / np.abs(grid).max():.0%} of its peak there. Check symmetry = "odd".'
+            )
+        headings, grid = mirror_headings(headings, grid, -1 if odd and table.has_phase else 1)
+    speed, depth = settled["speed_m_s"], settled["water_depth_m"]
+    return TransferFunction(omega, headings, grid, speed, depth, package_unit, table.has_phase)
+
+
+def solver_of(path: Path) -> str:
+    """ "hydrostar" or "wamit" if the file is one's output, and otherwise ""."""
+    start = read_bytes(path, 4000).replace(b"\0", b"").upper()
+    if re.search(rb"#\s*(NBHEADING|RAOTYPE)|#HEADING\s+[-\d]", start):
+        return "hydrostar"
+    return "wamit" if path.suffix == ".4" else ""
+
+
+def tabulate(
+    path: Path, mode: int | None = None, sheet: str | None = None, speed_m_s: float | None = None
+) -> Tabulated:
+    """The points and conventions of a file, as it has them."""
+    solver = solver_of(path)
+    if not solver:
+        return read_transfer_table(path, sheet, speed_m_s)
+    refuse_sheet(path, sheet)
+    return read_hydrostar(path) if solver == "hydrostar" else read_wamit(path, mode)
+
+
+def open_conventions(table: Tabulated, known: dict[str, Any]) -> list[str]:
+    """The keywords that a table needs, beyond those that are `known`."""
+    unit = known.get("heading_unit") or ("rad" if np.abs(table.heading).max() < 6.3 else "deg")
+    side = np.sin(table.heading if unit == "rad" else np.radians(table.heading))
+    idle = {"phase": not table.has_phase, "symmetry": (side > 0.01).any() == (side < -0.01).any()}
+    return [name for name in _CHOICES if known.get(name) is None and not idle.get(name)]
+
+
+def _options(name: str) -> str:
+    return f"{name} = " + " or ".join(repr(choice).replace("'", '"') for choice in _CHOICES[name])
+
+
+def _settle(name: str, stated: Any, given: Any) -> Any:
+    given = given.casefold() if isinstance(given, str) else given
+    if given is not None and name in _CHOICES and given not in _CHOICES[name]:
+        raise InputError(f"{name} cannot be {given!r}. Write {_options(name)}.")
+    value = given if stated is None else stated
+    if value is not None and name == "water_depth_m" and not value > 0:
+        raise InputError(f"the water depth is {value:g} m. Give one above zero, or inf.")
+    if value is not None and name == "speed_m_s" and not math.isfinite(value):
+        raise InputError(f"the speed is {value:g} m/s. Give a finite one.")
+    # A solver cannot know that a hull is symmetric, so the user may decline the mirror image.
+    if stated is None or given is None or given == "none":
+        return value if given is None else given
+    if (
+        stated != given
+        if isinstance(stated, str)
+        else not math.isclose(stated, given, rel_tol=1e-3)
+    ):
+        raise InputError(
+            f"the file has {name} = {stated!r}, but {given!r} is given. Remove {name}."
+        )
+    return stated
+
+
+def response_unit(unit: str | None) -> str:
+    """The unit of a response, from that of the response per metre of wave amplitude."""
+    unit = (unit or "").strip()
+    if re.search(r"/(ft|cm|deg|rad|k\.?a)$", spelling(unit)):
+        raise InputError(
+            f"the unit '{unit}' is not per metre of wave amplitude. Convert the values to that."
+        )
+    unit = re.sub(r"\s*(/|\sper\s)\s*m$", "", unit, flags=re.IGNORECASE)
+    return unit[1:-1] if re.fullmatch(r"\(.*\)", unit) else unit
+
+
+def _omega(table: Tabulated, kind: str) -> Array:
+    frequency = table.frequency
+    with np.errstate(all="ignore"):
+        omega = {"rad/s": frequency, "hz": 2 * np.pi * frequency, "period": 2 * np.pi / frequency}
+    for index in np.flatnonzero(~((omega[kind] >= 0) & (omega[kind] < 1e3))):
+        raise InputError(
+            f"line {table.lines[index]}: {frequency[index]:g} cannot be the "
+            f"{'period' if kind == 'period' else 'frequency'} of a wave. Remove or correct it."
+        )
+    return omega[kind]
+
+
+def _degrees(heading: Array, unit: str) -> Array:
+    most = np.abs(heading).max()
+    if most > (6.3 if unit == "rad" else 720) or (
+        unit == "deg" and 1.5 < most < 6.3 and len(np.unique(heading)) > 3
+    ):
+        raise InputError(
+            f"its headings reach {most:g}, which does not suit {unit}. Correct their unit."
+        )
+    if unit == "deg":
+        return heading
+    # 3.14 rad is meant as head sea, and must be so exactly to be its own mirror image.
+    degrees = np.degrees(heading)
+    for step, error in ((0.25, 0.004), (2.5, 0.3)):
+        if np.abs(degrees - step * np.round(degrees / step)).max() < error:
+            return step * np.round(degrees / step)
+    return degrees
+
+
+def _gridded(table: Tabulated, omega: Array, heading: Array, values: Array) -> tuple[Array, ...]:
+    """Both axes in order, and the values on them. Every point must be there, once."""
+    omegas, column = np.unique(omega, return_inverse=True)
+    headings, row = np.unique(heading, return_inverse=True)
+    limits.TRANSFER_POINTS.check(len(omegas) * len(headings))
+    if len(omegas) < 2:
+        raise InputError("it has only one frequency. Tabulate the whole range of the waves.")
+    for index in np.flatnonzero(~(np.abs(values) < 1e100)):
+        raise InputError(f"line {table.lines[index]}: the value is far too large. Correct it.")
+    source = np.full((len(headings), len(omegas)), -1)
+    source[row, column] = np.arange(len(values))
+    twin = source[row, column]
+    # 0 and 360 deg may both be tabulated, and then differ by rounding.
+    tolerance = np.where(table.heading == table.heading[twin], 0, 1e-3 * np.abs(values).max())
+    for index in np.flatnonzero(np.abs(values - values[twin]) > tolerance):
+        raise InputError(
+            f"lines {table.lines[index]} and {table.lines[twin[index]]} give different values for "
+            f"heading {table.heading[index]:g} at frequency or period {table.frequency[index]:g}. "
+            "Keep one response and one speed to a file."
+        )
+    for at_heading, at_omega in np.argwhere(source < 0):
+        raise InputError(
+            f"heading {table.heading[row == at_heading][0]:g} has no value at frequency or period "
+            f"{table.frequency[column == at_omega][0]:g}. Give every heading the same frequencies."
+        )
+    return omegas, headings, values[source]

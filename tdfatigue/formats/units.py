@@ -1,0 +1,170 @@
+"""Units as engineers write them, and their conversion to MPa, N and N m."""
+
+import re
+import unicodedata
+
+from tdfatigue.errors import InputError, warn
+
+_KGF = 9.80665
+_LBF = 4.4482216152605
+
+LENGTH_M = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "ft": 0.3048, "in": 0.0254}
+TIME_S = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
+
+_FORCE_N = {
+    **{"n": 1.0, "dan": 10.0, "kn": 1e3, "mn": 1e6, "gn": 1e9},
+    **{"newton": 1.0, "kilonewton": 1e3, "meganewton": 1e6},
+    **{"kgf": _KGF, "kp": _KGF, "tf": 1e3 * _KGF, "tonnef": 1e3 * _KGF},
+    **{"lbf": _LBF, "lb": _LBF, "lbs": _LBF, "kip": 1e3 * _LBF, "kips": 1e3 * _LBF},
+    **{"klbf": 1e3 * _LBF},
+}
+# Masses stand for their weight only in a moment or a stress, as in t.m and kg/mm2.
+_WEIGHT_N = {"t": 1e3 * _KGF, "tonne": 1e3 * _KGF, "kg": _KGF}
+_PSI = _LBF / 0.0254**2 / 1e6
+_STRESS_MPA = {
+    **{"pa": 1e-6, "hpa": 1e-4, "kpa": 1e-3, "mpa": 1.0, "gpa": 1e3},
+    **{"pascal": 1e-6, "kilopascal": 1e-3, "megapascal": 1.0},
+    **{"bar": 0.1, "barg": 0.1, "bara": 0.1, "mbar": 1e-4, "atm": 0.101325},
+    **{"psi": _PSI, "psig": _PSI, "psia": _PSI, "ksi": 1e3 * _PSI, "psf": _PSI / 144},
+}
+_SPELLINGS = {
+    "m": "meter meters metre metres",
+    "ft": "feet foot",
+    "in": "inch inches",
+    "s": "sec secs second seconds sek 초",
+    "ms": "msec millisecond milliseconds",
+    "us": "μs usec microseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "days": "d day",
+    "years": "year yr yrs",
+    "deg": "degree degrees degs ° 도",
+    "rad": "radian radians rads",
+    "hz": "1/s hertz",
+    "rad/s": "r/s rad.s-1",
+    "mpa": "n/mm2",
+}
+_STANDARD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_OTHERS = "- % g kg t rpm kw w mw v mv ma c °c degc k kt kts knot knots με ue microstrain strain"
+_VOCABULARY = {*LENGTH_M, *TIME_S, *_SPELLINGS, *_OTHERS.split()}
+
+_FORCE = "|".join(sorted([*_FORCE_N, *_WEIGHT_N], key=len, reverse=True))
+_LENGTH = "mm|cm|m|ft|in"
+_LOAD = re.compile(
+    rf"(?:(?P<before>ft|in|m(?=\.))\.?)?(?P<force>{_FORCE})"
+    rf"(?:\.?(?P<arm>{_LENGTH}))?(?:/(?P<per>{_LENGTH})(?P<power>[23])?)?"
+)
+_LOOKS_LIKE_LOAD = re.compile(
+    rf"(?<![a-z])(?:(?:{'|'.join([*_FORCE_N, *_STRESS_MPA])}|[kmg]?newtons?|[kmg]?pascals?"
+    rf"|[lsmk]?ton(?:ne)?s?f?|te|[lm]t|pounds?|dynes?|[ckmu]m?(?:h2o|hg|wc|aq))(?:{_LENGTH})?"
+    r"|t\.m)(?![a-z])|^t$"
+)
+
+# The powers of the length scale and of the density ratio.
+_FROUDE = {
+    **{"MPa": (1.0, 1), "N": (3.0, 1), "N m": (4.0, 1), "s": (0.5, 0), "hz": (-0.5, 0)},
+    **dict.fromkeys(LENGTH_M, (1.0, 0)),
+    **dict.fromkeys(("m/s", "mm/s", "cm/s", "ft/s"), (0.5, 0)),
+    **dict.fromkeys(("m/s2", "mm/s2", "cm/s2", "ft/s2", "g", "deg", "rad", "-"), (0.0, 0)),
+    **dict.fromkeys(("deg/s", "rad/s"), (-0.5, 0)),
+    **dict.fromkeys(("deg/s2", "rad/s2"), (-1.0, 0)),
+}
+
+
+def spelling(unit: str) -> str:
+    """One lower-case spelling for the many of a unit: `Rad / sec` is `rad/s`, `kN-m` is `kn.m`."""
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold().strip()
+    text = re.sub(r"\^|\*\*|[()]", "", text.replace("\u2212", "-"))
+    text = re.sub(r"\s*/\s*|\s+per\s+", "/", text)
+    text = re.sub(rf"[ .·*]?({_LENGTH})-([23])$", r"/\1\2", text)
+    text = re.sub(r"(?<=\w)(?:\s+x\s+|[\s.·⋅∙•*\u00d7_-]+)(?=[a-z])", ".", text)
+    text = _STANDARD.get(text, text)
+    return re.sub(r"[^./]+", lambda word: _STANDARD.get(word[0], word[0]), text)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a piece of a header is a unit, rather than a name or a remark."""
+    if len(text) > 30:
+        return False
+    spelt = spelling(text)
+    words = [re.sub(r"-?[1-4]$", "", word) for word in re.split(r"[./]", spelt.removeprefix("1/"))]
+    return looks_like_load(text) or all(word in _VOCABULARY for word in words)
+
+
+def looks_like_load(unit: str) -> bool:
+    """Whether a unit has a force, moment or stress in it."""
+    spelt = spelling(unit)
+    return spelt != "n/a" and bool(_LOOKS_LIKE_LOAD.search(spelt) or _load(spelt))
+
+
+def convert_unit(unit: str) -> tuple[float, str]:
+    """The factor that takes a value to the package's unit, and that unit.
+
+    Stress and pressure go to "MPa", force to "N" and moment to "N m". Angles keep their value, as
+    "deg" or "rad". Any other unit comes back unchanged.
+    """
+    spelt, written = spelling(unit), unicodedata.normalize("NFKC", unit).strip()
+    if spelt in ("deg", "rad"):
+        return 1.0, spelt
+    if written == "nm" or not looks_like_load(unit):
+        if re.search(r"[^\W\dA-Za-z_μεΩ]", written):
+            warn(f"The unit '{unit}' is not known, so its values are taken as they stand.")
+        return 1.0, unit
+    if written == "kn" or written.startswith(("mn", "mPa")):
+        meanings = "kilonewtons or knots" if written == "kn" else "mega or milli"
+        raise InputError(
+            f"the unit '{unit}' could mean {meanings}. Write it as kN, MN or MPa if it is a load."
+        )
+    if spelt in _STRESS_MPA:
+        return _STRESS_MPA[spelt], "MPa"
+    load = _load(spelt)
+    if load is None:
+        raise InputError(
+            f"the unit '{unit}' looks like a force, moment or stress, but is not understood. "
+            "Write it like kN, tf, kN.m, tf.m, MPa or N/mm2, with no multiplier."
+        )
+    factor = {**_FORCE_N, **_WEIGHT_N}[load["force"]] * (1e-9 if written.startswith("mN") else 1)
+    arm = load["before"] or load["arm"]
+    if not load["per"]:
+        return (factor * LENGTH_M[arm], "N m") if arm else (factor, "N")
+    if load["power"] == "2" and not arm:
+        return factor / (1e3 * LENGTH_M[load["per"]]) ** 2, "MPa"
+    warn(f"The unit '{unit}' is no force, moment or stress, so its values are taken as they stand.")
+    return 1.0, unit
+
+
+def _load(spelt: str) -> re.Match[str] | None:
+    load = _LOAD.fullmatch(spelt)
+    if load is None or (load["before"] and load["arm"]):
+        return None
+    if load["force"] == "kg" and load["per"] not in ("mm", "cm"):
+        return None
+    is_mass = load["force"] in _WEIGHT_N and not (load["arm"] or load["power"] == "2")
+    return None if is_mass else load
+
+
+def settle_unit(stated: str, given: str | None) -> tuple[float, str]:
+    """`convert_unit` of the unit that a file states or, if it has none to use, of the user's."""
+    if not given:
+        return convert_unit(stated)
+    factor, unit = convert_unit(given)
+    try:
+        own_factor, own = convert_unit(stated or given)
+    except InputError:
+        return factor, unit
+    if spelling(own) != spelling(unit) or abs(own_factor / factor - 1) > 1e-9:
+        raise InputError(
+            f"the file states the unit '{stated}', but '{given}' is given. Remove the wrong one."
+        )
+    return factor, unit
+
+
+def froude_factor(unit: str, scale: float, density_ratio: float) -> float:
+    """Full scale over model scale, for a value in a unit that `convert_unit` returned."""
+    powers = _FROUDE.get(unit) or _FROUDE.get(spelling(unit))
+    if powers is None:
+        has = f"'{unit}' is not one that can be scaled" if unit else "the file states none"
+        raise InputError(
+            f"Froude scaling goes by the unit, and {has}. Give the channel's unit, such as N.m."
+        )
+    return float(scale ** powers[0] * density_ratio ** powers[1])

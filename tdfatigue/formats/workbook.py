@@ -1,0 +1,128 @@
+"""The rows of a sheet in an xlsx workbook."""
+
+import html
+import re
+import zipfile
+from collections.abc import Callable
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from tdfatigue import limits
+from tdfatigue.errors import InputError, located, suggest
+from tdfatigue.formats.cells import Stored, is_value
+from tdfatigue.formats.delimited import COMMENT, HEAD_ROWS, Row
+from tdfatigue.formats.text import reading
+
+_CELL = re.compile(rb"<(?:\w+:)?c\b[^>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^>]*(?<!/)>")
+_UNREADABLE = re.compile(
+    rb"<c\b(?=[^>]*\br=\"([A-Z]+)(\d+)\")(?:"
+    rb"[^>]*\bt=\"e\"[^>]*>(?:<f\b[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)"
+    rb"|(?![^>]*\bt=\"str\")[^>]*><f\b[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>)"
+)
+
+
+def read_sheet(
+    path: Path, sheet: str | None, known_names: Callable[[list[str]], int]
+) -> tuple[str, list[Row]]:
+    """The name and rows of `sheet`, or else of the only visible sheet that holds a table."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with reading(path, "an xlsx workbook"), located(str(path)):
+        unreadable = _survey(path)
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+            if sheet is None:
+                names = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
+            else:
+                names = [one.name for one in sheets if one.name.casefold() == sheet.casefold()]
+                if not names:
+                    cure = suggest(sheet, [one.name for one in sheets])
+                    raise InputError(f"there is no sheet '{sheet}'. {cure}")
+            found = {
+                name: _rows(
+                    book.get_sheet_by_name(name).to_python(skip_empty_area=False),
+                    unreadable.get(name, {}),
+                )
+                for name in names
+            }
+        scores = {name: _score(rows[:HEAD_ROWS], known_names) for name, rows in found.items()}
+        best = [name for name in found if scores[name] == max(scores.values())]
+        if len(best) > 1 and any(scores[best[0]]):
+            raise InputError(
+                f"the sheets {', '.join(map(repr, best))} each hold a table. "
+                f'Choose with sheet = "{best[0]}", or keep only one in the workbook.'
+            )
+        return best[0], found[best[0]]
+
+
+def _score(rows: list[Row], known_names: Callable[[list[str]], int]) -> tuple[bool, bool]:
+    """Whether a sheet has an expected name, and rows of numbers rather than a few notes."""
+    counts = [(sum(map(is_value, row.cells)), sum(map(bool, row.cells))) for row in rows[-50:]]
+    named = any(known_names(row.cells) for row in rows[:50])
+    numeric = sum(values > (0 if named else filled / 2) for values, filled in counts)
+    return named, numeric >= (1 if named else 2)
+
+
+def _survey(path: Path) -> dict[str, dict[tuple[int, int], str]]:
+    """Check the sizes, and find each sheet's errors and formulas that have no saved result.
+
+    The library gives both as empty cells, and an empty cell can mean "use the default".
+    """
+    with zipfile.ZipFile(path) as archive:
+        limits.WORKBOOK_BYTES.check(sum(entry.file_size for entry in archive.infolist()))
+        links = _tags(archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
+        targets = {link["Id"]: link["Target"] for link in links}
+        unreadable = {}
+        for sheet in _tags(archive.read("xl/workbook.xml"), "sheet"):
+            target = targets[sheet["id"]]
+            xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+            # The library sets aside the whole rectangle, however few of its cells are filled.
+            places = _CELL.findall(xml)
+            width = max(map(_column, {letters for letters, _ in places}), default=0)
+            limits.SHEET_CELLS.check(width * max((int(row) for _, row in places), default=0))
+            suspect = b't="e"' in xml or b"<f" in xml
+            unreadable[sheet["name"]] = {
+                (int(row), _column(letters)): error.decode() or "#UNCALCULATED!"
+                for letters, row, error in (_UNREADABLE.findall(xml) if suspect else ())
+            }
+    return unreadable
+
+
+def _tags(xml: bytes, tag: str) -> list[dict[str, str]]:
+    return [
+        {name: html.unescape(value) for name, _, value in re.findall(r"(\w+)=([\"'])(.*?)\2", text)}
+        for text in re.findall(rf"<(?:\w+:)?{tag}\s((?:\"[^\"]*\"|[^>\"])*)>", xml.decode())
+    ]
+
+
+def _column(letters: bytes) -> int:
+    return sum((code - 64) * 26**power for power, code in enumerate(letters.upper()[::-1]))
+
+
+def _rows(values: list[list[Any]], unreadable: dict[tuple[int, int], str]) -> list[Row]:
+    table = [[_text(value) for value in row] for row in values]
+    for (line, column), text in unreadable.items():
+        table += [[] for _ in range(line - len(table))]
+        table[line - 1] += [""] * (column - len(table[line - 1]))
+        table[line - 1][column - 1] = text
+    filled = [(line, cells) for line, cells in enumerate(table, 1) if any(cells)]
+    margin = min((next(i for i, cell in enumerate(row) if cell) for _, row in filled), default=0)
+    width = max(map(len, table), default=0)
+    rows = []
+    for line, cells in filled:
+        cells = cells[margin:] + [""] * (width - len(cells))
+        mark = COMMENT.match(cells[0])
+        if mark:
+            cells[0] = cells[0][mark.end() :]
+        rows.append(Row(line, cells, bool(mark), ""))
+    return rows
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Stored(repr(value).removesuffix(".0"))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(value).strip()

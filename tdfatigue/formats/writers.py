@@ -1,0 +1,124 @@
+"""Writing series, transfer functions and tables, so that a failure leaves the old file whole."""
+
+import csv
+import re
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError
+from tdfatigue.formats.text import PathLike
+from tdfatigue.response.transfer import TransferFunction
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=@]|\s*[+-](?!(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$|$)")
+
+
+def write_series(
+    path: PathLike,
+    time_s: Array,
+    channels: Mapping[str, Array],
+    units: Mapping[str, str] | None = None,
+) -> None:
+    """Write channels against time, as .csv or .h5."""
+    path, units = Path(path), units or {}
+    for name, values in channels.items():
+        if len(values) != len(time_s) or name.casefold() == "time":
+            raise InputError(
+                f"{path}: the channel '{name}' needs a value for each of the {len(time_s)} "
+                "times, and a name other than 'time'."
+            )
+    columns, units = {"time": time_s, **channels}, {**units, "time": "s"}
+    if path.suffix.lower() == ".csv":
+        write_csv(path, {_label(name, units.get(name)): one for name, one in columns.items()})
+    elif path.suffix.lower() in (".h5", ".hdf5"):
+        import h5py
+
+        with replacing(path) as temporary, h5py.File(temporary, "w") as file:
+            for name, values in columns.items():
+                file[name] = np.asarray(values, dtype=float)
+                if units.get(name):
+                    file[name].attrs["unit"] = units[name]
+    else:
+        raise InputError(f"{path}: a series is written as .csv or .h5. Change the extension.")
+
+
+def write_transfer(
+    path: PathLike, transfer: TransferFunction, extra_columns: Mapping[str, Array] | None = None
+) -> None:
+    """Write the plain table, with head sea at 180 deg and phase as a lead.
+
+    Each of `extra_columns` has the shape of `transfer.values`.
+    """
+    omega, heading = np.meshgrid(transfer.omega_rad_s, transfer.heading_deg)
+    unit = transfer.unit and f"{transfer.unit}/m"
+    values = transfer.values
+    parts = {"real": values.real, "imag": values.imag}
+    stated = {"speed_m_s": transfer.speed_m_s, "water_depth_m": transfer.water_depth_m}
+    columns = {
+        "omega_rad_s": omega,
+        "heading_deg": heading,
+        **{
+            _label(name, unit): part
+            for name, part in (parts if transfer.has_phase else {"amplitude": abs(values)}).items()
+        },
+        **{name: np.full(omega.shape, one) for name, one in stated.items() if one is not None},
+        **(extra_columns or {}),
+    }
+    write_csv(path, {name: np.ravel(column) for name, column in columns.items()})
+
+
+def write_csv(path: PathLike, columns: Mapping[str, Sequence[Any] | Array]) -> None:
+    """Write columns of equal length as UTF-8, with floats in full and None as an empty cell."""
+    if len({len(column) for column in columns.values()}) > 1:
+        raise InputError(f"{path}: the columns differ in length. Give each a value for every row.")
+    header = [_cell(name) for name in columns]
+    cells = [
+        column.tolist()
+        if isinstance(column, np.ndarray) and column.dtype.kind in "fiu"
+        else [_cell(value) for value in column]
+        for column in columns.values()
+    ]
+    plain = all(one.isascii() for part in (header, *cells) for one in part if isinstance(one, str))
+    # Excel takes a file for UTF-8 only if it has the mark, which trips up simpler programs.
+    encoding = "utf-8" if plain else "utf-8-sig"
+    with (
+        replacing(Path(path)) as temporary,
+        temporary.open("w", encoding=encoding, newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(zip(*cells, strict=True))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file beside `path` that takes its place if the block succeeds."""
+    temporary = path.parent / f".{uuid.uuid4().hex[:12]}.tmp"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield temporary
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror or error}. Close any program that has it "
+            "open, or choose another place."
+        ) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _label(name: str, unit: str | None) -> str:
+    return f"{name} [{unit}]" if unit else name
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        text = value.replace("\r\n", "\n").replace("\r", "\n")
+        return f"'{text}" if _FORMULA.match(value) else text
+    return value.item() if isinstance(value, np.generic) else value
