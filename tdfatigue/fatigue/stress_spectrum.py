@@ -47,7 +47,7 @@ class StressSpectrum:
         mean = samples.mean()
         power = sum(abs(rfft((segment - mean) * window, size)) ** 2 for segment in segments)
         density = power * time_step_s / (np.pi * len(segments) * np.sum(window**2))
-        return cls(2 * np.pi * rfftfreq(size, time_step_s), density)
+        return cls(2 * np.pi * rfftfreq(size, time_step_s), np.asarray(density))
 
     def moment(self, order: float) -> float:
         """The integral of density times omega^order, in MPa^2 (rad/s)^order."""

@@ -13,13 +13,14 @@ from tdfatigue.response.transfer import TransferFunction
 class Whipping:
     """A wedge `x_m` forward of midship, whose foot is `onset_m` above the still water line.
 
-    `motion` is the hull's rise there. The midship moment in N m is added to `channel`, times
-    `sagging_sign`.
+    `motion` is the hull's rise there, for waves whose phase is taken `origin_x_m` from midship.
+    The midship moment in N m is added to `channel`, times `sagging_sign`.
     """
 
     channel: str
     sagging_sign: float
     motion: TransferFunction
+    origin_x_m: float
     ship_length_m: float
     x_m: float
     onset_m: float

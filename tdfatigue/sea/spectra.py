@@ -75,6 +75,10 @@ class WaveSpectrum:
             )
         object.__setattr__(self, "table", tuple(map(tuple, table.tolist())))
 
+    def __str__(self) -> str:
+        keys = [key for key in PARAMETERS[self.name] if key != "table"]
+        return ", ".join([self.name, *(f"{key} {getattr(self, key):g}" for key in keys)])
+
     @classmethod
     def of(cls, spectrum: "Self | str") -> Self:
         return cls(spectrum) if isinstance(spectrum, str) else spectrum

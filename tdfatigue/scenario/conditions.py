@@ -1,0 +1,107 @@
+"""The loading conditions of one stretch of service."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from tdfatigue.errors import InputError, Problems, located, warn
+from tdfatigue.response.quality import range_faults, shape_faults
+from tdfatigue.scenario import keys
+from tdfatigue.scenario.channels import resolve_response
+from tdfatigue.scenario.climate import require_whole
+from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.scenario.low_frequency import resolve_low_frequency
+from tdfatigue.scenario.model import Condition, ImportedRecord, Response
+from tdfatigue.scenario.records import resolve_records
+from tdfatigue.scenario.rules import Rules, frequency_shortfalls, heading_shortfalls
+from tdfatigue.sea.climate import Climate
+from tdfatigue.sea.directions import bracket_heading, spread
+
+
+def resolve_conditions(
+    given: Sequence[keys.Condition],
+    climate: Climate | None,
+    rules: Rules,
+    inputs: Inputs,
+    problems: Problems,
+    with_records: bool,
+) -> tuple[Condition, ...]:
+    """The conditions that resolve. Without a climate, only their own files are checked."""
+    fractions = [1.0 if entry.time_fraction is None else entry.time_fraction for entry in given]
+    with problems.gather("condition"):
+        require_unique(entry.name for entry in given)
+        if len(given) > 1 and any(entry.time_fraction is None for entry in given):
+            raise InputError("with several conditions, each needs a time_fraction.")
+        require_whole(fractions, "time_fraction values")
+    conditions = []
+    for entry, fraction in zip(given, fractions, strict=True):
+        place = f"condition[{entry.name}]"
+        records: tuple[ImportedRecord, ...] = ()
+        low_frequency = {}
+        with problems.gather(f"{place}.records"):
+            if entry.records and climate and with_records:
+                records = resolve_records(entry.records, entry.sea_pressure, climate, inputs)
+        for channel, slow in entry.low_frequency.items():
+            with problems.gather(f"{place}.low_frequency.{channel}"):
+                if climate:
+                    low_frequency[channel] = resolve_low_frequency(channel, slow, climate, inputs)
+        with problems.gather(place):
+            responses = _responses(entry, inputs)
+            if climate:
+                for response in responses:
+                    _check_response(entry, response, climate, rules)
+            share = fraction / (sum(fractions) or 1)
+            conditions.append(
+                Condition(entry.name, share, responses, records, low_frequency, entry)
+            )
+    return tuple(conditions)
+
+
+def require_unique(names: Iterable[str]) -> None:
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        raise InputError(f"the name '{repeated[0]}' is used more than once; rename one.")
+
+
+def _responses(given: keys.Condition, inputs: Inputs) -> tuple[Response, ...]:
+    if given.records and given.whipping:
+        raise InputError("imported records hold their own whipping; leave out whipping or records.")
+    if given.natural_frequency_hz and (given.low_pass_hz or 0) >= given.natural_frequency_hz:
+        raise InputError("low_pass_hz must lie below natural_frequency_hz, to remove that mode.")
+    if not (given.transfer or given.hull):
+        if given.records:
+            return ()
+        raise InputError("it has no channels; give transfer, hull or records.")
+    responses = [resolve_response(given, given, inputs)]
+    for band in sorted(given.heavy_weather, key=lambda band: band.above_hs_m):
+        with located(f"heavy_weather above {band.above_hs_m:g} m"):
+            if band.above_hs_m == responses[-1].above_hs_m:
+                raise InputError("two speeds have this above_hs_m; keep one.")
+            for key in ("transfer", "rigid_transfer"):
+                if set(getattr(band, key)) != set(getattr(given, key)):
+                    raise InputError(f"each speed needs its own {key} for the same channels.")
+            responses.append(resolve_response(given, band, inputs))
+    return tuple(responses)
+
+
+def _check_response(
+    given: keys.Condition, response: Response, climate: Climate, rules: Rules
+) -> None:
+    """Refuse channels that do not cover the climate's headings, and warn of poor ones."""
+    directions = {sea_heading for sea_heading, _ in climate.systems.spreads}
+    for heading, exponent in climate.systems.spreads:
+        directions |= set(spread(response.grid[1], heading, exponent)[0].tolist())
+    for key, part in (("transfer", response), ("rigid_transfer", response.rigid)):
+        for name, transfer in part.channels.items() if part else ():
+            with located(f"{key}.{name}"):
+                for heading in directions:
+                    bracket_heading(transfer.heading_deg, heading)
+            if name not in getattr(given, key):
+                continue
+            for fault in chain(
+                frequency_shortfalls(transfer.omega_rad_s, rules),
+                heading_shortfalls(transfer.heading_deg, rules),
+                shape_faults(transfer, response.speed_m_s, response.water_depth_m),
+                range_faults(transfer, climate),
+            ):
+                warn(f"Condition '{given.name}': {key}.{name} {fault}")

@@ -1,0 +1,75 @@
+"""Details from a table: a row each, with a column per key and per channel's weight."""
+
+import math
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from tdfatigue import limits
+from tdfatigue.errors import InputError, Problems, warn
+from tdfatigue.formats.table import Table, read_table
+from tdfatigue.scenario import keys
+from tdfatigue.scenario.parsing import check_keys
+
+_TEXT_KEYS = ("name", "curve", "corrosive_curve", "steel", "mean_stress_correction", "method")
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def read_details(path: Path, names: Collection[str], problems: Problems) -> list[keys.Detail]:
+    """A dotted column reaches into a table, as `stiffener.span_m`; a blank cell gives no key.
+
+    `names` are the scenario's channels and conditions, whose letter case the columns take on.
+    """
+    table = read_table(path, expect=["name", "curve"])
+    limits.DETAILS.check(len(table))
+    spelling = {name.casefold(): name for name in names}
+    rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
+    for column in table.names:
+        *outer, last = _key_path(table, column, spelling)
+        for row, value in zip(rows, _values(table, column, last), strict=True):
+            if value is None or (outer == ["stress"] and value == 0):
+                continue
+            for step in outer:
+                row = row.setdefault(step, {})
+                if not isinstance(row, dict):
+                    raise InputError(f"{path.name}: drop the column {step} or {column}.")
+            row[last] = value
+    details = []
+    for index, row in enumerate(rows):
+        faults = Problems()
+        if detail := check_keys(keys.Detail, row, faults):
+            details.append(detail)
+        problems.found += [f"{table.place(index)}: {fault}" for fault in faults.found]
+    return details
+
+
+def _key_path(table: Table, column: str, spelling: dict[str, str]) -> list[str]:
+    if column.casefold() in spelling:
+        path = ["stress", spelling[column.casefold()]]
+    else:
+        steps = [re.sub(r"[\s-]+", "_", step.casefold()) for step in column.split(".")]
+        plain = (key for key in keys.Detail.model_fields if key in table)
+        known = next((key for key in plain if table.name_of(key) == column), None)
+        if known:
+            return [known]
+        names = [spelling.get(step.casefold()) for step in column.split(".")]
+        path = [name or step for name, step in zip(names, steps, strict=True)]
+        if steps[0] not in keys.Detail.model_fields:
+            path = ["stress", column]
+    unit = table.unit(column)
+    if unit and not (path[-1].endswith(f"_{unit.casefold()}") or unit == "-"):
+        warn(
+            f"{table.path.name}: the unit '{unit}' of the column {column} is not converted. "
+            "Weights are MPa per N, N m or MPa, and other keys have their unit in their name."
+        )
+    return path
+
+
+def _values(table: Table, column: str, key: str) -> list[Any]:
+    if key in _TEXT_KEYS:
+        return [text or None for text in table.texts(column)]
+    if key == "parent_material":
+        return [_TRUTH.get(text.casefold(), text or None) for text in table.texts(column)]
+    numbers = table.numbers(column, blank_ok=True).tolist()
+    return [None if math.isnan(number) else number for number in numbers]

@@ -1,0 +1,152 @@
+"""The order of sea states and loading states over a whole life."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import SECONDS_PER_YEAR, Array
+from tdfatigue.errors import InputError, suggest, warn
+from tdfatigue.formats.table import Table, read_table
+from tdfatigue.scenario import keys
+from tdfatigue.scenario.climate import SEA_STATE_COLUMNS, table_sea_states
+from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.scenario.low_frequency import resolve_low_frequency
+from tdfatigue.scenario.model import History, Loading, Service
+from tdfatigue.scenario.tables import warn_of_other_columns
+from tdfatigue.sea.climate import Climate
+
+# A hindcast's periods and headings go into classes, so that its sea states share records.
+_CLASSES = (0.25, 15.0)
+
+
+def resolve_history(scenario: keys.Scenario, site: Service, inputs: Inputs) -> History:
+    given, offloading = scenario.lifetime, scenario.offloading
+    assert given
+    assert offloading
+    if site.at_sea_fraction != 1 or any(condition.records for condition in site.conditions):
+        raise InputError("it needs synthesised records, and an at_sea_fraction of 1.")
+    life_s, step_s = site.years * SECONDS_PER_YEAR, scenario.simulation.duration_s
+    hindcast = sea_start = log_start = None
+    if given.hindcast:
+        table = read_table(inputs.find(given.hindcast), expect=["hs_m"])
+        time_s, sea_start = _times(table)
+        step_s = _even_step(table, time_s)
+        site, hindcast = _hindcast(table, scenario, site, inputs)
+        _note_span(table, step_s * len(table), life_s)
+    limits.LIFETIME_STEPS.check(life_s / step_s)
+    names = [condition.name for condition in site.conditions]
+    if given.loading_log:
+        table = read_table(inputs.find(given.loading_log), expect=["condition", "fill"])
+        time_s, log_start = _times(table)
+        loading = _logged(table, time_s, names, offloading.between)
+        _note_span(table, loading.period_s, life_s)
+    else:
+        loading = _regular(site, offloading.between, life_s / offloading.cycles)
+    if sea_start and log_start and sea_start != log_start:
+        raise InputError(
+            f"the hindcast starts at {sea_start} and the loading log at {log_start}. Both begin "
+            "the life, so trim them to the same start."
+        )
+    held_s = np.diff(loading.start_s, append=loading.period_s)
+    if held_s.min() < step_s * (1 - 1e-9):
+        raise InputError(
+            f"a loading state lasts {held_s.min():.0f} s, less than one sea state of {step_s:g} s, "
+            "and could be missed. Use shorter sea states, or fewer loading states."
+        )
+    return History(step_s, max(round(life_s / step_s), 1), given.seeds, loading, site, hindcast)
+
+
+def _times(table: Table) -> tuple[Array, datetime | None]:
+    time_s, start = table.times_s("time")
+    if len(table) < 2 or np.diff(time_s).min() <= 0:
+        row = int(np.diff(time_s, prepend=-np.inf).argmin())
+        raise InputError(f"{table.place(row)}: give two or more rows, in ascending time.")
+    return time_s - time_s[0], start
+
+
+def _even_step(table: Table, time_s: Array) -> float:
+    step_s = float(np.median(np.diff(time_s)))
+    uneven = abs(np.diff(time_s) - step_s) > 0.01 * step_s
+    if uneven.any():
+        raise InputError(
+            f"{table.place(int(uneven.argmax()) + 1)}: the step is not {step_s:g} s as elsewhere. "
+            "Fill the gap."
+        )
+    if step_s < 600:
+        raise InputError(
+            f"{table.path.name}: a sea state of {step_s:g} s is too short. Give the time's unit in "
+            "its header, such as time [h]."
+        )
+    return step_s
+
+
+def _note_span(table: Table, span_s: float, life_s: float) -> None:
+    if abs(span_s / life_s - 1) > 0.005:
+        use = "is repeated to fill" if span_s < life_s else "is cut off at the end of"
+        years = span_s / SECONDS_PER_YEAR
+        warn(f"{table.path.name} spans {years:.3g} years, and {use} the design life.")
+
+
+def _hindcast(
+    table: Table, scenario: keys.Scenario, site: Service, inputs: Inputs
+) -> tuple[Service, Array]:
+    warn_of_other_columns(table, ("time", *SEA_STATE_COLUMNS))
+    if "heading_deg" not in table:
+        raise InputError(f"{table.path.name} needs heading_deg, from the bow: 180 is head sea.")
+    warn(
+        f"The lifetime count rounds the periods of {table.path.name} to {_CLASSES[0]} s and its "
+        f"headings to {_CLASSES[1]:g} deg. Wave heights are kept as they are."
+    )
+    seas = [row[0][0] for row in table_sea_states(table, scenario.climate, inputs, _CLASSES)]
+    climate = Climate.of((sea, 1.0) for sea in seas)
+    index = {sea: number for number, sea in enumerate(climate.sea_states)}
+    conditions = []
+    for condition in site.conditions:
+        slow = {
+            channel: resolve_low_frequency(channel, entry, climate, inputs)
+            for channel, entry in condition.given.low_frequency.items()
+        }
+        conditions.append(replace(condition, low_frequency=slow))
+    service = replace(site, climate=climate, conditions=tuple(conditions))
+    return service, np.array([index[sea] for sea in seas])
+
+
+def _regular(site: Service, between: list[str], period_s: float) -> Loading:
+    """Each condition for its time fraction: the two ends of the cycle, then the others as listed.
+
+    The life begins and ends in the middle of the first, so that it holds whole cycles.
+    """
+    names = [condition.name for condition in site.conditions]
+    others = [c.name for c in site.conditions if c.name not in between and c.time_fraction]
+    order = [names.index(name) for name in (*between, *others)]
+    held_s = period_s * np.array([site.conditions[index].time_fraction for index in order])
+    start_s = np.cumsum(held_s) - held_s
+    return Loading(start_s, np.eye(len(names))[order], period_s, first_s=held_s[0] / 2)
+
+
+def _logged(table: Table, time_s: Array, names: list[str], between: list[str]) -> Loading:
+    """Each row holds until the next; the last row only marks the end of the log."""
+    warn_of_other_columns(table, ("time", "condition", "fill"))
+    if "condition" in table and "fill" in table:
+        raise InputError(f"{table.path.name}: give the column condition or fill, not both.")
+    shares = np.zeros((len(table), len(names)))
+    if "fill" in table:
+        fill = table.numbers("fill")
+        outside = (fill < 0) | (fill > 1)
+        if outside.any():
+            raise InputError(
+                f"{table.place(int(outside.argmax()))}: fill runs from 1 ({between[0]}) to 0 "
+                f"({between[1]}); give a fraction."
+            )
+        shares[:, names.index(between[0])], shares[:, names.index(between[1])] = fill, 1 - fill
+    else:
+        folded = [name.casefold() for name in names]
+        for row, name in enumerate(table.texts("condition")):
+            if name.casefold() not in folded:
+                raise InputError(
+                    f"{table.place(row)}: no condition '{name}'. {suggest(name, names)}"
+                )
+            shares[row, folded.index(name.casefold())] = 1
+    return Loading(time_s[:-1], shares[:-1], float(time_s[-1]))

@@ -1,0 +1,327 @@
+"""Every key of a scenario file. docs/scenario.md says what each means."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Point = Annotated[list[float], Field(min_length=3, max_length=3)]
+Weights = Annotated[dict[str, float], Field(min_length=1)]
+
+
+def _short_for(key: str) -> BeforeValidator:
+    """Lets a plain string stand for a table with this one key."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+def _spelt(change: Callable[[str], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: change(value) if isinstance(value, str) else value)
+
+
+Spreading = Annotated[Positive | None, _spelt(lambda word: None if word == "none" else word)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
+    )
+
+
+class Scatter(Keys):
+    name: str | None = None
+    file: str | None = None
+    period: Literal["tz", "tp", "tm01", "t0m1", "te"] | None = None
+    sheet: str | None = None
+
+
+class Spectrum(Keys):
+    name: str
+    gamma: float | None = None
+    shape: float | None = None
+    second_shape: float | None = None
+    second_energy_share: float | None = None
+    second_period_ratio: float | None = None
+    relative_width: float | None = None
+    file: str | None = None
+
+
+class Period(Keys):
+    tz_s: Positive | None = None
+    tp_s: Positive | None = None
+    tm01_s: Positive | None = None
+    t0m1_s: Positive | None = None
+
+
+class LoneSea(Period):
+    """A sea state on the command line; `gamma` makes it JONSWAP."""
+
+    hs_m: Positive
+    heading_deg: float
+    spreading: Spreading = 2.0
+    gamma: Positive | None = None
+
+
+class Swell(Period):
+    spectrum: Annotated[Spectrum, _short_for("name")]
+    spreading: Spreading
+    hs_m: Positive | None = None
+    heading_deg: float | None = None
+    offset_deg: float | None = None
+
+
+class Rosette(Keys):
+    above_hs_m: Positive
+    heading_weights: list[NotNegative]
+
+
+class Waves(Keys):
+    scatter: Annotated[Scatter | None, _short_for("name")] = None
+    sea_states: str | None = None
+    spectrum: Annotated[Spectrum | None, _short_for("name")] = None
+    spreading: Spreading = 2.0
+    headings_deg: Annotated[list[float], Field(min_length=1)] | None = None
+    heading_weights: list[NotNegative] | None = None
+    rosette: list[Rosette] = []
+    swell: Swell | None = None
+
+
+class Leg(Waves):
+    time_fraction: Share
+
+
+class Climate(Waves):
+    route: list[Leg] = []
+
+
+class Simulation(Keys):
+    duration_s: Positive = 10800.0
+    time_step_s: Positive = 0.025
+    realisations: Annotated[int, Field(ge=1)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+    cumulative_contribution: Annotated[float, Field(gt=0, le=1)] = 0.5
+    components: Annotated[int, Field(ge=1)] = 4000
+    residue: Literal["half", "repeat", "discard"] = "half"
+    gate_mpa: NotNegative = 0.0
+    target_precision: Annotated[float, Field(gt=0, lt=1)] | None = None
+    most_realisations: Annotated[int, Field(ge=2)] = 200
+
+
+class Transfer(Keys):
+    file: str
+    head_sea_deg: float | None = None
+    phase: Literal["lead", "lag"] | None = None
+    symmetry: Literal["even", "odd", "none"] | None = None
+    unit: str | None = None
+    mode: int | None = None
+    frequency: Literal["rad/s", "hz", "period"] | None = None
+    heading_unit: Literal["deg", "rad"] | None = None
+    sheet: str | None = None
+
+
+class LoneTransfer(Transfer):
+    """A transfer function on the command line, where no condition gives its speed and depth."""
+
+    speed_m_s: NotNegative | None = None
+    water_depth_m: Positive | None = None
+
+
+Transfers = dict[str, Annotated[Transfer, _short_for("file")]]
+
+
+class Records(Keys):
+    file: str
+    short_crested: bool = False
+    unit: dict[str, str] = {}
+    time_step_s: Positive | None = None
+    froude_scale: Positive | None = None
+    density_ratio: Positive = 1.0
+    pieces: bool = False
+    sheet: str | None = None
+
+
+class Hull(Keys):
+    length_m: Positive
+    breadth_m: Positive
+    draught_m: Positive
+    block_coefficient: Annotated[float, Field(gt=0, le=1)]
+
+
+class Whipping(Keys):
+    x_m: Positive
+    height_m: Positive
+    length_m: Positive
+    deadrise_deg: Annotated[float, Field(gt=0, lt=90)]
+    onset_m: float
+    channel: str = "vbm"
+    hogging: Literal["positive", "negative"] | None = None
+    ship_length_m: Positive | None = None
+    origin_x_m: float | None = None
+
+
+class SeaPressure(Keys):
+    depth_m: float
+    wetting: Literal["factor", "time-domain", "none"]
+    x_m: float | None = None
+
+
+class Tank(Keys):
+    density_kg_m3: Positive
+    centre_m: Point
+    top_m: Point
+    point_m: Point
+
+
+class Bulk(Tank):
+    normal: Point
+    repose_deg: Annotated[float, Field(ge=0, lt=90)]
+    component: Literal["normal", "tangential"] = "normal"
+
+
+class Container(Keys):
+    mass_kg: Positive
+    centre_m: Point
+    direction: Literal["longitudinal", "transverse", "vertical"]
+
+
+class LowFrequency(Keys):
+    file: str | None = None
+    standard_deviation: NotNegative | None = None
+    period_s: Positive | None = None
+    unit: str = ""
+
+
+class Speed(Keys):
+    speed_m_s: NotNegative | None = None
+    transfer: Transfers = {}
+    rigid_transfer: Transfers = {}
+
+
+class HeavyWeather(Speed):
+    above_hs_m: Positive
+
+
+class Condition(Speed):
+    name: Name
+    time_fraction: Share | None = None
+    water_depth_m: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    natural_frequency_hz: Positive | None = None
+    low_pass_hz: Positive | None = None
+    damping_ratio: Annotated[float, Field(ge=0.002, lt=1)] | None = None
+    amplify: list[str] | None = None
+    records: Annotated[Records | None, _short_for("file")] = None
+    heavy_weather: list[HeavyWeather] = []
+    hull: Hull | None = None
+    whipping: Whipping | None = None
+    sea_pressure: dict[str, SeaPressure] = {}
+    tank_pressure: dict[str, Tank] = {}
+    bulk_pressure: dict[str, Bulk] = {}
+    container_force: dict[str, Container] = {}
+    low_frequency: dict[str, Annotated[LowFrequency, _short_for("file")]] = {}
+    static: dict[str, float] = {}
+
+
+class ReadOut(Keys):
+    distance_mm: Positive
+    stress: Weights
+
+
+class Principal(Keys):
+    normal: dict[str, float]
+    parallel: dict[str, float]
+    shear: dict[str, float]
+    direction_deg: Annotated[float, Field(ge=-60, le=60)] | None = None
+
+
+class Stiffener(Keys):
+    pressure: Weights
+    span_m: Positive
+    spacing_m: Positive
+    section_modulus_cm3: Positive
+    toe_m: NotNegative
+    scf: Positive = 1.0
+
+
+class CycleCorrection(Keys):
+    method: Literal["goodman", "morrow", "walker", "swt"]
+    strength_mpa: Positive | None = None
+    exponent: Annotated[float, Field(gt=0, le=1)] | None = None
+
+
+def _steel(word: str) -> str:
+    word = word.upper().replace(" ", "")
+    return "mild" if word == "MILD" else word
+
+
+class Detail(Keys):
+    name: Name
+    curve: Any
+    stress: dict[str, float] = {}
+    section_modulus_m3: dict[str, float] = {}
+    hot_spot: list[ReadOut] = []
+    principal: Principal | None = None
+    stiffener: Stiffener | None = None
+    x_m: float | None = None
+    scf: Positive = 1.0
+    thickness_mm: Positive | None = None
+    thickness_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
+    steel: Annotated[Literal["mild", "HT32", "HT36", "HT40"] | None, _spelt(_steel)] = None
+    parent_material: bool | None = None
+    material_factor: Positive | None = None
+    mean_stress_mpa: float | None = None
+    mean_stress_factor: Positive | None = None
+    mean_stress_correction: Annotated[CycleCorrection | None, _short_for("method")] = None
+    corrosive_fraction: Share = 0.0
+    corrosive_curve: Any = None
+    weld_improvement_factor: Annotated[float, Field(ge=1, le=2)] = 1.0
+    design_fatigue_factor: Annotated[float, Field(ge=1)] | None = None
+    rule_damage: Positive | None = None
+    weibull_shape: Annotated[float, Field(ge=0.2, le=5)] | None = None
+    static_stress_mpa: dict[str, float] = {}
+    wave_range_mpa: dict[str, NotNegative] = {}
+
+
+class Offloading(Keys):
+    cycles: Annotated[float, Field(ge=1)]
+    between: Annotated[list[str], Field(min_length=2, max_length=2)]
+
+
+class Lifetime(Keys):
+    seeds: Annotated[int, Field(ge=1, le=1000)] = 3
+    hindcast: str | None = None
+    loading_log: str | None = None
+
+
+class Phase(Keys):
+    name: Name
+    years: Positive
+    at_sea_fraction: Annotated[float, Field(gt=0, le=1)]
+    climate: Climate
+    condition: Annotated[list[Condition], Field(min_length=1)]
+
+
+class Scenario(Keys):
+    assessment: Literal[
+        "nonlinear-springing", "linear-springing", "spectral", "time-domain", "fpso"
+    ]
+    rules: Literal["abs", "irs", "kr", "bki"]
+    design_life_years: Positive
+    climate: Climate
+    condition: Annotated[list[Condition], Field(min_length=1)]
+    detail: list[Detail] = []
+    detail_table: str | None = None
+    title: str | None = None
+    method: str | None = None
+    estimator: str | None = None
+    at_sea_fraction: Annotated[float, Field(gt=0, le=1)] | None = None
+    design_fatigue_factor: Annotated[float, Field(ge=1)] = 1.0
+    design_speed_m_s: Positive | None = None
+    net_scantlings: bool = False
+    cuts: dict[str, Weights] = {}
+    simulation: Simulation = Field(default_factory=Simulation)
+    offloading: Offloading | None = None
+    lifetime: Lifetime | None = None
+    phase: list[Phase] = []

@@ -1,0 +1,199 @@
+"""A scenario with its files read and its defaults filled in: all that an assessment needs."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from tdfatigue.constants import SECONDS_PER_YEAR, Array
+from tdfatigue.fatigue.corrections import CycleCorrection
+from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.stress_spectrum import StressSpectrum
+from tdfatigue.response.transfer import TransferFunction, combine, common_grid
+from tdfatigue.response.whipping import Whipping
+from tdfatigue.scenario import keys
+from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.sea.climate import Climate
+
+# MPa per unit of each channel
+Weights = dict[str, float]
+
+_combined = lru_cache(maxsize=32)(combine)
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The channels of a loading condition at one speed, kept in seas over `above_hs_m`.
+
+    `wetted` has the full linear pressure and the depth (m) of the channels that the time domain
+    clips; in `channels` they carry ABS's factor instead.
+    """
+
+    above_hs_m: float
+    speed_m_s: float
+    water_depth_m: float | None
+    channels: dict[str, TransferFunction]
+    wetted: dict[str, tuple[TransferFunction, float]] = field(default_factory=dict)
+    whipping: Whipping | None = None
+    rigid: "Response | None" = None
+
+    @cached_property
+    def grid(self) -> tuple[Array, Array]:
+        """The frequencies and headings of all channels, so that all meet the same waves."""
+        rigid = self.rigid.channels.values() if self.rigid else []
+        return common_grid([*self.channels.values(), *rigid])
+
+    def transfer(self, weights: Weights) -> tuple[TransferFunction, float]:
+        """The weighted sum of channels, as a transfer function and a factor on it."""
+        terms = tuple((self.channels[name], weight) for name, weight in weights.items())
+        return terms[0] if len(terms) == 1 else (_combined(terms), 1.0)
+
+
+@dataclass(frozen=True)
+class RecordFile:
+    path: Path
+    checksum: str
+
+
+@dataclass(frozen=True)
+class ImportedRecord:
+    """A row of records.csv. `sea_state` is an index into the climate."""
+
+    sea_state: int
+    file: RecordFile
+    rigid_file: RecordFile | None
+    start_s: float | None
+    end_s: float | None
+    reading: keys.Records
+    sea_pressure: dict[str, keys.SeaPressure]
+
+
+@dataclass(frozen=True, eq=False)
+class SlowMotion:
+    """The low-frequency part of a channel in one sea state; `record` is times and values."""
+
+    spectrum: StressSpectrum
+    record: tuple[Array, Array] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A loading condition. `responses` ascend in Hs; with records alone there are none.
+
+    `low_frequency` has, for each channel, an entry for each sea state of the climate.
+    """
+
+    name: str
+    time_fraction: float
+    responses: tuple[Response, ...]
+    records: tuple[ImportedRecord, ...]
+    low_frequency: dict[str, list[SlowMotion]]
+    given: keys.Condition
+
+    @property
+    def low_pass_hz(self) -> float | None:
+        """By default 90 % of the hull's natural frequency (KR 2/302.2)."""
+        natural_hz = self.given.natural_frequency_hz
+        return self.given.low_pass_hz or (natural_hz and 0.9 * natural_hz)
+
+    @property
+    def rigid_reference(self) -> str | None:
+        """Where the rigid twin of a record comes from."""
+        separate = self.records[0].rigid_file if self.records else self.responses[0].rigid
+        return "rigid-run" if separate else "low-pass" if self.low_pass_hz else None
+
+    def response_index(self, hs_m: Array | float) -> Array:
+        return np.searchsorted([response.above_hs_m for response in self.responses[1:]], hs_m)
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """A weighted sum of channels, and the S-N curves with the share of the life spent on each.
+
+    `weights` give the hot-spot stress, and `factors` multiply it before a curve is entered.
+    `components` are the weights of the normal, parallel and shear stress while the principal
+    direction is still to be found.
+    """
+
+    name: str
+    weights: Weights
+    curves: tuple[tuple[float, SNCurve], ...]
+    factors: dict[str, float]
+    design_fatigue_factor: float
+    given: keys.Detail
+    correction: CycleCorrection | None = None
+    components: tuple[Weights, ...] = ()
+    principal_direction_deg: float | None = None
+
+    @property
+    def factor(self) -> float:
+        return math.prod(self.factors.values())
+
+    @property
+    def channels(self) -> list[str]:
+        return list(add_weights((1, part) for part in (self.weights, *self.components)))
+
+
+def add_weights(terms: Iterable[tuple[float, Weights]]) -> Weights:
+    total: Weights = {}
+    for factor, weights in terms:
+        for name, weight in weights.items():
+            total[name] = total.get(name, 0.0) + float(factor * weight)
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """A stretch of the life: the design life itself, or a phase before it."""
+
+    name: str
+    years: float
+    at_sea_fraction: float
+    climate: Climate
+    conditions: tuple[Condition, ...]
+
+    def exposure_s(self, condition: Condition) -> Array:
+        """The seconds spent in each sea state in this condition."""
+        share = self.at_sea_fraction * condition.time_fraction
+        return self.years * SECONDS_PER_YEAR * share * self.climate.probability
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """A repeating sequence of loading states, each held from its `start_s` to the next.
+
+    `shares[i]` blends the conditions' static stresses; the waves act as in the largest share.
+    The life begins `first_s` into the sequence.
+    """
+
+    start_s: Array
+    shares: Array
+    period_s: float
+    first_s: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What a whole life is counted over. `hindcast` has an index into `climate` per step."""
+
+    step_s: float
+    steps: int
+    seeds: int
+    loading: Loading
+    service: Service
+    hindcast: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    given: keys.Scenario
+    text: str
+    inputs: Inputs
+    method: str | None
+    service: Service
+    phases: tuple[Service, ...]
+    details: tuple[Detail, ...]
+    history: History | None
