@@ -1,0 +1,165 @@
+"""An FPSO: wave damage on site and before it, with loading and offloading (BKI Section 9)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, lru_cache
+
+import numpy as np
+
+from tdfatigue.assess.lifetime import count_lifetime
+from tdfatigue.assess.offloading import low_cycle_values, warn_of_few_cycles, warn_of_validity
+from tdfatigue.assess.outcome import Outcome, Part, Values
+from tdfatigue.assess.runner import Runner
+from tdfatigue.assess.screening import Screening, Trial, screen_all
+from tdfatigue.assess.spectral import rule_estimator, spectral_part
+from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
+from tdfatigue.constants import Array
+from tdfatigue.fatigue.estimators import Moments
+from tdfatigue.fatigue.long_term import RangeDistribution
+from tdfatigue.fatigue.low_cycle import combined_damage
+from tdfatigue.scenario.model import Condition, Detail, Model
+
+# BKI 9/B's closed forms for two bands, as estimators
+_TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narrow-band"}
+
+
+def assess(model: Model, runner: Runner) -> Outcome:
+    site, estimator = model.service, rule_estimator(model)
+    warn_of_few_cycles(model)
+    bands = {c.name: _TwoBands(model, c) for c in site.conditions if c.responses}
+    compared = any(condition.low_frequency for condition in site.conditions)
+    methods: dict[str, list[Part]] = {}
+    if len(bands) == len(site.conditions):
+        methods["wave-frequency-only"] = [
+            spectral_part(model, entry.condition, entry.waves, estimator)
+            for entry in bands.values()
+        ]
+        for name, two_band in _TWO_BAND_METHODS.items():
+            pairs = zip(bands.values(), methods["wave-frequency-only"], strict=True)
+            methods[name] = [entry.part(two_band, alone) for entry, alone in pairs]
+    interval = None
+    settings: Values = {}
+    if compared or model.method == "time-domain":
+        counted, interval, settings = count_every_sea_state(model, runner)
+        methods["time-domain"] = [counted_part(model, entry) for entry in counted]
+    parts = methods["dual-narrow-band" if model.method == "spectral" else str(model.method)]
+    if "time-domain" in methods:
+        pairs_ = zip(parts, methods["time-domain"], strict=True)
+        parts = [replace(part, counted=twin.counted) for part, twin in pairs_]
+    phases = [(phase, screen_all(phase, model.details)) for phase in model.phases]
+    lifetime = count_lifetime(model, runner) if model.history else None
+
+    @lru_cache(maxsize=8)
+    def weibull_fit(index: int, condition: str) -> tuple[float, float]:
+        return bands[condition].distribution(model.details[index]).weibull_fit()
+
+    def combine(index: int, trial: Trial, conditions: list[Values]) -> Values:
+        detail = model.details[index]
+        # A weld that is improved now earns nothing for the years behind it.
+        past = Trial(trial.stress_factor)
+        earlier = {
+            phase.name: {
+                "years": phase.years,
+                "damage": sum(float(s.damage(detail, estimator, past).sum()) for s in screenings),
+            }
+            for phase, screenings in phases
+        }
+        before = sum(phase["damage"] for phase in earlier.values())
+        high = sum(values["damage"] for values in conditions)
+        values = low_cycle_values(model, detail, trial, lambda name: weibull_fit(index, name))
+        low = values["low_cycle_damage"]
+        return {
+            "damage": combined_damage(low, before + high),
+            "high_cycle_damage": high,
+            **({"past_damage": before, "phases": earlier} if earlier else {}),
+            **values,
+            "miner_damage": low + before + high,
+        }
+
+    def describe(index: int, trial: Trial, values: Values) -> Values:
+        detail = model.details[index]
+        warn_of_validity(detail, values["pseudo_range_mpa"])
+        more: Values = {
+            "life_years": years_on_site(values, site.years, 1.0),
+            "remaining_life_years": years_on_site(
+                values, site.years, 1 / detail.design_fatigue_factor
+            ),
+        }
+        totals = {
+            name: sum(part.damage(index, trial)["damage"] for part in entries)
+            for name, entries in methods.items()
+        }
+        if compared:
+            more["high_cycle_estimates"] = totals
+        if interval:
+            more["high_cycle_interval"] = interval(index, totals["time-domain"])
+        if lifetime:
+            more["lifetime"] = lifetime.values(index)
+        return more
+
+    plots = lifetime.plots if lifetime else lambda detail: {}
+    return Outcome(parts, estimator, combine, describe, plots, settings)
+
+
+def years_on_site(values: Values, design_years: float, limit: float) -> float:
+    """When the combined damage reaches `limit`.
+
+    The site's two damages grow in proportion to time, on top of the past's. Without a past, the
+    formula grows in proportion too, and this is the design life times `limit` over the damage.
+    """
+    from scipy.optimize import brentq
+
+    low, high = values["low_cycle_damage"], values["high_cycle_damage"]
+    past, alone = values.get("past_damage", 0.0), combined_damage(low, high)
+    if past >= limit or not alone:
+        return 0.0 if past >= limit else np.inf
+    lives = limit / alone
+    if past:
+        lives = brentq(lambda n: combined_damage(n * low, past + n * high) - limit, 0, 2 * lives)
+    return float(design_years * lives)
+
+
+class _TwoBands:
+    """A condition's wave-frequency stress, and the low-frequency stress that goes with it."""
+
+    def __init__(self, model: Model, condition: Condition) -> None:
+        self.condition, self._details = condition, model.details
+        self.waves = Screening(model.service, condition, model.details)
+        self._probability = model.service.climate.probability
+        self._slow = {}
+        for channel, motions in condition.low_frequency.items():
+            moment: Callable[..., float] = cache(lambda motion, n: motion.spectrum.moment(n))
+            self._slow[channel] = Moments(
+                {n: np.array([moment(motion, n) for motion in motions]) for n in self.waves.orders}
+            )
+
+    def _moments(self, detail: Detail) -> tuple[Moments, Moments | None]:
+        """Of both bands together, and of the slow one."""
+        waves = self.waves.moments(detail.weights)
+        for channel, moments in self._slow.items():
+            if channel in detail.weights:
+                slow = moments.scaled(detail.weights[channel])
+                return waves + slow, slow
+        return waves, None
+
+    def distribution(self, detail: Detail) -> RangeDistribution:
+        moments, _ = self._moments(detail)
+        shares = self._probability * moments.crossing_rate_hz
+        return RangeDistribution(moments.deviation, shares)
+
+    def part(self, estimator: str, waves_alone: Part) -> Part:
+        def columns(index: int, trial: Trial) -> dict[str, Array]:
+            detail = self._details[index]
+            both, slow = self._moments(detail)
+            if slow is None:
+                return waves_alone.columns(index, trial)
+            return {
+                "damage": self.waves.damage_of(both, slow, detail, estimator, trial),
+                "standard_deviation_mpa": both.deviation,
+                "crossing_rate_hz": both.crossing_rate_hz,
+            }
+
+        def damage(index: int, trial: Trial) -> Values:
+            return {"damage": float(columns(index, trial)["damage"].sum())}
+
+        return Part(self.condition, damage, columns)

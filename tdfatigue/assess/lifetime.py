@@ -1,0 +1,223 @@
+"""The whole life on site, counted as one history.
+
+A cycle that closes inside a record stays closed whatever comes before or after. So each record is
+counted once, and only its residue, on its static level, passes through the counter of the life.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from tdfatigue.assess.job import TOTAL, Job, Record, Tallies
+from tdfatigue.assess.offloading import static_stress
+from tdfatigue.assess.outcome import Values
+from tdfatigue.assess.records import synthesised_groups
+from tdfatigue.assess.runner import Runner
+from tdfatigue.assess.stress import stress_series
+from tdfatigue.constants import SECONDS_PER_YEAR, Array
+from tdfatigue.errors import warn
+from tdfatigue.fatigue import low_cycle
+from tdfatigue.fatigue.cycles import Cycles
+from tdfatigue.fatigue.rainflow import RainflowCounter
+from tdfatigue.fatigue.tally import mixed_cycle_damage, tally
+from tdfatigue.scenario.model import Condition, Detail, History, Model
+
+# The life is fed in this many stretches, which bounds the memory and gives the plot its points.
+_STRETCHES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Consecutive sea states of a life: the loading state, condition, sea state and realisation."""
+
+    loading: Array
+    condition: Array
+    sea_state: Array
+    realisation: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetime:
+    """`growth[seed, detail, point]` is the high-cycle and low-cycle damage by `years[point]`."""
+
+    years: Array
+    growth: Array
+    spanning: Array
+    separate: Array
+
+    def values(self, detail: int) -> Values:
+        final = self.growth[:, detail, -1]
+        (high, low), by_seed = final.mean(axis=0).tolist(), final.sum(axis=1)
+        return {
+            "damage": high + low,
+            "damage_by_seed": by_seed.tolist(),
+            "standard_deviation": float(by_seed.std(ddof=1)) if len(by_seed) > 1 else None,
+            "high_cycle_damage": high,
+            "low_cycle_damage": low,
+            "combined_damage": low_cycle.combined_damage(low, high),
+            "spanning_damage": float(self.spanning[:, detail].mean()),
+            "separate_records_damage": float(self.separate[:, detail].mean()),
+        }
+
+    def plots(self, detail: int) -> Values:
+        high, low = np.moveaxis(self.growth[:, detail], -1, 0)
+        return {"lifetime": {"years": self.years, "high_cycle": high, "low_cycle": low}}
+
+
+def count_lifetime(model: Model, runner: Runner) -> Lifetime:
+    history = model.history
+    assert history
+    ends = _stretch_ends(history)
+    lives = [_count_life(model, history, number, runner) for number in range(history.seeds)]
+    growth, spanning, separate = map(np.array, zip(*lives, strict=True))
+    return Lifetime(ends * history.step_s / SECONDS_PER_YEAR, growth, spanning, separate)
+
+
+def _stretch_ends(history: History) -> Array:
+    return np.unique(np.linspace(0, history.steps, _STRETCHES + 1).astype(int))
+
+
+def life_steps(model: Model, history: History, number: int) -> Iterator[Steps]:
+    """Life `number`, a stretch at a time. Each life has realisations of its own."""
+    simulation, loading = model.given.simulation, history.loading
+    random = np.random.default_rng([simulation.seed, number])
+    probability = history.service.climate.probability
+    for first, last in pairwise(_stretch_ends(history)):
+        step = np.arange(first, last)
+        time_s = ((step + 0.5) * history.step_s + loading.first_s) % loading.period_s
+        state = loading.start_s.searchsorted(time_s, "right") - 1
+        if history.hindcast is None:
+            sea_state = random.choice(len(probability), len(step), p=probability)
+        else:
+            sea_state = history.hindcast[step % len(history.hindcast)]
+        realisation = random.integers(simulation.realisations, size=len(step))
+        yield Steps(state, loading.shares[state].argmax(axis=1), sea_state, realisation)
+
+
+def life_job(model: Model, history: History, condition: Condition) -> Job:
+    simulation = model.given.simulation.model_copy(update={"duration_s": history.step_s})
+    return replace(Job.of(model.details, condition, simulation), variants=(TOTAL,))
+
+
+def split_damage(detail: Detail, range_mpa: Array, gate_mpa: float) -> Array:
+    """High-cycle and low-cycle damage of single cycles, along a new last axis.
+
+    Every range takes the plasticity correction. It goes on the low-cycle curve where that is
+    valid, above 533.6 MPa, and otherwise on the detail's own.
+    """
+    steel, elastic = str(detail.given.steel), range_mpa * detail.factors.get("net_scantlings", 1)
+    k_e = low_cycle.plasticity_factor(elastic, steel)
+    large = k_e * elastic > low_cycle.VALID_RANGE_MPA[0]
+    high = mixed_cycle_damage(detail.curves, k_e * range_mpa * detail.factor)
+    high *= ~large & (range_mpa >= gate_mpa)
+    return np.stack([high, large * low_cycle.low_cycle_damage(elastic, steel)], axis=-1)
+
+
+def close_record(job: Job, record: Record) -> Tallies:
+    """By detail: the split damage of the closed cycles at each scale, and the residue."""
+    closed, residues, gate_mpa = [], [], job.simulation.gate_mpa
+    for stress in stress_series(job, record):
+        detail, counter = job.details[stress.detail], RainflowCounter()
+        counter.feed(stress.values)
+        ranges = counter.take_closed().range
+        # Only the few cycles that yield at the highest scale need a sum of their own.
+        largest = ranges * record.scales.max()
+        plastic = (low_cycle.plasticity_factor(largest, str(detail.given.steel)) > 1) | (
+            largest > low_cycle.VALID_RANGE_MPA[0]
+        )
+        split = split_damage(detail, record.scales[:, None] * ranges[plastic], gate_mpa).sum(axis=1)
+        elastic, scales = ranges[~plastic], record.scales * detail.factor
+        split[:, 0] += tally(
+            elastic, np.ones(len(elastic)), scales, detail.curves, gate_mpa * detail.factor
+        )[0]
+        closed.append(split)
+        residues.append(counter.open_reversals)
+    return {"closed": np.array(closed), "residue": _equally_long(residues)}
+
+
+def _equally_long(residues: list[Array]) -> Array:
+    """Stacked along a new first axis. Repeating a last value changes no cycle."""
+    width = max(residue.shape[-1] for residue in residues)
+    return np.array([r[..., np.minimum(np.arange(width), r.shape[-1] - 1)] for r in residues])
+
+
+@dataclass(frozen=True, eq=False)
+class _Library:
+    """The records of one life. `entry[condition, sea state, realisation]` indexes the rest."""
+
+    entry: Array
+    closed: Array
+    scale: Array
+    residue_row: Array
+    residues: Array
+
+
+def _library(model: Model, history: History, number: int, runner: Runner) -> _Library:
+    site, count = history.service, model.given.simulation.realisations
+    needed = np.zeros((len(site.conditions), len(site.climate.sea_states)), bool)
+    for steps in life_steps(model, history, number):
+        needed[steps.condition, steps.sea_state] = True
+    entry, entries = np.zeros((*needed.shape, count), int), 0
+    closed, scales, rows = [], [], []
+    residues: list[Array] = []
+    for index, condition in enumerate(site.conditions):
+        own = range(number * count, (number + 1) * count)
+        groups = synthesised_groups(site.climate, condition, needed[index], own)
+        places = [(states, record) for states, records in groups for record in records]
+        job, label = life_job(model, history, condition), f"life {number + 1}, {condition.name}"
+        results = runner.map(close_record, job, [record for _, record in places], label)
+        for tallies, (states, record) in zip(results, places, strict=True):
+            entry[index, states, record.realisation % count] = entries + np.arange(len(states))
+            entries += len(states)
+            closed.append(tallies["closed"])
+            scales.append(record.scales)
+            rows.append(np.full(len(states), len(residues)))
+            residues.append(tallies["residue"])
+    return _Library(
+        entry,
+        np.concatenate(closed, axis=1),
+        np.concatenate(scales),
+        np.concatenate(rows),
+        _equally_long(residues),
+    )
+
+
+def _count_life(
+    model: Model, history: History, number: int, runner: Runner
+) -> tuple[Array, Array, Array]:
+    """By detail: the split damage over time, that of cycles which span sea states, and what the
+    same records give when each is counted alone."""
+    library, gate_mpa = _library(model, history, number, runner), model.given.simulation.gate_mpa
+    width, details = library.residues.shape[-1], model.details
+    growth = np.zeros((len(details), len(_stretch_ends(history)), 2))
+    spanning, separate = np.zeros(len(details)), np.zeros(len(details))
+    counters = [RainflowCounter(model.given.simulation.residue) for _ in details]
+    static = np.array([[static_stress(d, c) for c in history.service.conditions] for d in details])
+
+    def add(index: int, point: int, cycles: Cycles) -> None:
+        detail = details[index]
+        split = split_damage(detail, cycles.range, gate_mpa) * cycles.count[:, None]
+        growth[index, point] += split.sum(axis=0)
+        spanning[index] += split[cycles.start // width != cycles.end // width].sum()
+        largest = cycles.range.max(initial=0) * detail.factors.get("net_scantlings", 1)
+        pseudo_mpa = largest * low_cycle.plasticity_factor(largest, str(detail.given.steel))
+        if pseudo_mpa > low_cycle.VALID_RANGE_MPA[1]:
+            warn(f"Detail '{detail.name}' has counted ranges above the low-cycle curve's validity.")
+
+    for point, steps in enumerate(life_steps(model, history, number), 1):
+        entry = library.entry[steps.condition, steps.sea_state, steps.realisation]
+        levels = history.loading.shares[steps.loading]
+        for index, detail in enumerate(details):
+            waves = library.residues[library.residue_row[entry], index] * library.scale[entry, None]
+            closed = library.closed[index, entry].sum(axis=0)
+            growth[index, point] += closed
+            separate[index] += closed.sum()
+            halves = abs(np.diff(waves))
+            separate[index] += split_damage(detail, halves[halves > 0], gate_mpa).sum() / 2
+            counters[index].feed((waves + np.sum(levels * static[index], axis=1)[:, None]).ravel())
+            add(index, point, counters[index].take_closed())
+    for index, counter in enumerate(counters):
+        add(index, -1, counter.cycles())
+    return growth.cumsum(axis=1), spanning, separate

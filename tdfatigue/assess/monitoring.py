@@ -1,0 +1,220 @@
+"""Counting measured records: one file, or many as one history in bounded memory."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tdfatigue.assess import exhibits
+from tdfatigue.assess.gauge import Gauge
+from tdfatigue.assess.outcome import Values
+from tdfatigue.assess.results import FORMAT, Results, plain
+from tdfatigue.assess.stream import Stream
+from tdfatigue.assess.stress import evenly_sampled, mean_step_s
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, collect_warnings, require_positive, warn
+from tdfatigue.fatigue.curve_library import sn_curve
+from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.cycles import join_cycles
+from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
+from tdfatigue.fatigue.stress_spectrum import StressSpectrum
+from tdfatigue.formats.series import Series, read_pieces, read_series
+from tdfatigue.response.filters import low_pass
+
+FilePath = str | os.PathLike[str]
+
+
+def count_files(
+    files: FilePath | Sequence[FilePath],
+    *,
+    channel: str | None = None,
+    curve: str | Mapping[str, Any] | SNCurve | None = None,
+    scale: float = 1.0,
+    low_pass_hz: float | None = None,
+    residue: str = "half",
+    gate: float = 0.0,
+    period_s: float | None = None,
+    pieces: bool = False,
+    estimators: bool = False,
+    keep_cycles: bool = False,
+    unit: str | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    time_step_s: float | None = None,
+    froude_scale: float | None = None,
+    density_ratio: float = 1.0,
+    sheet: str | None = None,
+) -> Results:
+    """Count one channel of files that follow each other, as `tdfatigue count` does.
+
+    `scale` multiplies the channel once that is in MPa, N or N m. Damage is also given for each
+    `period_s`, or else for each file. `keep_cycles` keeps the cycles and the data for figures,
+    and so gives up the bound on memory. The last six arguments are those of `read_series`.
+    """
+    paths = [Path(name) for name in ([files] if isinstance(files, str | os.PathLike) else files)]
+    if not paths:
+        raise InputError("there is no file to count.")
+    require_positive(scale=abs(scale), period_s=1 if period_s is None else period_s)
+    found = None if curve is None else sn_curve(curve)
+    if estimators and not found:
+        raise InputError("the estimators need a curve.")
+    reading = {"start_s": start_s, "end_s": end_s, "time_step_s": time_step_s, "sheet": sheet}
+    reading |= {"froude_scale": froude_scale, "density_ratio": density_ratio}
+    streams = {"": Stream(found, residue, gate, keep_cycles)}
+    if low_pass_hz is not None:
+        streams["_low_pass"] = Stream(found, residue, gate, keep_cycles, low_pass_hz)
+    clock, gauge, estimates = _Clock(pieces), Gauge(), defaultdict[str, float](float)
+    periods: dict[int, Values] = {}
+    samples, plots, widest = 0, {}, -1.0
+    with collect_warnings() as warnings:
+        for number, series, name in _pieces(paths, channel, unit, pieces, reading):
+            values = series[name] * scale if scale != 1 else series[name]
+            if found and scale == 1 and series.unit(name) not in ("", "MPa"):
+                warn(f"'{name}' is in {series.unit(name)}, not MPa; the damage needs a scale.")
+            if series.time_s is None and (low_pass_hz or period_s or estimators):
+                raise InputError(f"{series.path.name} has no time column; give the time step.")
+            if not len(values):
+                continue
+            time_s, follows = clock.advance(series)
+            gauge.inspect(series, values, follows)
+            labels = _label_periods(periods, series, time_s, number, period_s, clock.origin)
+            timed = series.time_s is not None and len(series) > 1
+            step_s = mean_step_s(series) if timed else None
+            spectral = timed and (low_pass_hz or estimators or keep_cycles)
+            even = evenly_sampled(series, values) if spectral else values
+            for suffix, stream in streams.items():
+                stream.feed(even if suffix else values, labels, step_s, follows, series.path.name)
+            samples += len(values)
+            if found and estimators and step_s:
+                spectrum = StressSpectrum.from_record(even, step_s)
+                for entry in (*ONE_BAND, *(TWO_BAND if low_pass_hz else ())):
+                    span_s = step_s * (len(values) - 1)
+                    estimates[entry] += spectrum.damage(found, span_s, entry, low_pass_hz)
+            if keep_cycles and step_s and np.ptp(values) > widest:
+                twin = low_pass(even, step_s, low_pass_hz) if low_pass_hz else None
+                plots = exhibits.record_plots(even, twin, step_s, low_pass_hz)
+                plots["record"]["time_s"] += time_s[0]
+                widest = np.ptp(values)
+        content = {
+            "format": FORMAT,
+            "channel": name,
+            "unit": series.unit(name) if scale == 1 else "",
+        }
+        content |= {"samples": samples, "duration_s": clock.duration_s, "residue": residue}
+        for suffix, stream in streams.items():
+            content |= {key + suffix: value for key, value in stream.finish().items()}
+            for label, period in periods.items() if found else ():
+                period[f"damage{suffix}"] = stream.damage[label]
+        content |= {"periods": list(periods.values()), **gauge.finish()}
+    if estimators:
+        content["estimators"] = dict(estimates)
+    cycles = None
+    if keep_cycles:
+        cycles = join_cycles(streams[""].kept)
+        plots |= exhibits.matrix_plot(cycles) | _exceedance(streams, found)
+        content["plots"] = plots
+    return Results(plain(content | {"warnings": warnings}), cycles)
+
+
+def _pieces(
+    paths: list[Path], channel: str | None, unit: str | None, split: bool, reading: dict[str, Any]
+) -> Iterator[tuple[int, Series, str]]:
+    """The number of the file, an unbroken piece of it, and the channel's name."""
+    for number, path in enumerate(paths):
+        if channel is None:
+            names = read_pieces(path, **reading)[0].names
+            if len(names) != 1:
+                listed = ", ".join(names[:20]) + ", ..." * (len(names) > 20)
+                raise InputError(f"{path.name} has the channels {listed}; choose with --channel.")
+            channel = names[0]
+        options: dict[str, Any] = reading | {
+            "channels": [channel],
+            "units": {channel: unit} if unit else None,
+        }
+        for series in read_pieces(path, **options) if split else [read_series(path, **options)]:
+            yield number, series, channel
+
+
+class _Clock:
+    """Puts files on one time axis, and tells whether each follows on from the one before."""
+
+    def __init__(self, breaks_allowed: bool) -> None:
+        self.origin: datetime | None = None
+        self.duration_s: float | None = None
+        self._breaks_allowed = breaks_allowed
+        self._last: Series | None = None
+        self._end_s = self._step_s = 0.0
+
+    def advance(self, series: Series) -> tuple[Array, bool]:
+        last, self._last = self._last, series
+        if last and len({(s.time_s is None, s.start is None) for s in (last, series)}) > 1:
+            raise InputError(
+                f"{series.path.name} and {last.path.name} keep time in different ways."
+            )
+        if series.time_s is None:
+            return np.zeros(1), last is not None and not self._breaks_allowed
+        self.origin = self.origin or series.start
+        shift_s = (
+            (series.start - self.origin).total_seconds() if series.start and self.origin else 0
+        )
+        step_s = mean_step_s(series) if len(series) > 1 else self._step_s
+        follows = False
+        if last is not None and last.time_s is not None:
+            restarts = not series.start and series.time_s[0] == last.time_s[0]
+            if restarts:
+                shift_s = self._end_s + step_s - series.time_s[0]
+                if not self._breaks_allowed:
+                    warn("The files' clocks restart, so each is taken to follow without a gap.")
+            gap_s = series.time_s[0] + shift_s - self._end_s
+            follows = -1e-9 <= gap_s < 1.75 * max(step_s, self._step_s)
+            follows &= not (self._breaks_allowed and (restarts or series.path == last.path))
+            if not (follows or self._breaks_allowed):
+                side = "after" if gap_s > 0 else "before"
+                raise InputError(
+                    f"{series.path.name} starts {abs(gap_s):g} s {side} the end of "
+                    f"{last.path.name}. List the files in order of time, or count "
+                    "them separately with --pieces."
+                )
+        time_s = series.time_s + shift_s
+        self.duration_s = (
+            (self.duration_s or 0) + time_s[-1] - (self._end_s if follows else time_s[0])
+        )
+        self._end_s, self._step_s = time_s[-1], step_s
+        return time_s, follows
+
+
+def _label_periods(
+    periods: dict[int, Values],
+    series: Series,
+    time_s: Array,
+    file_number: int,
+    period_s: float | None,
+    origin: datetime | None,
+) -> list[tuple[int, int]]:
+    """Note the periods that a piece reaches. Returns where in it each begins, and its label."""
+    if period_s is None:
+        periods.setdefault(file_number, {"file": series.path.name})
+        return [(0, file_number)]
+    first_s = next(iter(periods.values()))["start_s"] if periods else time_s[0]
+    labels = np.floor((time_s - first_s) / period_s + 1e-9).astype(int)
+    starts = np.flatnonzero(np.diff(labels, prepend=labels[0] - 1))
+    for label in labels[starts].tolist():
+        start_s = first_s + label * period_s
+        dated = {"start": (origin + timedelta(seconds=start_s)).isoformat()} if origin else {}
+        periods.setdefault(label, {"start_s": start_s, **dated})
+    return list(zip(starts.tolist(), labels[starts].tolist(), strict=True))
+
+
+def _exceedance(streams: dict[str, Stream], curve: SNCurve | None) -> Values:
+    if not streams[""].max_range:
+        return {}
+    ranges, exceeding = streams[""].max_range * np.geomspace(1e-3, 1.2, 300), {}
+    for name, stream in zip(("total", "rigid"), streams.values(), strict=False):
+        cycles = join_cycles(stream.kept)
+        counts, _ = np.histogram(cycles.range, [*ranges, np.inf], weights=cycles.count)
+        exceeding[name] = np.cumsum(counts[::-1])[::-1]
+    return exhibits.exceedance_plot(exceeding, [(1.0, curve)] if curve else [], ranges)

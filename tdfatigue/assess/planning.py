@@ -1,0 +1,78 @@
+"""The dominant sea states and their waves, for an outside hydro-elastic solver (KR 3/102)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tdfatigue.assess.job import Job, Record
+from tdfatigue.assess.preparation import prepare
+from tdfatigue.assess.screening import Screening
+from tdfatigue.assess.springing import dominant_shares
+from tdfatigue.errors import InputError, warn
+from tdfatigue.scenario.model import Condition, Model
+from tdfatigue.scenario.rules import LEAST_COMPONENTS
+from tdfatigue.sea.dispersion import encounter_frequency
+from tdfatigue.sea.state import wave_systems
+
+Columns = dict[str, Any]
+
+
+def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Columns]]]:
+    """For each condition: its records.csv, and the tables of wave components by file name."""
+    model = prepare(model)
+    climate, simulation = model.service.climate, model.given.simulation
+    if len({sea.period_kind for sea in climate.sea_states}) > 1:
+        raise InputError("records.csv has one kind of period, but the route's legs have several.")
+    if simulation.components < LEAST_COMPONENTS:
+        warn(f"There are {simulation.components} wave components; KR 1/402.2 asks over 150.")
+    for condition in model.service.conditions:
+        if not condition.responses:
+            raise InputError(f"condition[{condition.name}] needs a transfer function to plan from.")
+        screening = Screening(model.service, condition, model.details, rigid=True)
+        shares, job = dominant_shares(model, screening), Job.of((), condition, simulation)
+        short = condition.given.records and condition.given.records.short_crested
+        seas = (climate if short else climate.long_crested).sea_states
+        rows, waves = [], {}
+        for index in np.argsort(-shares.round(12), kind="stable")[: np.count_nonzero(shares)]:
+            sea, speed = seas[index], int(condition.response_index(seas[index].hs_m))
+            for realisation in range(simulation.realisations):
+                stem = f"hs{sea.hs_m:g}-t{sea.period_s:g}-h{sea.heading_deg:g}-r{realisation + 1}"
+                record = Record(sea, realisation, np.ones(1), np.ones(1), speed)
+                if f"waves/{stem}.csv" in waves:
+                    raise InputError(f"records.csv cannot tell apart two sea states of {sea}.")
+                waves[f"waves/{stem}.csv"] = _components(job, record)
+                rows.append(
+                    {
+                        "hs_m": sea.hs_m,
+                        f"{sea.period_kind}_s": sea.period_s,
+                        "heading_deg": sea.heading_deg,
+                        "file": f"{stem}.csv",
+                        "waves_file": f"waves/{stem}.csv",
+                        "speed_m_s": condition.responses[speed].speed_m_s,
+                        "damage_share": round(float(shares[index]), 6),
+                    }
+                )
+        yield condition, {key: [row[key] for row in rows] for key in rows[0]}, waves
+
+
+def _components(job: Job, record: Record) -> Columns:
+    waves, response = job.waves(record), job.responses[record.response]
+    asked = sum(system.hs_m**2 for system in wave_systems(record.sea))
+    if 8 * np.sum(waves.amplitude_m**2) < 0.95 * asked:
+        warn(
+            "The wave components span the transfer functions' frequencies, which hold under 95 % "
+            "of the variance of some sea states. Extend those frequencies for the full Hs."
+        )
+    met = encounter_frequency(
+        waves.omega_rad_s, waves.heading_deg, response.speed_m_s, response.water_depth_m
+    )
+    # Below the spectrum's foot, components would only cost the solver time.
+    kept = waves.amplitude_m > 1e-9 * waves.amplitude_m.max()
+    return {
+        "omega_rad_s": waves.omega_rad_s[kept],
+        "heading_deg": waves.heading_deg[kept],
+        "amplitude_m": waves.amplitude_m[kept],
+        "phase_deg": np.degrees(waves.phase_rad[kept]),
+        "encounter_omega_rad_s": met[kept],
+    }

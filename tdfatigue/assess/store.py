@@ -1,0 +1,101 @@
+"""Finished records on disk, each under a key made of everything that affects it."""
+
+import dataclasses
+import hashlib
+import io
+import re
+import zipfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from tdfatigue.assess.job import Tallies
+from tdfatigue.errors import InputError
+from tdfatigue.version import __version__
+
+_OURS = re.compile(r"[0-9a-f]{40}\.(npz|part)")
+
+
+def fingerprint(*values: Any) -> str:
+    """A digest of the content of nested dataclasses, containers and arrays."""
+    digest = hashlib.sha256()
+
+    def add(value: Any) -> None:
+        if isinstance(value, np.ndarray):
+            digest.update(f"{value.dtype}{value.shape}".encode())
+            digest.update(value.tobytes())
+            return
+        if isinstance(value, BaseModel):
+            value = value.model_dump_json()
+        elif dataclasses.is_dataclass(value):
+            value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+        elif isinstance(value, dict):
+            value = list(value.items())
+        elif isinstance(value, Path):
+            # The file's checksum stands beside it, so that a folder can be moved.
+            value = value.name
+        if isinstance(value, list | tuple):
+            digest.update(f"[{len(value)}".encode())
+            for item in value:
+                add(item)
+        else:
+            digest.update(f"{value!r},".encode())
+
+    add(values)
+    return digest.hexdigest()[:40]
+
+
+@cache
+def code_fingerprint() -> str:
+    """Changes with the package's version and source, and with the libraries that do its sums."""
+    package = Path(__file__).parent.parent
+    paths = sorted(package.rglob("*.py"), key=Path.as_posix)
+    libraries = [version(name) for name in ("numpy", "scipy", "numba", "finufft", "fatpack")]
+    return fingerprint(__version__, libraries, [path.read_text("utf-8") for path in paths])
+
+
+class RecordStore:
+    """One file per record. A file appears whole or not at all, and a damaged one is ignored."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._used: set[str] = set()
+        self._present = {path.name for path in folder.glob("*.npz")}
+
+    def get(self, key: str) -> Tallies | None:
+        name = f"{key}.npz"
+        self._used.add(name)
+        if name not in self._present:
+            return None
+        try:
+            with np.load(io.BytesIO((self._folder / name).read_bytes())) as stored:
+                tallies = dict(stored)
+            return tallies if tallies.pop("key") == key else None
+        except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
+            return None
+
+    def put(self, key: str, tallies: Tallies) -> None:
+        part, packed = self._folder / f"{key}.part", io.BytesIO()
+        arrays: dict[str, Any] = {"key": np.array(key), **tallies}
+        np.savez(packed, **arrays)
+        try:
+            if not self._present:
+                self._folder.mkdir(exist_ok=True)
+            part.write_bytes(packed.getbuffer())
+            part.replace(part.with_suffix(".npz"))
+        except OSError as error:
+            raise InputError(
+                f"{self._folder}: cannot keep a finished record ({error.strerror}). Free some "
+                "space and run again; the records so far are kept."
+            ) from None
+        self._present.add(f"{key}.npz")
+
+    def prune(self) -> None:
+        """Delete the records that this run had no use for, so that the folder does not grow."""
+        for path in self._folder.glob("*"):
+            if _OURS.fullmatch(path.name) and path.name not in self._used:
+                path.unlink(missing_ok=True)

@@ -1,0 +1,158 @@
+"""Every sea state synthesised short-crested and counted, beside the closed forms."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tdfatigue.assess import springing
+from tdfatigue.assess.counted import Counted
+from tdfatigue.assess.interval import relative_half_widths
+from tdfatigue.assess.job import RIGID
+from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient
+from tdfatigue.assess.runner import Runner
+from tdfatigue.assess.screening import Screening, Trial, screen_all
+from tdfatigue.assess.spectral import rule_estimator, weibull_values
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, warn
+from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND, ratio
+from tdfatigue.scenario.model import Model
+
+
+def assess(model: Model, runner: Runner) -> Outcome:
+    conditions = model.service.conditions
+    counted, interval, settings = count_every_sea_state(model, runner)
+    screenings = screen_all(model.service, model.details)
+    estimators = [*ONE_BAND] if len(screenings) == len(conditions) else []
+    if estimators and all(condition.low_pass_hz for condition in conditions):
+        estimators += TWO_BAND
+    shortcut = None
+    if estimators and all(c.rigid_reference and not c.records for c in conditions):
+        shortcut = springing.assess(replace(model, method="direct"), runner)
+
+    def describe(index: int, trial: Trial, values: Values) -> Values:
+        damage, parts = values["damage"], values["conditions"].values()
+        found = {name: sum(part["estimators"][name] for part in parts) for name in estimators}
+        more: Values = {
+            "damage_interval": interval(index, damage),
+            "estimators": found,
+            "estimator_ratios": {name: quotient(value, damage) for name, value in found.items()},
+        }
+        if estimators:
+            more |= weibull_values(model.details[index], screenings, trial)
+        if all("rigid_damage" in part for part in parts):
+            rigid = sum(part["rigid_damage"] for part in parts)
+            more |= {"rigid_damage": rigid, "vibration_factor": quotient(damage, rigid)}
+        if shortcut:
+            more["shortcut"] = _shortcut(shortcut.parts, index, trial, damage)
+        return more
+
+    parts = [counted_part(model, entry, estimators) for entry in counted]
+    return Outcome(parts, rule_estimator(model), describe=describe, settings=settings)
+
+
+def count_every_sea_state(
+    model: Model, runner: Runner
+) -> tuple[list[Counted], Callable[[int, float], list[float] | None], Values]:
+    """The counts, a function from a detail's damage to its 95 % interval, and what was run."""
+    simulation, everything = model.given.simulation, model.service.climate.probability > 0
+    counted = [Counted(model, condition, everything) for condition in model.service.conditions]
+    for entry in counted:
+        _require_cover(model, entry)
+    synthesised = any(not entry.condition.records for entry in counted)
+    # One realisation says nothing of its own scatter.
+    realisations, target = max(simulation.realisations, 2), simulation.target_precision
+    while True:
+        widths = relative_half_widths([entry.count(runner, realisations) for entry in counted])
+        if widths is None or not target or widths.max() <= target:
+            break
+        if realisations >= simulation.most_realisations or not synthesised:
+            warn(
+                f"The precision is {widths.max():.2%}, short of the target of {target:.2%}. Add "
+                "records, or raise simulation.most_realisations."
+            )
+            break
+        needed = math.ceil(realisations * min((widths.max() / target) ** 2, 3))
+        realisations = min(needed, simulation.most_realisations)
+    if widths is None:
+        warn("There is no 95 % interval: that needs two or more records of every sea state.")
+    for entry in counted:
+        entry.warn_of_shortfalls()
+
+    def interval(detail: int, damage: float) -> list[float] | None:
+        if widths is None:
+            return None
+        return [damage * max(1 - widths[detail], 0), damage * (1 + widths[detail])]
+
+    return counted, interval, {"realisations": realisations}
+
+
+def _require_cover(model: Model, counted: Counted) -> None:
+    missing, name = np.flatnonzero(~counted.covered), counted.condition.name
+    if not len(missing):
+        return
+    if not counted.condition.responses:
+        raise InputError(
+            f"condition[{name}] has no records for {len(missing)} sea state(s), such as "
+            f"{model.service.climate.sea_states[missing[0]]}. Add them, or give a transfer "
+            "function from which to scale for them."
+        )
+    warn(
+        f"Condition '{name}' has no records for {len(missing)} sea state(s), so its counted damage "
+        "is divided by f_AS, the recorded sea states' share of the spectral damage."
+    )
+
+
+def counted_part(model: Model, counted: Counted, estimators: Sequence[str] = ()) -> Part:
+    condition = counted.condition
+    screening = Screening(model.service, condition, model.details)
+
+    def damage(index: int, trial: Trial) -> Values:
+        found = counted.damage(index, trial=trial)
+        if counted.covered.all():
+            return {"damage": found}
+        spectral = screening.damage(model.details[index], rule_estimator(model), trial)
+        f_as = quotient(spectral[counted.covered].sum(), spectral.sum())
+        if not f_as and (found or spectral.any()):
+            raise InputError(
+                f"detail[{model.details[index].name}] has no spectral damage in the recorded sea "
+                f"states of '{condition.name}', so f_AS does not exist. Add records."
+            )
+        return {"damage": quotient(found, f_as) or 0.0, "f_as": f_as}
+
+    def describe(index: int, trial: Trial) -> Values:
+        detail, whole = model.details[index], damage(index, trial)["damage"]
+        values = damage_sources(counted, index, whole)
+        if RIGID in counted.job.variants:
+            rigid, total = counted.damage(index, RIGID), counted.damage(index)
+            values["rigid_damage"] = rigid * (quotient(whole, total) or 0.0)
+            values["vibration_factor"] = quotient(total, rigid)
+        if estimators:
+            values["estimators"] = {
+                name: float(screening.damage(detail, name, trial).sum()) for name in estimators
+            }
+        return values
+
+    def columns(index: int, trial: Trial) -> dict[str, Array]:
+        table = {"damage": counted.by_sea_state(index) / trial.life_factor}
+        if RIGID in counted.job.variants:
+            table["rigid_damage"] = counted.by_sea_state(index, RIGID) / trial.life_factor
+        for name in estimators:
+            estimate = screening.damage(model.details[index], name, trial)
+            table[f"{name}_ratio"] = ratio(estimate, table["damage"], np.nan)
+        return table
+
+    return Part(condition, damage, columns, describe, counted)
+
+
+def _shortcut(parts: Sequence[Part], index: int, trial: Trial, damage: float) -> Values:
+    """KR's dominant-sea-state results for the same ship, and their error against `damage`."""
+    conditions = [part.damage(index, trial) for part in parts]
+    values: Values = {"sea_state_count": sum(c["sea_state_count"] for c in conditions)}
+    for method in ("direct", "direct_recorded", "comparative"):
+        found = [condition[f"damage_{method}"] for condition in conditions]
+        total = None if None in found else sum(found)
+        values[f"damage_{method}"] = total
+        values[f"error_{method}"] = None if total is None else quotient(total - damage, damage)
+    return values
