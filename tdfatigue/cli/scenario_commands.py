@@ -1,0 +1,87 @@
+"""The commands that work on a scenario."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from tdfatigue.cli.messages import progress_display, reporting
+from tdfatigue.report.terms import printable
+
+app = typer.Typer()
+
+Scenario = Annotated[Path, Argument(help="The scenario's TOML file.")]
+
+
+@app.command()
+def run(
+    scenario: Scenario,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Default: NAME-results beside NAME.toml.")
+    ] = None,
+    workers: Annotated[int | None, Option(help="Threads. Default: all cores.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the records on.")
+    ] = None,
+) -> None:
+    """Assess a scenario, and write its results, report and tables."""
+    with reporting() as warnings:
+        from tdfatigue import jobs
+
+        out = out or scenario.parent / f"{scenario.stem}-results"
+        with progress_display() as progress:
+            results = jobs.run(
+                scenario, out=out, workers=workers, scheduler=scheduler, progress=progress
+            )
+        from tdfatigue.report.summary import print_assessment
+
+        print_assessment(results)
+        print(f"Report: {out / 'report.html'}")
+        warnings += results["warnings"]
+
+
+@app.command()
+def plan(
+    scenario: Scenario,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Default: NAME-plan beside NAME.toml.")
+    ] = None,
+) -> None:
+    """Write the dominant sea states and their waves for an outside solver."""
+    with reporting():
+        from tdfatigue import jobs
+
+        written = jobs.plan(scenario, out or scenario.parent / f"{scenario.stem}-plan")
+        for name, path, runs in written:
+            print(f"Condition {printable(name)}: {runs} runs to simulate, listed in {path}")
+        print("Save each run under the name in its row, and set the condition's `records` key.")
+
+
+@app.command()
+def check(scenario: Scenario) -> None:
+    """Read every input and list all problems, without computing."""
+    with reporting():
+        from tdfatigue import jobs
+
+        jobs.check(scenario)
+        print(f"{scenario}: no errors.")
+
+
+@app.command()
+def new(
+    example: Annotated[
+        str,
+        Argument(
+            help="container-ship, spectral, linear-springing, time-domain, side-longitudinal, "
+            "fpso or tanker-conversion."
+        ),
+    ],
+    folder: Annotated[Path, Argument(metavar="DIR")],
+) -> None:
+    """Copy a shipped scenario and its files as a starting point."""
+    with reporting():
+        from tdfatigue.report.copying import copy_example
+
+        copy_example(example, folder)
+        print(f'Next: tdfatigue run "{folder / "scenario.toml"}"')

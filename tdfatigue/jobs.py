@@ -1,0 +1,76 @@
+"""The jobs on a scenario: run it, check it, or plan its sea states."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tdfatigue.assess.assessment import assess
+from tdfatigue.assess.planning import plan_tables
+from tdfatigue.assess.results import Results
+from tdfatigue.assess.runner import Progress, open_runner
+from tdfatigue.assess.stress import read_record
+from tdfatigue.errors import Problems, collect_warnings
+from tdfatigue.formats.writers import write_csv
+from tdfatigue.report.copying import copy_without_loss
+from tdfatigue.report.folder import OutputFolder
+from tdfatigue.scenario.loading import load_scenario
+from tdfatigue.scenario.model import Condition, Detail
+
+
+def run(
+    scenario: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Assess a scenario. With `out`, write the results there, and resume from what it holds.
+
+    Records are counted by `workers` threads (all cores by default), or on the Dask cluster at
+    `scheduler`. `progress` is called with a label, the records done and their total.
+    """
+    with collect_warnings() as warnings, ExitStack() as stack:
+        model, folder = load_scenario(Path(scenario)), None
+        if out is not None:
+            folder = stack.enter_context(OutputFolder.open(Path(out), model.inputs.checksums))
+        with open_runner(workers, scheduler, folder.store if folder else None, progress) as runner:
+            results = assess(model, runner, warnings)
+        if folder:
+            folder.publish(results)
+    return results
+
+
+def check(scenario: Path) -> None:
+    """Read every input, records too, and raise all the problems together."""
+
+    def read_records(
+        conditions: Sequence[Condition], details: Sequence[Detail], problems: Problems
+    ) -> None:
+        for condition in conditions:
+            for record in condition.records:
+                for file in filter(None, (record.file, record.rigid_file)):
+                    with problems.gather(f"condition[{condition.name}].records"):
+                        read_record(record, file, details)
+
+    load_scenario(scenario, inspect=read_records)
+
+
+def plan(scenario: Path, out: Path) -> list[tuple[str, Path, int]]:
+    """Write each condition's plan. Returns its name, its records.csv and the runs in that."""
+    model, written = load_scenario(scenario, with_records=False), []
+    with TemporaryDirectory() as scratch:
+        staged = Path(scratch)
+        for number, (condition, records, waves) in enumerate(plan_tables(model), 1):
+            # Of a user's name, only letters and digits reach a path, and always after a number.
+            name = "-".join([str(number), *re.findall("[A-Za-z0-9]+", condition.name)])[:40]
+            folder = Path(name if len(model.service.conditions) > 1 else "")
+            (staged / folder / "waves").mkdir(parents=True)
+            for file, columns in {"records.csv": records, **waves}.items():
+                write_csv(staged / folder / file, columns)
+            written.append((condition.name, out / folder / "records.csv", len(waves)))
+        copy_without_loss(staged, out)
+    return written

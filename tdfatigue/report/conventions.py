@@ -1,0 +1,116 @@
+"""The conventions and assumptions behind a set of results, in words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+_RESIDUE = {
+    "half": "counted as half cycles",
+    "repeat": "closed by repeating the record",
+    "discard": "discarded",
+}
+
+_CAVEATS = {
+    "nonlinear-springing": (
+        "Bias of the direct method",
+        "KR's f_SC averages over all headings, but spreading relieves the dominant headings most. "
+        "The direct damage is as KR prints it; the value with f_SC of the recorded sea states "
+        "stands beside it.",
+    ),
+    "linear-springing": (
+        "f_SPR1",
+        "As KR prints it, only the numerator has a wide-band factor, so it is under 1 with no "
+        "springing at all. The like-for-like ratio stands beside it.",
+    ),
+    "fpso": (
+        "Unconfirmed formula",
+        "The formula that combines low-cycle and high-cycle damage (BKI 9/D) is unconfirmed "
+        "against the original; our copy shows only its constant, 0.02. Miner's sum stands beside "
+        "it. The equations of 9/C are derived from BKI's text, and the dual narrow-band factor is "
+        "second-hand.",
+    ),
+    "time-domain": (
+        "Estimators",
+        "The formulas of Dirlik, Zhao-Baker, single-moment, Jiao-Moan and Low are second-hand.",
+    ),
+    "screening": (
+        "Screening model",
+        "The screening hull's closed forms are second-hand, and their block-coefficient factor is "
+        "unconfirmed. They, the single mode and the wedge are for concept work only.",
+    ),
+}
+
+
+def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    simulation, climate, kind = results["simulation"], results["climate"], results["assessment"]
+    conditions = results["conditions"].values()
+    yield "Units", "Stresses are ranges in MPa. Heading 180 deg is head sea. A year is 365.25 days."
+    yield (
+        "Exposure",
+        (
+            f"Every damage is over {results['design_life_years']:g} years, and includes the at-sea "
+            f"fraction of {results['at_sea_fraction']:g} and the conditions' time fractions."
+        ),
+    )
+    spreading = ", ".join("none" if n is None else f"cos^{n:g}" for n in climate["spreading"])
+    yield (
+        "Waves",
+        (
+            f"{climate['sea_state_count']} sea states. Spectrum: {'; '.join(climate['spectra'])}. "
+            f"Spreading: {spreading}."
+        ),
+    )
+    if kind != "time-domain":
+        yield (
+            "Closed form",
+            (
+                f"Estimator: {results['estimator']}. The rules' factors multiply the stress before "
+                "the curve is entered."
+            ),
+        )
+    sources = {condition["records"] for condition in conditions} - {None}
+    if sources or "lifetime" in results["plots"]:
+        gate = simulation["gate_mpa"]
+        yield (
+            "Counting",
+            (
+                f"ASTM E1049 rainflow on the exact samples; the residue is "
+                f"{_RESIDUE[simulation['residue']]}. "
+                + (f"Ranges under {gate:g} MPa are left out." if gate else "There is no gate.")
+            ),
+        )
+    if "synthesised" in sources:
+        crests = "long-crested" if kind == "nonlinear-springing" else "spread as the climate is"
+        yield (
+            "Synthesis",
+            (
+                f"{simulation['realisations']} realisation(s) of {simulation['duration_s']:g} s at "
+                f"{simulation['time_step_s']:g} s, {crests}, from {simulation['components']} or more "
+                f"components; "
+                f"seed {simulation['seed']}."
+            ),
+        )
+    for name, condition in results["conditions"].items():
+        if text := " ".join(_rigid_reference(condition, kind)):
+            yield f"Rigid reference, {name}", text
+    if kind in _CAVEATS and results["method"] != "head-sea":
+        yield _CAVEATS[kind]
+    if results["screening_model"]:
+        yield _CAVEATS["screening"]
+
+
+def _rigid_reference(condition: Mapping[str, Any], kind: str) -> Iterator[str]:
+    cutoff_hz, counted = condition["low_pass_hz"], condition["records"] and kind != "fpso"
+    if counted and condition["rigid_reference"] == "rigid-run":
+        yield "Records: a separate rigid run."
+    elif counted and cutoff_hz:
+        yield (
+            f"Records: a zero-phase low-pass filter at {cutoff_hz:.4g} Hz (gain within 0.3 % of "
+            "one up to 0.9 of that, and under 0.3 % from 1.1), which keeps the mode's "
+            "amplification below the cut-off."
+        )
+    if kind.endswith("springing"):
+        yield {
+            "rigid-transfer": "Spectral: separate rigid transfer functions.",
+            "frequency-cut": f"Spectral: components met above {cutoff_hz or 0:.4g} Hz are cut.",
+            None: "Spectral: the transfer functions are taken to be rigid.",
+        }[condition["spectral_rigid_reference"]]

@@ -1,0 +1,40 @@
+"""What the figures share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from tdfatigue.report.terms import printable
+
+Content = Mapping[str, Any]
+
+# Told apart with any colour vision, and in grey
+BLUE, ORANGE, GREEN, GREY = "#1f5fa8", "#d9730d", "#2a9d74", "#6b6b6b"
+
+
+def short(name: str, length: int = 28) -> str:
+    name = printable(name)
+    return name if len(name) <= length else name[: length - 3] + "..."
+
+
+def label(axes: Axes, results: Content, title: str, x: str, y: str) -> None:
+    subject = results.get("governing_detail") or results.get("channel", "")
+    model = " (screening)" if results.get("screening_model") else ""
+    axes.set_title(f"{title}: {short(subject)}{model}", y=1.0)
+    axes.set(xlabel=x, ylabel=y)
+
+
+def stress_unit(results: Content) -> str:
+    """MPa, but for a counted channel that has no curve."""
+    if "details" in results or "damage" in results:
+        return "MPa"
+    return printable(results["unit"]) or "channel units"
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """The default labels of a log axis are mathematical text, which is switched off."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e")))
+    axis.set_minor_locator(NullLocator())

@@ -1,0 +1,86 @@
+"""The figures of a set of results. Each is drawn from the results alone."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tdfatigue.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.use_mathtext": False,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    # Users' names are text, even with dollar signs in them.
+    "text.parse_math": False,
+    # As text, a name in any script is drawn by the reader's own fonts.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "tdfatigue",
+}
+_SIZE_IN = (5.2, 3.4)
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    from matplotlib import rc_context
+
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def _drawings(results: Mapping[str, Any]) -> dict[str, Callable[..., None]]:
+    from tdfatigue.report import climate_figures, record_figures
+
+    plots = results.get("plots", {})
+    found = climate_figures.applicable(results) if "details" in results else {}
+    return found | {name: draw for name, draw in record_figures.DRAWINGS.items() if name in plots}
+
+
+def figures(results: Mapping[str, Any]) -> dict[str, "Figure"]:
+    """The matplotlib figures that apply to these results, by name, for the governing detail."""
+    from matplotlib.figure import Figure
+
+    drawn = {}
+    with _styled():
+        for name, draw in _drawings(results).items():
+            drawn[name] = figure = Figure(_SIZE_IN)
+            # Fixed margins: fitting them would draw every figure twice.
+            figure.subplots_adjust(left=0.135, right=0.96, bottom=0.14, top=0.91)
+            draw(figure.subplots(), results)
+    return drawn
+
+
+def svg(figure: "Figure") -> bytes:
+    buffer = io.BytesIO()
+    with _styled():
+        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator"]))
+    return buffer.getvalue()
+
+
+def save_sheet(results: Mapping[str, Any], path: Path) -> None:
+    """All the figures in one image, whose format the file's extension gives."""
+    from matplotlib.figure import Figure
+
+    drawings = list(_drawings(results).values())
+    if not drawings:
+        raise InputError("there are no cycles to plot.")
+    rows = -(-len(drawings) // 2)
+    with _styled():
+        figure = Figure((2 * _SIZE_IN[0], rows * _SIZE_IN[1]), layout="constrained")
+        for number, draw in enumerate(drawings, 1):
+            draw(figure.add_subplot(rows, 2, number), results)
+        try:
+            figure.savefig(path, dpi=130)
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: cannot be written ({error}).") from None

@@ -1,0 +1,62 @@
+"""Results as files, and back."""
+
+import json
+import os
+from pathlib import Path
+
+from tdfatigue.assess.results import FORMAT, Results
+from tdfatigue.errors import InputError
+from tdfatigue.formats.cycles import read_cycles, write_cycles
+from tdfatigue.formats.text import read_text
+from tdfatigue.formats.writers import write_csv
+from tdfatigue.report import tables
+from tdfatigue.report.page import render_page
+
+# results.json is last, because its presence says that the others are complete.
+RESULT_FILES = (
+    *(f"tables/{name}.csv" for name in tables.NAMES),
+    "cycles.h5",
+    "report.html",
+    "results.json",
+)
+
+
+def write_results(results: Results, folder: Path) -> None:
+    (folder / "tables").mkdir(parents=True, exist_ok=True)
+    for name, columns in tables.tables(results).items():
+        write_csv(folder / "tables" / f"{name}.csv", columns)
+    if results.cycles is not None:
+        write_cycles(folder / "cycles.h5", results.cycles, "MPa")
+    (folder / "report.html").write_text(render_page(results), encoding="utf-8")
+    (folder / "results.json").write_text(_json(results), encoding="ascii")
+
+
+def _json(results: Results) -> str:
+    """Indented for people, but for the long columns of numbers."""
+    parts = [
+        f'"{key}": '
+        + json.dumps(value, allow_nan=False, indent=None if key in ("sea_states", "plots") else 1)
+        for key, value in results.items()
+    ]
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def load_results(path: str | os.PathLike[str]) -> Results:
+    """The results in an output folder, or in its results.json."""
+    file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
+    text = read_text(file)
+    try:
+        content = json.loads(text)
+        stored_format = content["format"]
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(
+            f"{file} is not a results file ({error}). Run the scenario again."
+        ) from None
+    if stored_format != FORMAT:
+        raise InputError(
+            f"{file} has format {stored_format!r}, and this version reads {FORMAT}. "
+            "Upgrade tdfatigue."
+        )
+    cycles = file.with_name("cycles.h5")
+    counted = content.get("recount") and cycles.exists()
+    return Results(content, read_cycles(cycles) if counted else None)

@@ -1,0 +1,88 @@
+"""What the terminal shows of an assessment or a count."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from tdfatigue.report import terms
+
+_LISTED_DETAILS = 12
+# Inputs, which the report lists
+_NOT_SUMMARISED = ("weights", "curves", "scf", "design_fatigue_factor", "estimators", "offloading")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Cells are plain text, so that brackets in a name are never taken for markup."""
+    table = Table(box=box.SIMPLE_HEAD, show_header=any(header), show_edge=False, pad_edge=False)
+    for name in header:
+        table.add_column(Text(terms.shown(name)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(terms.shown(cell)) for cell in row))
+    Console().print(table)
+    print()
+
+
+def print_assessment(results: Mapping[str, Any]) -> None:
+    if results["title"]:
+        print(terms.printable(results["title"]))
+    print(terms.heading(results), end="\n\n")
+    details = list(results["details"].items())
+    print_table(
+        ["Detail", "Damage", "Life (years)", "Factor on stress", "Verdict"],
+        (
+            [
+                name,
+                values["damage"],
+                "infinite" if values["life_years"] is None else values["life_years"],
+                values["stress_factor"],
+                "pass" if values["passes"] else "FAIL",
+            ]
+            for name, values in details[:_LISTED_DETAILS]
+        ),
+    )
+    if len(details) > _LISTED_DETAILS:
+        print(f"... and {len(details) - _LISTED_DETAILS} less damaged details.\n")
+    name, governing = details[0]
+    own = terms.FPSO_TERMS if results["assessment"] == "fpso" else {}
+    values = {key: value for key, value in governing.items() if key not in _NOT_SUMMARISED}
+    print_table([name, ""], ((term.label, value) for term, value in terms.explained(values, own)))
+    columns = [
+        {term.label: value for term, value in terms.explained(values, {})}
+        for condition in governing["conditions"].values()
+        for values in [
+            {key: condition[key] for key in condition if key not in governing or key == "damage"}
+        ]
+    ]
+    labels = dict.fromkeys(label for column in columns for label in column)
+    print_table(
+        ["Condition", *governing["conditions"]],
+        ([label, *(column.get(label) for column in columns)] for label in labels),
+    )
+    if recount := results["recount"]:
+        word = "agrees" if recount["agrees"] else "DOES NOT AGREE"
+        print(f"fatpack's recount {word}: relative difference {recount['relative_difference']:.1e}")
+    if "notation" in results:
+        print(f"Notation that all details support: {results['notation'] or 'none'}")
+    print(terms.verdict(results))
+
+
+def print_count(results: Mapping[str, Any]) -> None:
+    about = ("channel", "unit", "samples", "duration_s", "residue")
+    print_table(["", ""], ((key, results[key] or None) for key in about))
+    columns = {"whole": ""} | (
+        {"low-passed": "_low_pass"} if "max_range_low_pass" in results else {}
+    )
+    keys = [
+        key for key in ("cycle_count", "max_range", "equivalent_range", "damage") if key in results
+    ]
+    print_table(
+        ["", *columns], ([key, *(results[key + end] for end in columns.values())] for key in keys)
+    )
+    if "estimators" in results:
+        print_table(["estimator", "damage"], results["estimators"].items())
+    if len(results["periods"]) > 1 and "damage" in results:
+        print_table(list(results["periods"][0]), (list(p.values()) for p in results["periods"]))
