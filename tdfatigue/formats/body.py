@@ -6,8 +6,8 @@ import numpy as np
 
 from tdfatigue import limits
 from tdfatigue.constants import Array
-from tdfatigue.errors import located, warn
-from tdfatigue.formats.cells import is_number, is_value
+from tdfatigue.errors import located
+from tdfatigue.formats.cells import ANY_LOCALE, is_number
 from tdfatigue.formats.grid import Grid
 from tdfatigue.formats.header import Header
 from tdfatigue.formats.text import file_size, read_bytes
@@ -33,16 +33,7 @@ def read_cells(grid: Grid, header: Header, short_rows_ok: bool) -> Body:
     for row in grid.rows(header.first_data_line):
         count = len(row.cells)
         if row.comment:
-            numbers = any(map(is_value, row.cells))
-            if (
-                (numbers or not spaced)
-                if row.width == named > 1
-                else (numbers and not spaced and row.width > 1)
-            ):
-                warn(
-                    f"{grid.place(row.line)} looks like a row of the table, but was skipped as a "
-                    "comment. If it is data, remove the mark at its start."
-                )
+            grid.note_comment(row, named)
             continue
         if count == width:
             cells += row.cells
@@ -63,7 +54,8 @@ def read_bulk(grid: Grid, header: Header) -> Body | None:
     sample = [row for row in grid.head if row.line >= header.first_data_line and not row.comment]
     width = len(header.labels)
     # Where no number has shown the decimal mark yet, only the careful way can judge 1.234.
-    doubtful = not grid.decimal_mark and grid.separator == ";"
+    doubtful = not grid.decimal_mark and grid.separator in ANY_LOCALE
+    doubtful = doubtful and any("." in row.text for row in sample)
     if len(grid.separator) != 1 or doubtful or not sample or len(sample[-1].cells) != width:
         return None
     numeric = [
@@ -104,6 +96,9 @@ def _read_large(grid: Grid, header: Header, numeric: list[bool]) -> Body | None:
     start = read_bytes(grid.path, 100_000)
     if b"\r" in start.replace(b"\r\n", b"")[:-1]:
         return None
+    # With decimal commas the library still takes 1.234 for a fraction, not for thousands.
+    if grid.decimal_mark == "," and b"." in _data_bytes(grid, header):
+        return None
     schema = {str(i): polars.Float64 if is_ else polars.String for i, is_ in enumerate(numeric)}
     try:
         frame = polars.read_csv(
@@ -122,11 +117,15 @@ def _read_large(grid: Grid, header: Header, numeric: list[bool]) -> Body | None:
         filled = frame.select(polars.any_horizontal(polars.all().is_not_null())).to_series()
         frame, lines = frame.filter(filled), lines[filled.to_numpy()]
         # An empty cell and a missing separator both give a null, but only one shifts the row.
-        data = read_bytes(grid.path).split(b"\n", header.first_data_line - 1)[-1]
-        if data.count(grid.separator.encode()) != frame.height * (frame.width - 1):
+        separators = _data_bytes(grid, header).count(grid.separator.encode())
+        if separators != frame.height * (frame.width - 1):
             return None
     columns = [
         column.to_numpy() if is_ else column.fill_null("").str.strip_chars().to_list()
         for column, is_ in zip(frame, numeric, strict=True)
     ]
     return Body(columns, lines)
+
+
+def _data_bytes(grid: Grid, header: Header) -> bytes:
+    return read_bytes(grid.path).split(b"\n", header.first_data_line - 1)[-1]

@@ -25,6 +25,8 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     )
 
 
+# The separators that spreadsheets use where the decimal mark is a comma.
+ANY_LOCALE = (";", "\t")
 _POINT, _COMMA = _pattern(".", ","), _pattern(",", ".")
 SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,}(?=$|[,;\t]))"
 _MISSING = re.compile(
@@ -85,7 +87,7 @@ def parse_numbers(
     The cells themselves settle the mark if they can. For those like 1,234 that cannot,
     `file_mark` is what the rest of the file proves.
     """
-    if file_mark == "." or (not file_mark and separator != ";"):
+    if file_mark == "." or (not file_mark and separator not in ANY_LOCALE):
         try:
             # Python would read 1_2 as twelve.
             if "_" not in "".join(cells):
@@ -101,10 +103,12 @@ def parse_numbers(
         written = "," if "," in cells[row] else "."
         either = f"{place(row)}: '{cells[row]}' could be {point[row]:g} or {comma[row]:g}"
         cure = "Save the file without thousands marks, or with another number of decimals."
-        if not file_mark and written == "," and separator != ";":
+        # 865 beside 1.200 suggests thousands, whatever the separator suggests.
+        hundreds = ((point == comma) & (np.abs(point) >= 100)).any()
+        if not file_mark and (hundreds or (written == "," and separator != ";")):
             raise InputError(f"{either}, and no other number shows the decimal mark. {cure}")
         mark = file_mark or written
-        if mark != written or (not file_mark and written == "."):
+        if mark != written or (not file_mark and written == "." and separator == ";"):
             warn(f"{either}, and was read as {(comma if mark == ',' else point)[row]:g}. {cure}")
     return np.ascontiguousarray(comma if mark == "," else point)
 

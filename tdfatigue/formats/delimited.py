@@ -15,13 +15,15 @@ SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", " ": "spaces"}
 TAB_RUNS = "\t+"
 HEAD_ROWS = 500
 
-COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(?:#+|%+|!|//|```|\*\*(?!\*)|sep=.$)\s*")
+COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(?:#+|%+|!|//|```|sep=.$)\s*")
 _WORD = re.compile(
     r'"([^"]*)"'
     r"|(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4} +\d\d?:[^ \t]+(?: [AP]M)?"
     r"|[-+]?\d*\.\d+[EeDd][-+]\d\d(?=-\d*\.)"  # fixed-width Fortran columns can touch
     r"|(?:\[[^\[\]]*\]|\([^()]*\)|[^ \t])+)"
 )
+# Dashes or equals signs that underline a header.
+_RULE = re.compile(r" *[-=]{3}[-= \t]*")
 _LONGEST_QUOTE_LINES = 20
 
 
@@ -75,10 +77,7 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
             except csv.Error:
                 pass
         cells = split_line(text, separator)
-        # Rules of dashes or equals signs only underline a header.
-        if any(cells) and (
-            text[0] not in "-= " or text.strip("-= \t") or "---" not in text.replace("=", "-")
-        ):
+        if any(cells) and not _RULE.fullmatch(text):
             yield Row(line, cells, bool(mark), text)
 
 
@@ -87,11 +86,14 @@ def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]
     if lines and re.fullmatch(r"sep=[;,\t|]", lines[0]):
         return lines[0][-1]
     texts = [row.text for row in islice(split_rows(lines, "\0"), HEAD_ROWS) if not row.comment]
-    sample = texts[-20:]
-    named = {
-        separator: max((known_names(split_line(text, separator)) for text in texts[:50]), default=0)
+    hits = {
+        separator: [known_names(split_line(text, separator)) for text in texts[:50]] or [0]
         for separator in SEPARATORS
     }
+    named = {separator: max(counts) for separator, counts in hits.items()}
+    # Titles above the header get no vote.
+    best = max(hits.values(), key=max)
+    sample = texts[best.index(max(best)) :][-20:]
     votes = {
         separator: sum(_separates(text, separator) for text in sample)
         for separator in SEPARATORS

@@ -6,8 +6,8 @@ from itertools import islice
 from pathlib import Path
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, located
-from tdfatigue.formats.cells import parse_numbers, proven_mark, readings
+from tdfatigue.errors import InputError, located, warn
+from tdfatigue.formats.cells import is_value, parse_numbers, proven_mark, readings
 from tdfatigue.formats.delimited import HEAD_ROWS, SEPARATORS, Row, find_separator, split_rows
 from tdfatigue.formats.text import file_size, read_bytes, read_decoded, read_text
 
@@ -80,6 +80,16 @@ class Grid:
 
     def place(self, line: int) -> str:
         return f"{self.label}, {'line' if self.separator else 'row'} {line}"
+
+    def note_comment(self, row: Row, width: int) -> None:
+        """Warn of a comment that may be a row of a table with `width` columns, like `#3 hatch`."""
+        has_numbers, as_wide = any(map(is_value, row.cells)), row.width == width
+        # Any remark falls into several cells at its spaces, so there both signs are needed.
+        if row.width > 1 and (all if self.separator == " " else any)((has_numbers, as_wide)):
+            warn(
+                f"{self.place(row.line)} looks like a row of the table, but was skipped as a "
+                "comment. If it is data, remove the mark at its start."
+            )
 
     def numbers(self, cells: Sequence[str], place: Callable[[int], str]) -> Array:
         """The values of some of this file's cells, with NaN for any that is no number."""

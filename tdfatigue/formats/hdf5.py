@@ -30,10 +30,15 @@ def hdf5_source(path: Path) -> Iterator[Source]:
             # This walk follows hard links alone, so it never opens another file.
             names: list[str] = []
             file.visit(names.append)
-            channels = []
+            channels, held = [], 0
             for name in names:
                 item = file[name]
                 if isinstance(item, h5py.Dataset) and not name.startswith("#"):
+                    # MATLAB's matrices are loaded at once; any other dataset waits to be chosen.
+                    if "MATLAB_class" in item.attrs and min(item.shape or (0,)) > 1:
+                        held += 8 * item.size
+                        with located(str(path)):
+                            limits.ARRAY_BYTES.check(held)
                     channels += _channels(path, name, item)
         yield Source(with_clocks(path, channels), {"format": _KIND})
 
@@ -74,6 +79,9 @@ def _load(path: Path, name: str, dataset: Any) -> Array:
         if dataset.external or dataset.is_virtual:
             raise InputError("its values lie in other files. Copy them into this one.")
         limits.ARRAY_BYTES.check(8.0 * max(dataset.size, np.prod(dataset.chunks or 1, dtype=float)))
-        if not dataset.id.get_storage_size():
-            raise InputError("it was declared but never written. Export the file again.")
+        # The library would fill what is missing with zeros.
+        chunks = np.prod(np.ceil(np.divide(dataset.shape, dataset.chunks or dataset.shape)))
+        stored = dataset.id.get_num_chunks() if dataset.chunks else dataset.id.get_storage_size()
+        if stored < chunks:
+            raise InputError("some or all of it was never written. Export the file again.")
         return np.ravel(dataset[()])

@@ -1,6 +1,7 @@
 """Finding a table's names, units and first data row among titles and comments."""
 
 import re
+import sys
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -34,9 +35,9 @@ def named_header(grid: Grid, known_names: Callable[[list[str]], int]) -> Header 
     labels = _glued(row.cells) if grid.separator == " " else row.cells
     if grid.separator == " " and data:
         labels = _fitted(grid, row, len(data[-1].cells)) or labels
-    if below and _is_units(below[0]) and (below[0].width > 1 or not below[0].comment):
-        return _header(grid, row, labels, below[0], below[0].line + 1)
-    return _header(grid, row, labels, None, row.line + 1)
+    has_units = below and _is_units(below[0], 1.0) and (below[0].width > 1 or not below[0].comment)
+    units = below.pop(0) if has_units else None
+    return _header(grid, row, labels, units, below[0].line if below else sys.maxsize)
 
 
 def numeric_header(grid: Grid) -> Header:
@@ -52,7 +53,7 @@ def numeric_header(grid: Grid) -> Header:
             (row, cells)
             for row, cells in fitting
             if not any(is_number(cell) or is_missing(cell) for cell in cells)
-            and (not comments or row in above[-2:])
+            and (not comments or (row in above[-2:] and not re.search("[:=]", row.text)))
         ]
         named = [(row, cells) for row, cells in worded if not _is_units(row)]
         with_units = [pair for pair in named if any(split_label(cell)[1] for cell in pair[1])]
@@ -72,8 +73,9 @@ def _first_data(grid: Grid) -> tuple[Row, int]:
             f"{grid.label} has no rows of numbers in its first {grid.head[-1].line} lines. "
             "Check that it is the right file, and that it was exported in full."
         )
-    sample = sample[len(sample) // 3 :]
-    width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
+    # In a short file, titles with numbers could outvote the data.
+    sample = sample[len(sample) // 3 if len(sample) > 3 else 0 :]
+    width = Counter(len(row.cells) for row in sample[::-1]).most_common(1)[0][0]
     counts = Counter(i for row in sample for i, cell in enumerate(row.cells) if is_value(cell))
     numeric = {index for index, count in counts.items() if count > len(sample) / 2}
 
@@ -126,7 +128,8 @@ def _header(grid: Grid, row: Row, labels: list[str], units_row: Row | None, star
     return Header(labels, names, units, row.line, start)
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: Row, share: float = 0.5) -> bool:
+    """Whether a row has no number, and at least `share` of its cells are units."""
     cells = [cell for cell in row.cells if cell]
     if not cells or any(is_value(cell) or is_missing(cell) for cell in cells):
         return False
@@ -137,7 +140,7 @@ def _is_units(row: Row) -> bool:
         or (is_unit(cell) and not re.search(r"[\[(_]|\w{4} | \w{4}", cell) and cell.lower() != "t")
         for cell in cells
     ]
-    return all(unit_like) or (sum(unit_like) >= len(cells) / 2 and not _names_time(cells))
+    return all(unit_like) or (sum(unit_like) >= share * len(cells) and not _names_time(cells))
 
 
 def _names_time(cells: list[str]) -> bool:
@@ -174,7 +177,9 @@ def _fitted(grid: Grid, row: Row, width: int) -> list[str] | None:
         [text],
     ]
     # Under any other separator, the words of a title are no names.
-    plausible = grid.separator == " " or row.comment or _names_time(words)
+    plausible = (
+        grid.separator == " " or any(map(_names_time, ways)) or (row.comment and "[" in text)
+    )
     return next((way for way in ways if len(way) == width and text and plausible), None)
 
 

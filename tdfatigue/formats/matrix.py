@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tdfatigue.errors import InputError, warn
+from tdfatigue.errors import InputError
 from tdfatigue.formats.cells import is_number
 from tdfatigue.formats.delimited import Row
 from tdfatigue.formats.grid import Grid
@@ -26,23 +26,23 @@ class Matrix:
 
 
 def find_matrix(grid: Grid, is_label: Callable[[str], bool]) -> Matrix | None:
-    """The matrix under the first row that is mostly labels and has a labelled row below it."""
+    """The matrix under the first row that is mostly labels and has labelled rows below it."""
     for position, row in enumerate(grid.head):
         count = sum(map(is_label, row.cells[1:]))
         start = next((index for index, cell in enumerate(row.cells) if is_label(cell)), 0)
-        below = [other for other in grid.head[position + 1 : position + 6] if not other.comment]
-        data = [one for one in below[:3] if one.width > 1 and any(map(is_label, one.cells[:3]))]
-        if not count or count < sum(map(bool, row.cells[start + 1 :])) / 2 or not data:
-            continue
-        # A row such as "Speed, 5" above the table is narrower than the table.
-        if count < (max(one.width for one in data) - 1) / 2:
-            continue
-        if row.comment and (below[0] is not data[0] or not is_label(data[0].cells[0])):
+        below = [one for one in grid.head[position + 1 : position + 6] if not one.comment]
+        below = [one for one in below if one.width > 1 and any(map(is_label, one.cells))]
+        if not count or count < sum(map(bool, row.cells[start + 1 :])) / 2 or not below:
             continue
         # With spaces for separators the corner may be several words, or none at all.
-        bare = start == 0 and len(data[0].cells) == len(row.cells) + 1
+        bare = start == 0 and len(below[0].cells) == len(row.cells) + 1
+        if start == 0 and not bare and row.cells[0].strip("0.,"):
+            return None  # these are rows of data with no labels above them
         start = start or (0 if bare else 1)
         margin = 1 if grid.separator == " " or bare else start
+        # A row such as "Speed, 5" is narrower than the table, or has its header still below it.
+        if count < (below[0].width - margin) / 2 or not any(map(is_label, below[0].cells[:margin])):
+            continue
         titles = [" ".join(filter(None, one.cells)) for one in grid.head[:position][::-1]]
         labels = row.cells[start:]
         corner = " ".join(filter(None, row.cells[:start]))
@@ -57,11 +57,7 @@ def _rows(grid: Grid, header: Row, width: int) -> list[Row]:
     for row in grid.rows(header.line + 1):
         numbers = sum(map(is_number, row.cells))
         if row.comment:
-            if numbers > max(1, width / 2):
-                warn(
-                    f"{grid.place(row.line)} looks like a row of the table, but was skipped as a "
-                    "comment. If it is data, remove the mark at its start."
-                )
+            grid.note_comment(row, width)
             continue
         is_text = not numbers and not re.search(r"\dj\)?$|^[<>\d]", row.cells[0] + row.cells[-1])
         if not is_text and (row.width > width or (grid.separator == " " and row.width < width)):

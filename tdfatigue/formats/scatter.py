@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import GRAVITY_M_S2, Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.cells import complaint, is_number
+from tdfatigue.formats.cells import complaint, is_number, readings
 from tdfatigue.formats.classes import class_centres, is_class
 from tdfatigue.formats.delimited import Row
 from tdfatigue.formats.grid import Grid
@@ -184,10 +185,11 @@ def _matrix(grid: Grid, matrix: Matrix) -> Occurrences:
         is_data = any(is_number(cell.rstrip("% ")) for cell in row.cells[margin:])
         # An axis may be named beside its first class, or on a row of its own.
         if not rows:
-            notes.append(words if is_data else " ".join(row.cells))
+            notes.insert(0, words if is_data else " ".join(row.cells))
         if labels or (is_data and not _STATISTIC.search(words)):
             rows.append(row)
             sides.append(labels[0] if len(labels) == 1 else "-".join(labels) or words)
+    _check_bounds(top, [[cell for cell in row.cells[:margin] if is_number(cell)] for row in rows])
     used = [
         index
         for index, label in enumerate(matrix.labels)
@@ -239,6 +241,13 @@ def _matrix(grid: Grid, matrix: Matrix) -> Occurrences:
     return _oriented(top, found, turned, side_text)
 
 
+def _check_bounds(place: str, sides: list[list[str]]) -> None:
+    """Two columns of numbers at the side must be bounds, where each class starts at the last."""
+    bounds = sorted([np.nanmin(readings(cell)) for cell in side] for side in sides if side[1:])
+    if any(abs(one[-1] - following[0]) > 0.11 for one, following in pairwise(bounds)):
+        raise InputError(f"{place}: a column of numbers has no class above it. Label it.")
+
+
 def _kept(labels: list[str], dropped: Array) -> list[str]:
     return [label for label, drop in zip(labels, dropped, strict=True) if not drop]
 
@@ -268,6 +277,8 @@ def _oriented(place: str, found: Occurrences, turned: Occurrences, corner: str) 
         stated = found if height and (not period or height.start() < period.start()) else turned
         if len(possible) != 1 or possible[0] is stated:
             return stated
+        if not (height and period):
+            return possible[0]  # a lone name may as well be that of the labels beside it
         warn(
             f"{place}: the corner cell names the axes in an order that makes the waves too steep "
             f"to exist, so it was read as a {possible[0].facts['layout']}. Name the side first."

@@ -96,11 +96,14 @@ def with_clocks(path: Path, channels: list[Channel], dated: Sequence[str] = ()) 
     times = [one for one in times if key(_leaf(one)) != "t"] or times
     times.sort(key=lambda one: (-one.name.count("/"), _leaf(one) == "T"))
     clocks = {one.name: array_clock(path, one) for one in times}
+    sizes = {one.size for one in channels if one.name not in clocks}
     found = []
     for channel in channels:
         if channel.name not in clocks:
             near = [one for one in times if channel.name.startswith(one.name[: -len(_leaf(one))])]
             fitting = [one for one in near or times[: len(times) == 1] if one.size == channel.size]
+            # A time that fits no channel at all is kept, so that the mismatch is reported.
+            fitting = fitting or [one for one in near if one.size not in sizes]
             clock = channel.clock or (clocks[fitting[0].name] if fitting else None)
             found.append(replace(channel, clock=clock))
     return found

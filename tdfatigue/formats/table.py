@@ -59,7 +59,7 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         """A column's stripped cells."""
-        return [str(cell) for cell in self.body.columns[self.index(name)]]
+        return [str(cell).replace("\xa0", " ") for cell in self.body.columns[self.index(name)]]
 
     def numbers(self, name: str, blank_ok: bool = False) -> Array:
         """A column's finite numbers, unconverted. With `blank_ok`, an empty cell gives NaN."""

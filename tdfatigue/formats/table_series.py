@@ -73,7 +73,9 @@ def _clocks(table: Table) -> tuple[dict[int, Clock], list[int]]:
     named = [index for index in named if key(names[index]) != "t"] or named
     first = table.columns[0]
     if not named and not dated and len(table.columns) > 1:
-        unnamed = table.header.line is None or not table.header.labels[first]
+        # A comment that only happens to have a word for each column is no proof against time.
+        remark = any(row.comment and row.line == table.header.line for row in table.grid.head)
+        unnamed = table.header.line is None or remark or not table.header.labels[first]
         timed = spelling(units[first] or names[first]) in TIME_S
         if (unnamed and looks_like_time(table.values(first))) or (
             timed and _may_be_time(table, first)
@@ -85,7 +87,7 @@ def _clocks(table: Table) -> tuple[dict[int, Clock], list[int]]:
             name = f"{names[day]} and {names[hour]}"
             load = partial(_joined, table, day, hour)
             return {day: Clock(day, name, load, partial(table.fault, hour, time=True))}, dated
-    # Seconds are finer than date-times, but those tell when the record began.
+    # Beside date-times, a column of seconds is the finer and the safer of the two.
     plain = [index for index in named if not re.search("date|stamp", key(names[index]))]
     used = plain or dated or named
     same = [index for index in used if key(names[index]) == key(names[used[0]])]

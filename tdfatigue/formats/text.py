@@ -48,6 +48,9 @@ def read_decoded(path: Path, most_bytes: int = -1) -> tuple[str, str]:
             f"{path} does not state its encoding, and was read as {encoding}. "
             "If names come out garbled, save it as UTF-8."
         )
+    if "\ufffd" in text:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        warn(f"{path}, line {line} has a character that is not valid {encoding}. Retype it.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text, encoding
@@ -151,7 +154,11 @@ def _encoding(data: bytes) -> str:
             return encoding
     if data.isascii() or _decoded(data, "utf-8") or b"\0" in data:
         return "utf-8"
-    return _code_page(b"\n".join([line for line in data.splitlines() if not line.isascii()][:200]))
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    # UTF-8 with a stray byte from another editor is still UTF-8.
+    letters = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    is_utf8 = data.startswith(codecs.BOM_UTF8) or letters.count("\ufffd") < len(letters) / 4
+    return "utf-8" if is_utf8 else _code_page(sample)
 
 
 def _decoded(data: bytes, encoding: str) -> str:

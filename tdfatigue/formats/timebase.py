@@ -13,7 +13,7 @@ from tdfatigue.formats.units import TIME_S, spelling
 
 # How far a stamp may lie from an even grid: as a share of the step, and of its last digit.
 _JITTER = 0.25
-_ROUNDING = 0.6
+_ROUNDING = 0.51
 # Serial day numbers of the years 1970 to 2100, in Excel and in MATLAB.
 _SERIAL_DAYS = ((25569, 73051), (719529, 767011))
 
@@ -132,20 +132,35 @@ def _last_digit(time: Array) -> Array:
 
 
 def _even(time: Array, first: int, digit: Array, jitter: float) -> Stretch | None:
-    """The even grid that best fits the stamps, if they all lie close enough to it."""
-    index = np.arange(len(time))
+    """The even grid that best fits the stamps, if some even grid lies close enough to them all."""
     weight = (max(digit.max(), 1e-12) / np.maximum(digit, max(digit.max() / 100, 1e-12))) ** 2
-    index = index - np.average(index, weights=weight)
-    centre = np.average(time - time[0], weights=weight)
-    step = float(np.sum(weight * index * (time - time[0] - centre)) / np.sum(weight * index**2))
-    grid = time[0] + centre + step * index
-    error = np.abs(time - grid)
-    if not step > 0 or (error > np.maximum(_ROUNDING * digit, max(jitter, 0.02) * step)).any():
+    index = np.arange(len(time)) - np.average(np.arange(len(time)), weights=weight)
+    offset = time - time[0] - np.average(time - time[0], weights=weight)
+    step = float(np.sum(weight * index * offset) / np.sum(weight * index**2))
+    error = offset - step * index
+    rounding = np.maximum(_ROUNDING * digit, 0.02 * step)
+    rounded = _near_a_line(error, rounding)
+    if not (step > 0 and (rounded or _near_a_line(error, np.maximum(rounding, jitter * step)))):
         return None
-    cause = "rounded" if (error <= _ROUNDING * digit + 0.02 * step).all() else "jittery"
-    return Stretch(
-        first,
-        grid - grid[0] + time[0],
-        step,
-        f"even; stamps {cause} by up to {error.max() / step:.2g} step",
-    )
+    verdict = f"even, with {'rounded' if rounded else 'jittery'} stamps"
+    if np.abs(error).max() > 0.005 * step:
+        verdict += f" (off by up to {np.abs(error).max() / step:.2g} of a step)"
+    return Stretch(first, time[0] + step * np.arange(len(time)), step, verdict)
+
+
+def _near_a_line(error: Array, tolerance: Array) -> bool:
+    """Whether a line passes within `tolerance` of all the errors of a least-squares fit.
+
+    That fit itself need not: stamps that fall halfway between two digits bias it.
+    """
+    most = float(tolerance.max())
+    if np.ptp(error) > 6 * most:
+        return False
+    position, low, high = np.linspace(0, 1, len(error)), -4 * most, 4 * most
+    for _ in range(12):
+        tilted = error - (low + high) / 2 * position
+        top, bottom = np.argmax(tilted - tolerance), np.argmin(tilted + tolerance)
+        if tilted[top] - tolerance[top] <= tilted[bottom] + tolerance[bottom]:
+            return True
+        low, high = ((low + high) / 2, high) if top > bottom else (low, (low + high) / 2)
+    return False

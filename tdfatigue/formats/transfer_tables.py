@@ -79,8 +79,8 @@ def _axis(place: str, role: str, stem: str, unit: str) -> dict[str, Any]:
             return {"heading_unit": unit or None}
     else:
         implied = {"period": "period", "omega": "rad/s", "ω": "rad/s"}.get(stem)
-        # 1/s is written for both rad/s and Hz, but is spelt as Hz by now.
-        if not unit or (unit in _FREQUENCIES and implied in (None, _FREQUENCIES[unit])):
+        # People write 1/s for both rad/s and Hz, so it settles nothing.
+        if unit in ("", "1/s") or (unit in _FREQUENCIES and implied in (None, _FREQUENCIES[unit])):
             return {"frequency": _FREQUENCIES.get(unit, implied)}
     choices = (
         "deg or rad" if role == "heading" else "omega in rad/s, frequency in Hz or period in s"
@@ -123,7 +123,9 @@ def _long(table: Table, speed_m_s: float | None) -> Tabulated:
         values += 1j * numbers("imag")
     else:
         _refuse_negative(values.real, table.place)
-        stray = [name for name in table.names if re.search("pha|lag|lead|arg", key(name))]
+        stray = [
+            name for name in table.names if re.search("pha|phi|φ|eps|theta|lag|lead|arg", key(name))
+        ]
         if "phase" in column:
             label, stem, unit = column["phase"]
             if unit not in ("deg", "rad"):

@@ -40,7 +40,7 @@ _SPELLINGS = {
     "years": "year yr yrs",
     "deg": "degree degrees degs ° 도",
     "rad": "radian radians rads",
-    "hz": "1/s hertz",
+    "hz": "hertz",
     "rad/s": "r/s rad.s-1",
     "mpa": "n/mm2",
 }

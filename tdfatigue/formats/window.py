@@ -50,7 +50,10 @@ def timed_pieces(
             "time_step_s."
         )
     if len(stamps.values) != channel.size:
-        raise InputError(f"{path} holds less data than it declares. Export it again.")
+        raise InputError(
+            f"{path}: '{channel.name}' has {channel.size} samples, but '{origin}' has "
+            f"{len(stamps.values)}. Export them with the same length."
+        )
 
     def place(row: int) -> str:
         return source.place(row) if source.place else f"{path}, sample {row}"
@@ -65,7 +68,8 @@ def timed_pieces(
             f"{fault(row) if fault else f'{place(row)}: no time is given. Correct it'}."
         )
     # The slack keeps 0.30000000000000004 in a window that ends at 0.3, also in single precision.
-    slack = 1e-3 * float(np.nanmax(time_s) - np.nanmin(time_s)) / len(time_s)
+    steps = np.abs(np.diff(time_s[~np.isnan(time_s)][:1000]))
+    slack = 1e-2 * float(np.median(steps)) if len(steps) else 0.0
     inside = (time_s >= low - slack) & (time_s <= high + slack)
     if not inside.any():
         raise InputError(
