@@ -20,7 +20,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     return re.compile(
         rf"([+-]?(?:[1-9]\d{{0,2}}(?P<mark>[{thousands} '\u2019])\d{{3}}(?:(?P=mark)\d{{3}})*"
         rf"(?![\d{decimal}]*[eEdD])|\d+|(?=[{decimal}]\d)))"
-        rf"(?:[{decimal}](\d*)(?:([+-]\d{{3}})$)?)?(?:[eEdD]([+-]?\d+))?",
+        rf"(?:[{decimal}](?!(?<=,)$)(\d*)(?:([+-]\d{{3}})$)?)?(?:[eEdD]([+-]?\d+))?",
         re.ASCII,
     )
 

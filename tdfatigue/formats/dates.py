@@ -12,7 +12,7 @@ from tdfatigue.errors import InputError, warn
 
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)+")
+_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)++")
 _STAMP = re.compile(
     r"(?P<day>\d{8}|\w{1,9}[-/. ]+\w{1,9}[-/., ]+\d{1,4}\.?(?![\d:]))?[T ,_]*"
     r"(?:(?P<h>\d{1,6}(?=:)|\d\d):?(?P<m>\d\d)(?::?(?P<s>\d\d))?(?P<fraction>[.,]\d+)?"

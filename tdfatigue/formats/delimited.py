@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
+from tdfatigue import limits
 from tdfatigue.errors import InputError
 from tdfatigue.formats.cells import SPREADSHEET_ERROR, is_number, is_value
-from tdfatigue.formats.units import is_unit
+from tdfatigue.formats.names import split_label, time_name
 
 SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", " ": "spaces"}
 # Tabs that only line the columns up, so that several in a row are one separator.
@@ -86,14 +87,17 @@ def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]
     if lines and re.fullmatch(r"sep=[;,\t|]", lines[0]):
         return lines[0][-1]
     texts = [row.text for row in islice(split_rows(lines, "\0"), HEAD_ROWS) if not row.comment]
+    for mark in SEPARATORS:
+        limits.COLUMNS.check(len(split_line(texts[-1], mark)) if texts else 0)
+    rows = {mark: [split_line(text, mark) for text in texts[:50]] for mark in SEPARATORS}
+    # One name among numbers, as in "Hs = 5 m", is a title.
     hits = {
-        separator: [known_names(split_line(text, separator)) for text in texts[:50]] or [0]
-        for separator in SEPARATORS
+        mark: [max(0, known_names(cells) - any(map(is_number, cells))) for cells in some] or [0]
+        for mark, some in rows.items()
     }
     named = {separator: max(counts) for separator, counts in hits.items()}
-    # Titles above the header get no vote.
     best = max(hits.values(), key=max)
-    sample = texts[best.index(max(best)) :][-20:]
+    sample = _voters(texts[best.index(max(best)) :])
     votes = {
         separator: sum(_separates(text, separator) for text in sample)
         for separator in SEPARATORS
@@ -103,13 +107,23 @@ def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]
         return next(iter(votes)) if max(named.values()) > 1 else _without_numbers(sample)
     separator = next(name for name, count in votes.items() if count > max(votes.values()) / 2)
     if separator == "\t":
-        rows = [Row(0, split_line(text, "\t"), False, text) for text in texts[:3] + sample]
-        rows = [row for row in rows if row.width > 1]
-        filled = {sum(map(bool, row.cells)) for row in rows}
-        return TAB_RUNS if len(filled) == 1 and len({row.width for row in rows}) > 1 else "\t"
-    if separator == "," and " " in votes and not named[","] and _commas_are_in_numbers(texts):
+        return TAB_RUNS if _tabs_line_up(texts[:3] + sample) else "\t"
+    if separator == "," and " " in votes and not named[","] and _commas_in_numbers(texts, sample):
         return " "
     return separator
+
+
+def _voters(texts: list[str]) -> list[str]:
+    """The end of the longest run of lines with numbers, which leaves out titles and footers."""
+    runs = groupby(texts, lambda text: bool(re.search(r"(?<![^\W_])\d", text)))
+    return max([list(run) for digits, run in runs if digits][::-1], key=len, default=texts)[-20:]
+
+
+def _tabs_line_up(texts: list[str]) -> bool:
+    """Whether lines have the same number of filled cells, but in different columns."""
+    rows = [row for row in split_rows(texts, "\t") if row.width > 1]
+    filled = {sum(map(bool, row.cells)) for row in rows}
+    return len(filled) == 1 and len({row.width for row in rows}) > 1
 
 
 def _without_numbers(sample: list[str]) -> str:
@@ -132,9 +146,9 @@ def _all_numbers(words: list[str], least: int) -> bool:
     return len(words) >= least and all(map(is_value, words))
 
 
-def _commas_are_in_numbers(texts: list[str]) -> bool:
+def _commas_in_numbers(texts: list[str], sample: list[str]) -> bool:
     """Whether lines like `0,5 12,5` or `12,5` have decimal commas rather than separators."""
-    rows = [split_line(text, " ") for text in texts[-20:]]
+    rows = [split_line(text, " ") for text in sample]
     data = [words for words in rows if any(map(is_value, words))]
     inside = [all(is_number(word) for word in words if "," in word) for words in data]
     if not data or sum(inside) < 0.8 * len(data):
@@ -143,7 +157,9 @@ def _commas_are_in_numbers(texts: list[str]) -> bool:
         return True
     above = [text for text in texts if not any(map(is_value, split_line(text, " ")))]
     names = split_line(above[-1], ",") if above else []
-    if len(names) > 1 and not (len(names) == 2 and is_unit(names[1]) and not is_unit(names[0])):
+    # "Stress, MPa" heads one column; any other comma in the header parts two names.
+    is_label = len(names) == 2 and " " not in names[1] and split_label(above[-1]) == (*names,)
+    if len(names) > 1 and not (is_label and time_name(names[0]) is None):
         return False
     pairs = [re.fullmatch(r"([+-]?\d{1,18}),\d+", words[0]) for words in data if len(words) == 1]
     firsts = [int(pair[1]) for pair in pairs if pair]

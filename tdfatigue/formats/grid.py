@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 
 from tdfatigue.constants import Array
@@ -66,7 +66,8 @@ class Grid:
     @cached_property
     def decimal_mark(self) -> str:
         """What the numbers in the head prove the mark to be, or "" if they leave it open."""
-        rows = [row for row in self.head if not row.comment]
+        # The words of a title, as in "Hs = 5.5 m", may follow another habit than the data.
+        rows = data_run(self.head)
         for some in (rows[-20:], rows):
             mark = proven_mark(readings(cell) for row in some for cell in row.cells[:100])
             if mark:
@@ -94,6 +95,15 @@ class Grid:
     def numbers(self, cells: Sequence[str], place: Callable[[int], str]) -> Array:
         """The values of some of this file's cells, with NaN for any that is no number."""
         return parse_numbers(cells, place, self.decimal_mark, self.separator)
+
+
+def data_run(rows: list[Row]) -> list[Row]:
+    """The run of rows with the most numbers or dates; a header or a title usually ends a run."""
+    runs = groupby(
+        (row for row in rows if not row.comment), lambda row: any(map(is_value, row.cells))
+    )
+    found = [list(run) for has_values, run in runs if has_values][::-1]
+    return max(found, key=lambda run: len(run) * sum(map(is_value, run[-1].cells)), default=[])
 
 
 def refuse_sheet(path: Path, sheet: str | None) -> None:

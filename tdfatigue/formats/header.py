@@ -5,11 +5,12 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.cells import is_missing, is_number, is_value
+from tdfatigue.formats.cells import is_missing, is_number, is_stamp, is_value
 from tdfatigue.formats.delimited import SEPARATORS, Row, split_line
-from tdfatigue.formats.grid import Grid
+from tdfatigue.formats.grid import Grid, data_run
 from tdfatigue.formats.names import bare_unit, split_label, time_name
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
@@ -48,7 +49,9 @@ def numeric_header(grid: Grid) -> Header:
     for comments in (False, True):
         near = [row for row in above if row.comment == comments][-6:]
         fitting = [(row, cells) for row in near if (cells := _fitted(grid, row, width))]
-        timed = [(row, cells) for row, cells in fitting if _names_time(cells)]
+        timed = [
+            pair for pair in fitting if _names_time(pair[1]) and not any(map(is_stamp, pair[1]))
+        ]
         worded = [
             (row, cells)
             for row, cells in fitting
@@ -67,7 +70,7 @@ def numeric_header(grid: Grid) -> Header:
 def _first_data(grid: Grid) -> tuple[Row, int]:
     """The first row that has numbers where the later rows do, and the number of columns."""
     rows = [row for row in grid.head if not row.comment]
-    sample = [row for row in rows[-20:] if any(map(is_value, row.cells))]
+    sample = data_run(rows)[-20:]
     if not sample:
         raise InputError(
             f"{grid.label} has no rows of numbers in its first {grid.head[-1].line} lines. "
@@ -83,12 +86,18 @@ def _first_data(grid: Grid) -> tuple[Row, int]:
         cells = [cell for index, cell in enumerate(row.cells) if index in numeric and cell]
         return bool(cells) and all(is_value(cell) or is_missing(cell) for cell in cells)
 
-    for row, following in zip(rows, [*rows[1:], None], strict=True):
-        # A lone number above the header is a count or a date. pandas heads columns ",0,1".
-        is_title = following and not is_data(following) and _names_time(following.cells)
-        if is_data(row) and not is_title and not _names_time(row.cells[:1]):
-            if row.cells[:3] in (["", "0"], ["", "0", "1"]) and row is rows[0]:
-                continue
+    def is_sample(row: Row) -> bool:
+        kinds = [(is_number(cell), is_stamp(cell)) for cell in row.cells]
+        return any(kinds == [(is_number(c), is_stamp(c)) for c in one.cells] for one in sample[-2:])
+
+    for position, row in enumerate(rows):
+        # pandas heads the columns of a plain array ",0,1".
+        numbered = not position and row.cells[:3] in (["", "0"], ["", "0", "1"])
+        if not is_data(row) or numbered or _names_time(row.cells[:1]):
+            continue
+        # A count or a date among the titles is unlike the samples, and has the header below it.
+        before_samples = takewhile(lambda one: not is_sample(one), rows[position : position + 20])
+        if all(any(map(is_value, one.cells)) or is_data(one) for one in before_samples):
             return row, width
     return sample[0], width
 
@@ -180,7 +189,8 @@ def _fitted(grid: Grid, row: Row, width: int) -> list[str] | None:
     plausible = (
         grid.separator == " " or any(map(_names_time, ways)) or (row.comment and "[" in text)
     )
-    return next((way for way in ways if len(way) == width and text and plausible), None)
+    fitting = (way for way in ways if len(way) == width and text and plausible)
+    return next(([label.strip('"') for label in way] for way in fitting), None)
 
 
 def _refuse_lost_header(grid: Grid, above: list[Row], width: int) -> None:

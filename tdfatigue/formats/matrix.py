@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from tdfatigue.errors import InputError
 from tdfatigue.formats.cells import is_number
 from tdfatigue.formats.delimited import Row
@@ -36,13 +38,17 @@ def find_matrix(grid: Grid, is_label: Callable[[str], bool]) -> Matrix | None:
             continue
         # With spaces for separators the corner may be several words, or none at all.
         bare = start == 0 and len(below[0].cells) == len(row.cells) + 1
-        if start == 0 and not bare and row.cells[0].strip("0.,"):
-            return None  # these are rows of data with no labels above them
+        unlabelled = (
+            start == 0 and not bare and is_number(row.cells[0]) and row.cells[0].strip("0.,")
+        )
         start = start or (0 if bare else 1)
         margin = 1 if grid.separator == " " or bare else start
         # A row such as "Speed, 5" is narrower than the table, or has its header still below it.
-        if count < (below[0].width - margin) / 2 or not any(map(is_label, below[0].cells[:margin])):
+        width = np.median([one.width for one in grid.head[position + 1 :] if one.width > 1])
+        if count < (width - 1) / 2 or not any(map(is_label, below[0].cells[:margin])):
             continue
+        if unlabelled:
+            return None
         titles = [" ".join(filter(None, one.cells)) for one in grid.head[:position][::-1]]
         labels = row.cells[start:]
         corner = " ".join(filter(None, row.cells[:start]))

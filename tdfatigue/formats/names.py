@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from tdfatigue.formats.units import is_unit
 
@@ -15,6 +16,7 @@ _TIME = re.compile(
 _TIME_SUFFIXES = ("s", "sec", "seconds", "ms", "us", "min", "minutes", "h", "hours", "days")
 
 
+@lru_cache(maxsize=65536)
 def key(name: str) -> str:
     """A name without regard to letter case, with spaces and hyphens as underscores."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold().strip())

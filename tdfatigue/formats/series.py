@@ -47,7 +47,9 @@ class _Record:
             factor, unit = settle_unit(channel.unit, given)
             if self.froude_scale is not None:
                 factor *= froude_factor(unit, self.froude_scale, self.density_ratio)
-        suffix = re.search(r"[_ /]([kKM][nNpP][\w.*-]{0,3}|Pa|psi|ksi|bar|tf\.?m?)$", channel.name)
+        suffix = re.search(
+            r"[_ /]([kKM][nNpP][\w.*/ -]{0,3}|Pa|psi|ksi|bar|tf\.?m?)$", channel.name
+        )
         if not unit and suffix and looks_like_load(suffix[1]) and suffix[1].lower() != "mpa":
             warn(
                 f"{self.path}: '{channel.name}' is taken as it stands, though its name ends like "

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +36,7 @@ class Table:
         ]
         self.names = [header.names[index] for index in self.columns]
         self.facts = {**grid.facts, "header line": str(header.line or "none")}
+        self._matches = cache(self._find)
         if not len(self):
             raise InputError(f"{grid.label} has a header but no rows under it. Add the data.")
 
@@ -132,7 +133,7 @@ class Table:
             cause = complaint(cell)
         return f"{self.place(row)}, column '{self.header.names[index]}': {cause}"
 
-    def _matches(self, name: str) -> list[int]:
+    def _find(self, name: str) -> list[int]:
         header = self.header
         ranks = {i: _rank(name, header.names[i], header.units[i]) for i in self.columns}
         exact = [i for i in self.columns if header.units[i] and header.labels[i] == name]

@@ -52,7 +52,7 @@ def _values(table: Table, index: int) -> Array:
 
 def _is_signal(table: Table, index: int) -> bool:
     cells = table.body.columns[index]
-    if isinstance(cells, list) and not any(map(is_number, cells)):
+    if isinstance(cells, list) and not any(map(is_number, set(cells))):
         return False
     counter = _ROW_COUNT.fullmatch(key(table.header.names[index])) and len(table.columns) > 1
     return not (counter and counts_rows(table.values(index)))

@@ -229,7 +229,7 @@ def _matrix(grid: Grid, matrix: Matrix) -> Tabulated:
     loads = [
         unit
         for text in (*parts, *matrix.titles[:3])
-        if looks_like_load(unit := split_label(text)[1])
+        if looks_like_load(unit := split_label(text)[1]) and text.endswith(("]", ")"))
     ]
     stated["unit"] = loads[0] if loads else None
     layout = "matrix with a row for each " + ("heading" if transposed else "frequency")

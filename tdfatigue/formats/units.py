@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from tdfatigue.errors import InputError, warn
 
@@ -71,6 +72,7 @@ _FROUDE = {
 }
 
 
+@lru_cache(maxsize=1024)
 def spelling(unit: str) -> str:
     """One lower-case spelling for the many of a unit: `Rad / sec` is `rad/s`, `kN-m` is `kn.m`."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold().strip()

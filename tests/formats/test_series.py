@@ -27,7 +27,10 @@ def either_size(request, monkeypatch):
         ("time [s],vbm [kN.m]\n" + ROWS).replace("\n", "\r"),
         ("time [s],vbm [kN.m]\n\n" + ROWS + "\n,\n").replace("\n", "\r\n"),
         'Run 5, "laden\nRate,2\n\nTIME,VBM\n(s),(kN-m)\n' + ROWS,
-        "time,vbm\ns,kN m\n" + ROWS,
+        "Date,2024-01-31\n2024-01-31 10:00\nShip,A\ntime,vbm\ns,kN m\n" + ROWS,
+        "Hs = 5.5 m, Tz = 8.5 s\nRate 20\ntime vbm\ns kN.m\n" + SPACED.replace(".", ","),
+        '"time"   "vbm [kNm]"\n' + SPACED,
+        "time, vbm [kNm], \n0, 1.500, \n0.5, -2.250, \n1, 3, \n",
         "s,kNm\ntime,vbm\n" + ROWS,
         "time,vbm\n# [s],[kNm]\n" + ROWS,
         "# made by hand\n# t vbm[kNm]\n" + ROWS,
@@ -105,6 +108,11 @@ def test_columns_without_names(write):
     assert read_series(write("Deck stress\n1,5\n-2\n3,25\n"))["deck_stress"][2] == 3.25
     with pytest.warns(InputWarning, match="no unit was taken"):
         assert read_series(write("# the moment is in kN.m\n" + ROWS)).unit("column_2") == ""
+
+
+def test_a_title_has_no_say_in_the_decimal_mark(write):
+    text = "Hs = 5.5 m, Tz = 8.5 s\ntime x\n0 -602,757\n0,05 112,919\n0,1 -185,364\n"
+    assert read_series(write(text))["x"][0] == -602.757
 
 
 def test_names(write):
@@ -257,3 +265,10 @@ def test_breaks_in_rounded_and_restarted_records(write):
 @pytest.mark.usefixtures("either_size")
 def test_thousands_points_among_decimal_commas(write):
     assert read_series(write("time;x\n0;1,5\n0,5;1.234\n"))["x"].tolist() == [1.5, 1234]
+
+
+def test_whole_numbers_either_side_of_a_comma(write):
+    assert read_series(write("a/m,b (kN)\n0,1\n1,2\n"))["b"].tolist() == [1e3, 2e3]
+    assert read_series(write("Force, kN\n0,5\n1,25\n"))["force"].tolist() == [500, 1250]
+    with pytest.raises(InputError, match="Give each sample a row"):
+        read_series(write("1.5," * 60_000))

@@ -65,7 +65,7 @@ def long(header="omega_rad_s,heading_deg,real,imag", row=lambda w, h, v: (w, h, 
             {"frequency": "rad/s", "heading_unit": "deg"},
         ),
         ("omega [rad/s];0°;90°;180°\n0,5;1+1i;3i;5\n1;2;-4+1i;6,0-2i\n", {}),
-        ("heading_deg\\omega_rad_s,0.5,1\n0,1+1j,2\n90,3j,-4+1j\n180,5,6-2j\n", {}),
+        ("Laden, 12 kn\nheading_deg\\omega_rad_s,0.5,1\n0,1+1j,2\n90,3j,-4+1j\n180,5,6-2j\n", {}),
         (
             "0 90 180\n0.5 1+1j 3j 5\n1 2 -4+1j 6-2j\n",
             {"frequency": "rad/s", "heading_unit": "deg"},
