@@ -40,3 +40,4 @@ TRANSFER_POINTS = Limit(
 SHEET_CELLS = Limit(
     30_000_000, "cells in one sheet", "Delete stray cells far from the table, or save it as CSV."
 )
+COLUMNS = Limit(50_000, "columns in one table", "Give each sample a row, not a column.")
