@@ -129,7 +129,9 @@ class Counted:
 
     def warn_of_shortfalls(self) -> None:
         """Against KR 1/402, and against the stress that the transfer functions predict."""
-        faults = list(record_shortfalls(self._duration_s[0].min(), self._step_s))
+        faults = list(
+            record_shortfalls(self._duration_s[0].min(), self._step_s, RIGID in self.job.variants)
+        )
         components = self.job.simulation.components
         if not self.condition.records and components < LEAST_COMPONENTS:
             faults.append(f"there are {components} wave components; KR 1/402.2 asks over 150.")

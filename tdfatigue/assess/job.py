@@ -9,8 +9,9 @@ from tdfatigue.scenario.model import Condition, Detail, ImportedRecord, Response
 from tdfatigue.sea.components import WaveComponents, draw_components
 from tdfatigue.sea.state import SeaState
 
-# A record is counted whole, and may also be counted as its rigid twin and without its whipping.
-TOTAL, RIGID, UNSLAMMED = "total", "rigid", "unslammed"
+# A record is counted whole and as its rigid twin. With whipping, both are also counted without.
+TOTAL, RIGID = "total", "rigid"
+UNSLAMMED = {TOTAL: "total-unslammed", RIGID: "rigid-unslammed"}
 
 Tallies = dict[str, Array]
 
@@ -28,7 +29,7 @@ class Job:
         cls, details: tuple[Detail, ...], condition: Condition, simulation: keys.Simulation
     ) -> "Job":
         variants = (TOTAL, RIGID) if condition.rigid_reference else (TOTAL,)
-        slammed = (UNSLAMMED,) if condition.given.whipping else ()
+        slammed = tuple(UNSLAMMED.values()) if condition.given.whipping else ()
         # Settings that only choose the records are reset, so that changing them keeps the others.
         used = {"duration_s", "time_step_s", "seed", "components", "residue", "gate_mpa"}
         settings = keys.Simulation(**simulation.model_dump(include=used))

@@ -50,9 +50,11 @@ def quotient(top: float | None, bottom: float | None) -> float | None:
 
 def damage_sources(counted: Counted, detail: int, damage: float) -> Values:
     """`damage` split as the counts split: rigid, then with the hull mode, then with slams too."""
-    if UNSLAMMED not in counted.job.variants:
+    if UNSLAMMED[TOTAL] not in counted.job.variants:
         return {}
-    total, unslammed, rigid = (counted.damage(detail, kind) for kind in (TOTAL, UNSLAMMED, RIGID))
+    total, unslammed, rigid = (
+        counted.damage(detail, kind) for kind in (TOTAL, UNSLAMMED[TOTAL], UNSLAMMED[RIGID])
+    )
     scale = quotient(damage, total) or 0.0
     return {
         "wave_damage": scale * rigid,

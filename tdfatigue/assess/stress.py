@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdfatigue.assess.job import RIGID, TOTAL, UNSLAMMED, Job, Record
+from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.formats.series import Series, read_pieces, read_series
@@ -19,6 +20,9 @@ from tdfatigue.sea.components import jittered_bins, random_stream
 # Details per matrix product: enough to read the channels seldom, and few enough to stay small.
 _DETAILS_AT_ONCE = 8
 
+# Series of channels that are not sums of the wave components, by channel
+Added = list[tuple[str, Array]]
+
 
 class Stress(NamedTuple):
     """Hot-spot stress in MPa of the job's detail number `detail`, over one unbroken stretch."""
@@ -30,7 +34,10 @@ class Stress(NamedTuple):
 
 
 def stress_series(job: Job, record: Record) -> Iterator[Stress]:
-    """One series at a time, so that memory does not grow with the number of details."""
+    """One series at a time, so that memory does not grow with the number of details.
+
+    A series is valid only until the next one is asked for.
+    """
     if record.imported is None:
         yield from _synthesised(job, record)
         return
@@ -105,6 +112,7 @@ def _imported(
 
     names: list[str] = []
     matrices: dict[str, Array] = {}
+    product = np.empty((min(len(job.details), _DETAILS_AT_ONCE), len(series)))
     for first in range(0, len(job.details), _DETAILS_AT_ONCE):
         details = job.details[first : first + _DETAILS_AT_ONCE]
         needed = dict.fromkeys(name for detail in details for name in detail.weights)
@@ -117,7 +125,9 @@ def _imported(
                 matrices[RIGID] = np.array([low_pass(row, step_s, job.low_pass_hz) for row in even])
         weights = np.array([[d.weights.get(name, 0.0) for name in names] for d in details])
         for kind, matrix in matrices.items():
-            for index, values in enumerate(weights @ matrix, first):
+            for index, values in enumerate(
+                np.matmul(weights, matrix, out=product[: len(details)]), first
+            ):
                 yield Stress(index, kind, values, step_s)
 
 
@@ -132,25 +142,25 @@ def _synthesised(job: Job, record: Record) -> Iterator[Stress]:
     if whipping := response.whipping:
         relative = met.elevation(whipping.x_m - whipping.origin_x_m) - met.response(whipping.motion)
         slams = [(whipping.channel, whipping.moment(met.series(relative), step_s))]
-    gain: Array | None = None
+    # For each variant: its channels, a gain on their amplitudes, added series, and slams
+    recipes: list[tuple[str, Response, Array | float, Added, Added]]
+    recipes = [(TOTAL, response, 1.0, added, slams)]
     if RIGID in job.variants and response.rigid:
-        rigid_added = slow + _wetted_series(met, response.rigid)
-    elif RIGID in job.variants and job.low_pass_hz:
+        recipes.append((RIGID, response.rigid, 1.0, slow + _wetted_series(met, response.rigid), []))
+    elif RIGID in job.variants and (cutoff_hz := job.low_pass_hz):
         # A sum of cosines is filtered exactly, and with no ends, by scaling its amplitudes.
-        gain = low_pass_gain(met.omega_rad_s / (2 * np.pi), job.low_pass_hz)
-        rigid_added = [(name, low_pass(x, step_s, job.low_pass_hz)) for name, x in added + slams]
+        gain = low_pass_gain(met.omega_rad_s / (2 * np.pi), cutoff_hz)
+        added, slams = ([(n, low_pass(x, step_s, cutoff_hz)) for n, x in s] for s in (added, slams))
+        recipes.append((RIGID, response, gain, added, slams))
 
     for index, detail in enumerate(job.details):
-        amplitudes = _amplitudes(met, response, detail.weights)
-        values = _plus(met.series(amplitudes), added, detail.weights)
-        if UNSLAMMED in job.variants:
-            yield Stress(index, UNSLAMMED, values, step_s)
-        yield Stress(index, TOTAL, _plus(values, slams, detail.weights), step_s)
-        if RIGID in job.variants:
-            if response.rigid:
-                amplitudes = _amplitudes(met, response.rigid, detail.weights)
-            rigid = met.series(amplitudes if gain is None else amplitudes * gain)
-            yield Stress(index, RIGID, _plus(rigid, rigid_added, detail.weights), step_s)
+        elastic = _amplitudes(met, response, detail.weights)
+        for variant, source, factor, added, slams in recipes:
+            amplitudes = elastic if source is response else _amplitudes(met, source, detail.weights)
+            values = _plus(met.series(amplitudes * factor), added, detail.weights)
+            if UNSLAMMED[variant] in job.variants:
+                yield Stress(index, UNSLAMMED[variant], values, step_s)
+            yield Stress(index, variant, _plus(values, slams, detail.weights), step_s)
 
 
 def _amplitudes(met: Encounter, response: Response, weights: Weights) -> Array:
@@ -161,14 +171,15 @@ def _amplitudes(met: Encounter, response: Response, weights: Weights) -> Array:
     return factor * met.response(transfer)
 
 
-def _plus(values: Array, channels: list[tuple[str, Array]], weights: Weights) -> Array:
+def _plus(values: Array, channels: Added, weights: Weights) -> Array:
     for name, series in channels:
         if name in weights:
-            values = values + weights[name] * series
+            scaled = np.multiply(series, weights[name], out=buffer(len(values)))
+            values = np.add(scaled, values, out=scaled)
     return values
 
 
-def _wetted_series(met: Encounter, response: Response) -> list[tuple[str, Array]]:
+def _wetted_series(met: Encounter, response: Response) -> Added:
     return [
         (name, wetted_pressure(met.series(met.response(transfer)), depth_m))
         for name, (transfer, depth_m) in response.wetted.items()

@@ -67,6 +67,4 @@ def select_cycles(cycles: Cycles, chosen: Array | slice) -> Cycles:
 def join_cycles(parts: Sequence[Cycles]) -> Cycles:
     if not parts:
         return Cycles(np.empty(0), np.empty(0), np.empty(0), np.empty(0, int), np.empty(0, int))
-    if len(parts) == 1:
-        return parts[0]
     return Cycles(*(np.concatenate([getattr(part, field) for part in parts]) for field in FIELDS))

@@ -1,17 +1,21 @@
 """Rainflow counting to ASTM E1049, on the exact sample values."""
 
+from copy import deepcopy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, suggest
-from tdfatigue.fatigue.cycles import Cycles, join_cycles, select_cycles
+from tdfatigue.fatigue.cycles import FIELDS, Cycles, join_cycles, select_cycles
 from tdfatigue.samples import as_samples, require_finite
 
 RESIDUE_RULES = ("half", "repeat", "discard")
 
 # Samples per pass, which bounds the scratch memory of a very long series.
 _PASS = 1 << 20
+_NO_CYCLES = join_cycles([])
 
 
 class RainflowCounter:
@@ -23,61 +27,88 @@ class RainflowCounter:
     """
 
     def __init__(self, residue: str = "half", gate: float = 0.0) -> None:
-        self._rule = _checked_rule(residue)
+        if residue not in RESIDUE_RULES:
+            raise InputError(f"'{residue}' is no residue rule. {suggest(residue, RESIDUE_RULES)}")
+        self._rule = residue
         if not 0 <= gate < np.inf:
             raise InputError(f"the gate is {gate}; give a range of zero or more.")
         self._gate = gate
         self._samples = 0
-        self._values: Array = np.empty(0)
-        self._indices: Array = np.empty(0, np.int64)
-        self._closed: list[Cycles] = []
+        self._stack: tuple[Array, Array] = np.empty(0), np.empty(0, np.int64)
+        # The first `_closed` entries are cycles; the rest is room for more.
+        self._room, self._closed = _NO_CYCLES, 0
 
     def feed(self, chunk: ArrayLike) -> None:
         """Count further samples. A chunk that is refused leaves the counter as it was."""
-        from tdfatigue.fatigue.rainflow_kernels import find_candidates
-
-        samples = as_samples(chunk)
-        values, indices, closed = self._values, self._indices, []
+        samples, stack, closed = as_samples(chunk), self._stack, self._closed
         for start in range(0, len(samples), _PASS):
             part = samples[start : start + _PASS]
-            found = np.empty(len(part) + 1, np.int32)
-            found = found[: find_candidates(part, found)]
-            depth = len(values)
-            values = np.concatenate([values, part.take(found)])
-            if not np.isfinite(values).all():
-                require_finite(samples, self._samples)
-            indices = np.concatenate([indices, found])
-            indices[depth:] += self._samples + start
-            cycles, values, indices = _close(values, indices, depth)
-            closed.append(cycles)
-        self._values, self._indices = values, indices
-        self._closed += closed
+            stack, closed = self._close(part, self._samples + start, stack, closed)
+        self._stack, self._closed = stack, closed
         self._samples += len(samples)
 
-    def cycles(self, residue: str | None = None) -> Cycles:
+    def cycles(self) -> Cycles:
         """The cycles so far and those of the residue. Feeding may go on afterwards."""
-        rule = self._rule if residue is None else _checked_rule(residue)
-        values, indices = self._values, self._indices
-        parts = list(self._closed)
-        if rule == "half":
-            means, halves = (values[1:] + values[:-1]) / 2, np.full(len(values[1:]), 0.5)
-            parts.append(Cycles(abs(np.diff(values)), means, halves, indices[:-1], indices[1:]))
-        elif rule == "repeat":
-            parts.append(_close(np.tile(values, 2), np.tile(indices, 2), len(values))[0])
-        return self._gated(parts)
+        return deepcopy(self._with_residue())
 
     def take_closed(self) -> Cycles:
         """Hand over the cycles that have closed and forget them, so that memory stays bounded."""
-        closed, self._closed = self._closed, []
-        return self._gated(closed)
+        cycles = self._first(self._closed)
+        self._room, self._closed = _NO_CYCLES, 0
+        return cycles
 
     @property
     def open_reversals(self) -> Array:
         """The values of the residue."""
-        return self._values.copy()
+        return self._stack[0].copy()
 
-    def _gated(self, parts: list[Cycles]) -> Cycles:
-        cycles = join_cycles(parts)
+    def _close(
+        self, samples: Array, offset: int, stack: tuple[Array, Array], closed: int
+    ) -> tuple[tuple[Array, Array], int]:
+        """Write the cycles that `samples` close after the first `closed`; new stack and total."""
+        from tdfatigue.fatigue.rainflow_kernels import close_cycles, find_candidates
+
+        found = buffer(len(samples) + 1, np.uint32)
+        found = found[: find_candidates(samples, found)]
+        held, most = len(stack[0]), len(stack[0]) + len(found)
+        values, indices = buffer(most), buffer(most, np.int64)
+        values[:held], indices[:held] = stack
+        room = self._reserve(closed, most)
+        columns = room.range, room.mean, room.start, room.end
+        held, total = close_cycles(samples, found, offset, (values, indices), held, columns, closed)
+        if total < 0:
+            require_finite(samples, offset)
+        room.count[closed:total] = 1
+        return (values[:held].copy(), indices[:held].copy()), total
+
+    def _reserve(self, kept: int, more: int) -> Cycles:
+        if kept + more > len(self._room):
+            old = [getattr(self._room, field) for field in FIELDS]
+            new = [buffer(2 * kept + more, column.dtype) for column in old]
+            for source, target in zip(old, new, strict=True) if kept else ():
+                target[:kept] = source[:kept]
+            self._room = Cycles(*new)
+        return self._room
+
+    def _with_residue(self) -> Cycles:
+        """Views, which are valid until the next use of the counter."""
+        (values, indices), closed = self._stack, self._closed
+        if len(values) < 2 or self._rule == "discard":
+            return self._first(closed)
+        if self._rule == "repeat":
+            # The residue is fed after itself, with indices that count along the residue.
+            _, total = self._close(values, 0, (values, np.arange(len(values))), closed)
+            for column in (self._room.start, self._room.end):
+                column[closed:total] = indices[column[closed:total]]
+            return self._first(total)
+        room, part = self._reserve(closed, len(values) - 1), slice(closed, closed + len(values) - 1)
+        room.range[part] = abs(values[1:] - values[:-1])
+        room.mean[part] = (values[1:] + values[:-1]) / 2
+        room.count[part], room.start[part], room.end[part] = 0.5, indices[:-1], indices[1:]
+        return self._first(part.stop)
+
+    def _first(self, count: int) -> Cycles:
+        cycles = select_cycles(self._room, slice(count))
         return select_cycles(cycles, cycles.range >= self._gate) if self._gate else cycles
 
 
@@ -85,21 +116,4 @@ def count_cycles(series: ArrayLike, residue: str = "half", gate: float = 0.0) ->
     """Count a whole series; see `RainflowCounter` for `residue` and `gate`."""
     counter = RainflowCounter(residue, gate)
     counter.feed(series)
-    return counter.cycles()
-
-
-def _close(values: Array, indices: Array, depth: int) -> tuple[Cycles, Array, Array]:
-    from tdfatigue.fatigue.rainflow_kernels import close_cycles
-
-    most = len(values) // 2
-    ranges, means = np.empty(most), np.empty(most)
-    starts, ends = np.empty(most, np.int64), np.empty(most, np.int64)
-    depth, closed = close_cycles(values, indices, depth, ranges, means, starts, ends)
-    cycles = select_cycles(Cycles(ranges, means, np.ones(closed), starts, ends), slice(closed))
-    return cycles, values[:depth].copy(), indices[:depth].copy()
-
-
-def _checked_rule(residue: str) -> str:
-    if residue not in RESIDUE_RULES:
-        raise InputError(f"'{residue}' is not a residue rule. {suggest(residue, RESIDUE_RULES)}")
-    return residue
+    return counter._with_residue()

@@ -6,6 +6,8 @@ from numba import njit
 from tdfatigue.constants import Array
 
 _BLOCK = 2048
+# Unsigned, so that indexing needs no test for a negative index
+_ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)
 
 
 @njit(cache=True, nogil=True)
@@ -15,64 +17,69 @@ def find_candidates(samples: Array, found: Array) -> int:
     They include both ends, every reversal and plateau, and every sample that is not finite.
     """
     flags = np.zeros(_BLOCK, np.uint8)
-    words = flags.view(np.uint64)
-    found[0] = 0
-    count = 1
+    words, busy = flags.view(np.uint64), np.zeros(_BLOCK // 8 + 1, np.uint32)
+    found[0], count = 0, _ONE
     for start in range(1, len(samples) - 1, _BLOCK):
         size = min(_BLOCK, len(samples) - 1 - start)
         window = samples[start - 1 : start + size + 1]
         for i in range(size):
-            before, here, after = window[i], window[i + 1], window[i + 2]
-            flags[i] = not (((before < here) & (here < after)) | ((before > here) & (here > after)))
+            flags[i] = not (window[i + 1] - window[i]) * (window[i + 2] - window[i + 1]) > 0
         flags[size:] = 0
         # A ship record reverses once in a hundred samples, so most words of eight flags are zero.
-        for word in range(len(words)):
-            if words[word]:
-                for i in range(8 * word, 8 * word + 8):
-                    found[count] = start + i
-                    count += flags[i]
-    if len(samples) > 1:
-        found[count] = len(samples) - 1
-        count += 1
-    return count
+        # Both loops write every entry and keep only some, as a branch would be mispredicted.
+        busy_count = np.uint64(0)
+        for word in range(_BLOCK // 8):
+            busy[busy_count] = word
+            busy_count += np.uint64(words[word] != 0)
+        for word in busy[:busy_count]:
+            bits = words[word]
+            for i in range(8):
+                found[count] = start + 8 * word + i
+                count += (bits >> np.uint64(8 * i)) & _ONE
+    found[count] = len(samples) - 1
+    return int(np.int64(count)) + (len(samples) > 1)
 
 
 @njit(cache=True, nogil=True)
 def close_cycles(
-    values: Array,
-    indices: Array,
-    depth: int,
-    ranges: Array,
-    means: Array,
-    starts: Array,
-    ends: Array,
+    samples: Array,
+    found: Array,
+    offset: int,
+    stack: tuple[Array, Array],
+    held: int,
+    cycles: tuple[Array, Array, Array, Array],
+    written: int,
 ) -> tuple[int, int]:
-    """Four-point counting in place: the first `depth` points are the stack, the rest are new.
+    """Four-point counting of `samples[found]`, on a stack of values and indices with `held` in it.
 
     The top of the stack is provisional, and a point that goes on in its direction replaces it.
-    That is why a series may be cut anywhere. Returns the new depth and the cycles written.
+    That is why a series may be cut anywhere. Range, mean, start and end go to `cycles`, after the
+    `written` ones. Returns the new `held` and `written`; the latter is -1 at a NaN or infinity.
     """
-    closed = 0
-    for point in range(depth, len(values)):
-        value = values[point]
-        if depth > 1:
-            top = values[depth - 1]
-            depth -= (value == top) | ((value > top) == (top > values[depth - 2]))
-        elif depth == 1 and value == values[0]:
-            continue
-        while depth >= 3:
-            outer, first, second = values[depth - 3], values[depth - 2], values[depth - 1]
+    (values, indices), (ranges, means, starts, ends) = stack, cycles
+    depth, closed = np.uint64(held), np.uint64(written)
+    sign = 1.0 if held > 1 and values[held - 1] > values[held - 2] else -1.0
+    for index in found:
+        value = samples[index]
+        if not abs(value) < np.inf:
+            return held, -1
+        if depth == _ONE:
+            if value == values[0]:
+                continue
+            sign = 1.0 if value > values[0] else -1.0
+        elif depth and sign * value >= sign * values[depth - _ONE]:
+            depth -= _ONE
+        else:
+            sign = -sign
+        while depth >= _THREE:
+            first, second = values[depth - _TWO], values[depth - _ONE]
             # Comparing the values, not their rounded differences, keeps the count exact.
-            sign = 1.0 if first > second else -1.0
-            if (sign * value < sign * first) | (sign * outer > sign * second):
+            if (sign * value < sign * first) | (sign * values[depth - _THREE] > sign * second):
                 break
-            ranges[closed] = abs(first - second)
-            means[closed] = 0.5 * (first + second)
-            starts[closed] = indices[depth - 2]
-            ends[closed] = indices[depth - 1]
-            closed += 1
-            depth -= 2
-        values[depth] = value
-        indices[depth] = indices[point]
-        depth += 1
-    return depth, closed
+            ranges[closed], means[closed] = abs(first - second), 0.5 * (first + second)
+            starts[closed], ends[closed] = indices[depth - _TWO], indices[depth - _ONE]
+            closed += _ONE
+            depth -= _TWO
+        values[depth], indices[depth] = value, offset + index
+        depth += _ONE
+    return int(np.int64(depth)), int(np.int64(closed))

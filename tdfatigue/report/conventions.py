@@ -84,9 +84,8 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             "Synthesis",
             (
                 f"{simulation['realisations']} realisation(s) of {simulation['duration_s']:g} s at "
-                f"{simulation['time_step_s']:g} s, {crests}, from {simulation['components']} or more "
-                f"components; "
-                f"seed {simulation['seed']}."
+                f"{simulation['time_step_s']:g} s, {crests}, from {simulation['components']} "
+                f"or more components; seed {simulation['seed']}."
             ),
         )
     for name, condition in results["conditions"].items():

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdfatigue import limits
+from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_positive
 from tdfatigue.samples import as_samples, require_finite
@@ -72,7 +73,7 @@ class StreamingLowPass:
             self._held = held.copy()
             return np.empty(0)
         before = 0 if self._given else self._margin
-        padded = np.pad(held, (before, last * (self._margin + 2 * self._factor)), mode="reflect")
+        padded = _mirrored(held, before, last * (self._margin + 2 * self._factor))
         coarse = downsample(padded, self._factor)
         filtered = upsample(convolve(coarse, self._taps), self._factor)
         filtered = filtered[: self._received - self._given]
@@ -82,3 +83,10 @@ class StreamingLowPass:
         self._given += len(filtered)
         self._held = padded[len(filtered) :].copy()
         return filtered
+
+
+def _mirrored(samples: Array, before: int, after: int) -> Array:
+    head = np.pad(samples[: before + 1], (before, 0), mode="reflect")[:before]
+    tail = np.pad(samples[-after - 1 :], (0, after), mode="reflect")
+    parts = [head, samples, tail[len(tail) - after :]]
+    return np.concatenate(parts, out=buffer(sum(map(len, parts))))

@@ -43,13 +43,16 @@ def convolve_every(fine: Array, taps: Array, factor: int, coarse: Array) -> None
 
 
 @njit(cache=True, nogil=True)
-def wedge_load(immersion: Array, time_step: float, height: float, load: Array) -> None:
-    """h v^2 while 0 < h < height and v > 0, from `immersion` with one more sample at each end."""
-    for i in range(len(load)):
-        depth = immersion[i + 1]
-        speed = (immersion[i + 2] - immersion[i]) * (0.5 / time_step)
+def wedge_load(
+    motion: Array, time_step: float, onset: float, height: float, scale: float, load: Array
+) -> None:
+    """scale h v^2 while the immersion h above `onset` is under `height`, and its speed v > 0."""
+    load[0] = load[-1] = 0.0
+    for i in range(len(load) - 2):
+        depth = motion[i + 1] - onset
+        speed = (motion[i + 2] - motion[i]) * (0.5 / time_step)
         entering = (depth > 0) & (depth < height) & (speed > 0)
-        load[i] = depth * speed * speed if entering else 0.0
+        load[i + 1] = scale * depth * speed * speed if entering else 0.0
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tdfatigue.buffers import buffer
 from tdfatigue.constants import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3, Array
 from tdfatigue.errors import InputError
 from tdfatigue.response.transfer import TransferFunction, common_grid
@@ -29,7 +30,8 @@ def wetted_pressure(dynamic_mpa: Array, depth_m: float) -> Array:
     Above the waterline (negative depth), `dynamic_mpa` is the pressure at the waterline.
     """
     static_mpa = SEA_WATER_DENSITY_KG_M3 * GRAVITY_M_S2 * depth_m * 1e-6
-    return np.maximum(static_mpa + dynamic_mpa, 0) - max(static_mpa, 0)
+    wetted = np.maximum(dynamic_mpa, -static_mpa, out=buffer(len(dynamic_mpa)))
+    return np.add(wetted, min(static_mpa, 0), out=wetted)
 
 
 def inertial_load(

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.response.kernels import TAPS, convolve_every, interpolate
 
@@ -29,7 +30,7 @@ def coarse_length(samples: int, factor: int) -> int:
 
 def upsample(coarse: Array, factor: int) -> Array:
     """The series at `factor` times the rate, starting at `coarse[UPSAMPLE_LEAD]`."""
-    fine = np.empty((len(coarse) - TAPS + 1) * factor)
+    fine = buffer((len(coarse) - TAPS + 1) * factor)
     interpolate(np.ascontiguousarray(coarse), _phases(factor), fine)
     return fine
 
@@ -41,7 +42,7 @@ def downsample(fine: Array, factor: int) -> Array:
 
 def convolve(fine: Array, taps: Array, factor: int = 1) -> Array:
     """The weighted sum over every `factor`th window that lies wholly inside the series."""
-    coarse = np.empty((len(fine) - len(taps)) // factor + 1)
+    coarse = buffer((len(fine) - len(taps)) // factor + 1)
     convolve_every(fine, taps, factor, coarse)
     return coarse
 

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
+from tdfatigue.buffers import buffer
 from tdfatigue.constants import SEA_WATER_DENSITY_KG_M3, Array
 from tdfatigue.response.transfer import TransferFunction
 
@@ -34,11 +33,10 @@ class Whipping:
         """rho pi l h v^2 / tan^2(deadrise) in N, while the wedge enters; immersion is positive."""
         from tdfatigue.response.kernels import wedge_load
 
-        load = np.zeros(len(relative_motion_m))
-        immersion = relative_motion_m - self.onset_m if self.onset_m else relative_motion_m
-        wedge_load(immersion, time_step_s, self.height_m, load[1:-1])
         flare = math.tan(math.radians(self.deadrise_deg)) ** -2
-        load *= SEA_WATER_DENSITY_KG_M3 * math.pi * self.length_m * flare
+        scale = SEA_WATER_DENSITY_KG_M3 * math.pi * self.length_m * flare
+        load = buffer(len(relative_motion_m))
+        wedge_load(relative_motion_m, time_step_s, self.onset_m, self.height_m, scale, load)
         return load
 
     def moment(self, relative_motion_m: Array, time_step_s: float) -> Array:

@@ -1,5 +1,6 @@
 """Checks across the parts of a scenario: that each has what the others need of it."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from tdfatigue import limits
@@ -8,7 +9,8 @@ from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.response.synthesis import sample_count
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.model import Condition, Detail
-from tdfatigue.scenario.rules import METHODS, RULES
+from tdfatigue.scenario.rules import LEAST_SPRINGING_FREQUENCIES, METHODS, RULES
+from tdfatigue.sea.dispersion import encounter_frequency
 
 _COUNTING = ("nonlinear-springing", "time-domain", "fpso")
 
@@ -77,6 +79,8 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
             "springing needs a rigid reference. Give natural_frequency_hz or low_pass_hz, or a "
             "separate rigid run (rigid_transfer, or rigid_file for imported records)."
         )
+    if assessment == "linear-springing":
+        _warn_of_springing_grid(condition)
     if scenario.estimator in TWO_BAND and not condition.low_pass_hz:
         raise InputError(f"'{scenario.estimator}' parts its bands at low_pass_hz; give that.")
     if scenario.design_speed_m_s and condition.responses and on_site:
@@ -84,6 +88,19 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
         speed = condition.responses[0].speed_m_s
         if abs(speed - asked) > 0.02 * scenario.design_speed_m_s:
             warn(f"Condition '{given.name}' is at {speed:g} m/s; the rules ask for {asked:.3g}.")
+
+
+def _warn_of_springing_grid(condition: Condition) -> None:
+    response, mode_hz = condition.responses[0], condition.given.natural_frequency_hz or 0.0
+    for name, transfer in response.channels.items():
+        omega = transfer.omega_rad_s
+        met = encounter_frequency(omega[-1:], 180, response.speed_m_s, response.water_depth_m)
+        if len(omega) < LEAST_SPRINGING_FREQUENCIES or met[0] < 2 * math.pi * mode_hz:
+            warn(
+                f"Condition '{condition.name}': transfer.{name} has {len(omega)} frequencies, met "
+                f"at up to {met[0] / (2 * math.pi):.3g} Hz. KR 1/402.2 asks for 40 or more, "
+                "reaching the hull's natural frequency."
+            )
 
 
 def check_channels(detail: Detail, condition: Condition) -> None:

@@ -16,6 +16,9 @@ LONGEST_TIME_STEP_S = 0.025
 LEAST_COMPONENTS = 151
 LEAST_SPRINGING_FREQUENCIES = 40
 
+# With no hull vibration in the record, this step is enough; docs/validation.md shows the loss.
+_LONGEST_RIGID_STEP_S = 0.1
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -74,14 +77,19 @@ def heading_shortfalls(heading_deg: Array, rules: Rules) -> Iterator[str]:
         )
 
 
-def record_shortfalls(duration_s: float, time_step_s: float) -> Iterator[str]:
+def record_shortfalls(duration_s: float, time_step_s: float, vibrates: bool) -> Iterator[str]:
     """For the shortest duration of any sea state, and the longest step of any record."""
     if duration_s < LEAST_DURATION_S * 0.999:
         yield (
             f"a sea state has a record duration of only {duration_s:.0f} s; KR 1/402.4 recommends "
             f"3 hours ({LEAST_DURATION_S:.0f} s)."
         )
-    if time_step_s > LONGEST_TIME_STEP_S * 1.001:
+    if not vibrates and time_step_s > _LONGEST_RIGID_STEP_S * 1.001:
+        yield (
+            f"a record has a time step of {time_step_s:.4g} s. Over {_LONGEST_RIGID_STEP_S} s, "
+            "samples miss the peaks and the damage comes out low."
+        )
+    if vibrates and time_step_s > LONGEST_TIME_STEP_S * 1.001:
         yield (
             f"a record has a time step of {time_step_s:.4g} s; KR 1/402.3 recommends "
             f"{LONGEST_TIME_STEP_S} s or less."
