@@ -1,6 +1,7 @@
 """The data rows of a table, by column: cell by cell, or in bulk where they are clean."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from tdfatigue.formats.text import file_size, read_bytes
 
 @dataclass(frozen=True)
 class Body:
-    """Columns of cells or of numbers, each row's line, and the rows whose cells do not line up."""
+    """Columns of cells or of numbers, each row's line, and the rows whose cells do not line up.
+
+    Numbers need `numpy.asarray`: those of a large file are copied out only if they are used.
+    """
 
     columns: list[list[str] | Array]
     lines: Array
@@ -99,7 +103,10 @@ def _read_large(grid: Grid, header: Header, numeric: list[bool]) -> Body | None:
     # With decimal commas the library still takes 1.234 for a fraction, not for thousands.
     if grid.decimal_mark == "," and b"." in _data_bytes(grid, header):
         return None
-    schema = {str(i): polars.Float64 if is_ else polars.String for i, is_ in enumerate(numeric)}
+    schema = {
+        str(i): polars.Float64 if is_numeric else polars.String
+        for i, is_numeric in enumerate(numeric)
+    }
     try:
         frame = polars.read_csv(
             grid.path.resolve(),
@@ -108,6 +115,8 @@ def _read_large(grid: Grid, header: Header, numeric: list[bool]) -> Body | None:
             skip_lines=header.first_data_line - 1,
             separator=grid.separator,
             decimal_comma=grid.decimal_mark == ",",
+            # Not looking for quotes saves a fifth of the time. A late one fails to parse.
+            quote_char='"' if '"' in grid.head[-1].text or not all(numeric) else None,
             schema=schema,
         )
     except (polars.exceptions.PolarsError, OSError):
@@ -120,9 +129,9 @@ def _read_large(grid: Grid, header: Header, numeric: list[bool]) -> Body | None:
         separators = _data_bytes(grid, header).count(grid.separator.encode())
         if separators != frame.height * (frame.width - 1):
             return None
-    columns = [
-        column.to_numpy() if is_ else column.fill_null("").str.strip_chars().to_list()
-        for column, is_ in zip(frame, numeric, strict=True)
+    columns: list[Any] = [
+        column if is_numeric else column.fill_null("").str.strip_chars().to_list()
+        for column, is_numeric in zip(frame, numeric, strict=True)
     ]
     return Body(columns, lines)
 

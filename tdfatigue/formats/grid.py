@@ -1,5 +1,6 @@
 """A text file or a sheet as rows of cells, before anything is known of its header."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby, islice
@@ -69,9 +70,11 @@ class Grid:
         # The words of a title, as in "Hs = 5.5 m", may follow another habit than the data.
         rows = data_run(self.head)
         for some in (rows[-20:], rows):
-            mark = proven_mark(readings(cell) for row in some for cell in row.cells[:100])
-            if mark:
-                return mark
+            pairs = [readings(cell) for row in some for cell in row.cells[:100]]
+            marks = Counter(filter(None, (proven_mark([pair]) for pair in pairs)))
+            for mark, count in marks.most_common(1):
+                # A file that mixes the marks proves neither.
+                return mark if count > 0.8 * marks.total() else ""
         return ""
 
     def rows(self, first_line: int = 1) -> Iterator[Row]:

@@ -38,9 +38,8 @@ def find_matrix(grid: Grid, is_label: Callable[[str], bool]) -> Matrix | None:
             continue
         # With spaces for separators the corner may be several words, or none at all.
         bare = start == 0 and len(below[0].cells) == len(row.cells) + 1
-        unlabelled = (
-            start == 0 and not bare and is_number(row.cells[0]) and row.cells[0].strip("0.,")
-        )
+        # A corner may hold 0 as a filler. Any other number there makes this a row of data.
+        unlabelled = start == 0 and not bare and re.match(r"[0.,]*[1-9]", row.cells[0])
         start = start or (0 if bare else 1)
         margin = 1 if grid.separator == " " or bare else start
         # A row such as "Speed, 5" is narrower than the table, or has its header still below it.

@@ -103,7 +103,9 @@ class Table:
     def values(self, index: int) -> Array:
         """The numbers of a column by position, with NaN where there is none."""
         cells = self.body.columns[index]
-        return self.grid.numbers(cells, self.place) if isinstance(cells, list) else cells
+        return (
+            self.grid.numbers(cells, self.place) if isinstance(cells, list) else np.asarray(cells)
+        )
 
     def holds_stamps(self, index: int) -> bool:
         """Whether a column has dates or times of day rather than numbers."""
@@ -126,7 +128,8 @@ class Table:
             return self.body.ragged[row].rstrip(".")
         cell = self.body.columns[index][row]
         if not isinstance(cell, str):
-            cause = f"the value is {'infinite' if np.isinf(cell) else 'NaN or empty'}. Correct it"
+            infinite = np.isinf(self.values(index)[row])
+            cause = f"the value is {'infinite' if infinite else 'NaN or empty'}. Correct it"
         elif time and cell and self.holds_stamps(index):
             cause = f"'{cell[:60]}' is not a date and time. Write it like 2024-01-31 12:30:00"
         else:

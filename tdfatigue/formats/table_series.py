@@ -115,7 +115,7 @@ def _clock(table: Table, index: int, guessed: bool = False) -> Clock:
 
 
 def _same(first: list[str] | Array, second: list[str] | Array) -> bool:
-    return first[-1] == second[-1] and list(first) == list(second)
+    return first[-1] == second[-1] and np.array_equal(first, second)
 
 
 def _joined(table: Table, day: int, hour: int) -> Stamps:

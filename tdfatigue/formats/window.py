@@ -58,7 +58,9 @@ def timed_pieces(
     def place(row: int) -> str:
         return source.place(row) if source.place else f"{path}, sample {row}"
 
-    time_s = np.where(np.abs(stamps.values) < _LARGEST_STAMP, stamps.values, np.nan) * stamps.unit_s
+    usable = (stamps.values > -_LARGEST_STAMP) & (stamps.values < _LARGEST_STAMP)
+    time_s = np.where(usable, stamps.values, np.nan)
+    time_s *= stamps.unit_s
     low, high = -math.inf if start_s is None else start_s, math.inf if end_s is None else end_s
     if not low < high:
         raise InputError(f"{path}: the window from {low:g} to {high:g} s must end after it starts.")
@@ -68,7 +70,7 @@ def timed_pieces(
             f"{fault(row) if fault else f'{place(row)}: no time is given. Correct it'}."
         )
     # The slack keeps 0.30000000000000004 in a window that ends at 0.3, also in single precision.
-    steps = np.abs(np.diff(time_s[~np.isnan(time_s)][:1000]))
+    steps = np.abs(np.diff(time_s[:1000][usable[:1000]]))
     slack = 1e-2 * float(np.median(steps)) if len(steps) else 0.0
     inside = (time_s >= low - slack) & (time_s <= high + slack)
     if not inside.any():

@@ -89,6 +89,8 @@ def test_other_faults(write):
     for text, message in {
         "Hs [ft]/Tz" + TOP + BODY: "in ft",
         "Hs/Tz,,6.5,7.5\n" + BODY: "no class above it",
+        "Hs/Tz;5,5;6,5\n0.5;1.200;865\n1.5;29;986\n": "could be 1.2 or 1200",
+        "5-6,6-7,Hs/Tz\n1,2,0-1\n3,4,1-2\n": "not a scatter diagram",
         "Hs/Tz;6;7\n1;1.200;865\n": "could be 1.2 or 1200",
         "Hs/Tz\t6\t7\n1\t1.200\t865\n": "could be 1.2 or 1200",
         "hs_m,tz_s,count\n1,6,1\n1,6,2\n": "line 3 repeats",
