@@ -205,7 +205,7 @@ def estimate_transfer(
     heading_deg: Heading,
     speed_m_s: Annotated[float, Option(help="The ship's speed.")],
     water_depth_m: Annotated[float | None, Option(help="Default: deep water.")] = None,
-    segment_s: Annotated[float | None, Option(help="Default: 1/16 of the record.")] = None,
+    lines: Annotated[int, Option(help="Fourier lines per point; more for noisy records.")] = 24,
     start: Start = None,
     end: End = None,
 ) -> None:
@@ -229,7 +229,7 @@ def estimate_transfer(
             heading_deg=heading_deg,
             speed_m_s=speed_m_s,
             water_depth_m=water_depth_m,
-            segment_s=segment_s,
+            lines=lines,
         )
         write_transfer(out, replace(transfer, unit=series.unit(channel)), {"coherence": coherence})
         omega = transfer.omega_rad_s

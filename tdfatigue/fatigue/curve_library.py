@@ -72,11 +72,13 @@ def _two_slopes(
 
 def _hse_curves() -> Iterator[SNCurve]:
     for name, (slope, upper, lower, k2) in _HSE.items():
-        slopes = (slope, slope + 2)
+        slopes, meeting = (slope, slope + 2), upper * (upper / 1e7) ** (2 / slope)
         yield replace(
             _two_slopes(f"abs:{name}", (upper, lower), slopes, 1e7),
             source="ABS Appendix 1, Table 1",
-            note="C = 4.239e15 is as printed; continuity needs 4.324e15" if name == "D" else "",
+            note=f"C = {lower:.4g} is as printed; continuity needs {meeting:.4g}"
+            if abs(lower / meeting - 1) > 0.005
+            else "",
         )
         air = replace(continuous_curve(f"irs:{name}", k2, slopes, [1e7]), source="IRS Table A.2.1")
         yield air

@@ -11,7 +11,6 @@ from tdfatigue.sea.dispersion import encounter_frequency
 
 # Frequencies at which the waves have less than this share of their peak density are left out.
 _ENERGY_FLOOR = 0.01
-_LEAST_SEGMENTS = 8
 
 
 def estimate_transfer(
@@ -22,50 +21,61 @@ def estimate_transfer(
     heading_deg: float,
     speed_m_s: float,
     water_depth_m: float | None = None,
-    segment_s: float | None = None,
+    lines: int = 24,
 ) -> tuple[TransferFunction, Array]:
     """The transfer function against wave frequency, and the squared coherence at its points.
 
-    `wave_m` is the long-crested elevation at the ship's moving origin. The estimate is the cross
-    spectrum over the wave spectrum, by Welch's method with segments of `segment_s` (a sixteenth
-    of the record by default). It covers the frequencies at which the waves have energy.
+    `wave_m` is the long-crested elevation at the ship's moving origin. Each point is fitted to
+    `lines` neighbouring lines of the record's Fourier transform; more lines average more noise and
+    resolve less. The result covers the frequencies at which the waves have energy.
     """
-    from scipy.signal import csd
-
     wave, output = as_samples(wave_m), as_samples(response)
     require_finite(wave)
     require_finite(output)
-    require_positive(time_step_s=time_step_s, segment_s=segment_s or 1)
+    require_positive(time_step_s=time_step_s)
     if not (0 <= speed_m_s < np.inf and np.isfinite(heading_deg)):
         raise InputError("give a finite heading_deg, and a speed_m_s of zero or more.")
     if len(wave) != len(output):
         raise InputError(f"the wave has {len(wave)} samples and the response {len(output)}.")
-    length = round(segment_s / time_step_s) if segment_s else len(wave) // 16
-    if not 16 <= length <= len(wave) / _LEAST_SEGMENTS:
-        raise InputError(
-            f"the record must hold {_LEAST_SEGMENTS} segments of 16 samples or more. Use a longer "
-            "record, or another segment length."
-        )
+    if not 12 <= lines <= len(wave) / 8:
+        raise InputError("lines must be 12 or more, and the record 8 times as many samples long.")
     if not np.ptp(wave):
         raise InputError("the wave channel is constant; name the channel of the wave elevation.")
 
-    def spectrum(first: Array, second: Array) -> Array:
-        return csd(first, second, 1 / time_step_s, nperseg=length, noverlap=3 * length // 4)[1][1:]
+    def banded(spectrum: Array) -> Array:
+        return spectrum[1 : 1 + (len(spectrum) - 1) // lines * lines].reshape(-1, lines)
 
-    waves, cross = spectrum(wave, wave).real, spectrum(wave, output)
-    coherence = abs(cross) ** 2 / np.maximum(waves * spectrum(output, output).real, 1e-300)
-    met = 2 * np.pi * np.fft.rfftfreq(length, time_step_s)[1:]
-    strong = np.flatnonzero(waves >= _ENERGY_FLOOR * waves.max())
+    waves, outputs = banded(np.fft.rfft(wave)), banded(np.fft.rfft(output))
+    energy = np.sum(abs(waves) ** 2, axis=1)
+    strong = np.flatnonzero(energy >= _ENERGY_FLOOR * energy.max())
     kept = slice(strong[0], strong[-1] + 1)
-    omega = _wave_frequency(met[kept], heading_deg, speed_m_s, water_depth_m)
-    if coherence[kept].min() < 0.8:
-        worst = coherence[kept].argmin()
+    met = banded(2 * np.pi * np.fft.rfftfreq(len(wave), time_step_s))[kept].mean(axis=1)
+    omega = _wave_frequency(met, heading_deg, speed_m_s, water_depth_m)
+    values, coherence = _local_fit(waves[kept], outputs[kept])
+    if coherence.min() < 0.8:
+        worst = coherence.argmin()
         warn(
-            f"The coherence falls to {coherence[kept][worst]:.2f} at {omega[worst]:.3g} rad/s. "
-            "Where it is low, the response is weak, noisy or nonlinear, or the segments are short."
+            f"The coherence falls to {coherence[worst]:.2f} at {omega[worst]:.3g} rad/s. "
+            "Where it is low, the response is weak, noisy or nonlinear, or changes too fast for the lines."
         )
-    values, heading = (cross / waves)[None, kept], np.array([heading_deg % 360.0])
-    return TransferFunction(omega, heading, values, speed_m_s, water_depth_m), coherence[None, kept]
+    heading = np.array([heading_deg % 360.0])
+    return TransferFunction(omega, heading, values[None], speed_m_s, water_depth_m), coherence[None]
+
+
+def _local_fit(waves: Array, outputs: Array) -> tuple[Array, Array]:
+    """For each band of lines: H at its middle, and the share of the response that is explained.
+
+    Within a band, H and the leakage from the record's ends are each a parabola. Welch's method
+    takes H as constant, and misses a bending moment's notches by 15 %.
+    """
+    lines = waves.shape[1]
+    parabola = np.vander(np.linspace(-1, 1, lines), 3, increasing=True)
+    leakage = abs(waves).max(axis=1)[:, None, None] * parabola
+    basis = np.concatenate([waves[..., None] * parabola, leakage], axis=2)
+    fit = np.linalg.pinv(basis) @ outputs[..., None]
+    noise = np.sum(abs(outputs - (basis @ fit)[..., 0]) ** 2, axis=1) / (lines - basis.shape[2])
+    power = np.maximum(np.mean(abs(outputs) ** 2, axis=1), 1e-300)
+    return fit[:, 0, 0], np.clip(1 - noise / power, 0, 1)
 
 
 def _wave_frequency(
