@@ -56,7 +56,7 @@ def estimate_transfer(
         worst = coherence.argmin()
         warn(
             f"The coherence falls to {coherence[worst]:.2f} at {omega[worst]:.3g} rad/s. "
-            "Where it is low, the response is weak, noisy or nonlinear, or changes too fast for the lines."
+            "There the response is weak, noisy or nonlinear, or changes too fast for the lines."
         )
     heading = np.array([heading_deg % 360.0])
     return TransferFunction(omega, heading, values[None], speed_m_s, water_depth_m), coherence[None]

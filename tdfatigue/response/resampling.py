@@ -20,7 +20,7 @@ DOWNSAMPLE_LEAD = TAPS // 2
 
 def coarse_factor(highest_hz: float, time_step_s: float) -> int:
     """How many time steps one coarse step may span when nothing lies above `highest_hz`."""
-    return max(1, math.floor(min(0.22 / max(highest_hz * time_step_s, 1e-12), 1024)))
+    return max(1, math.floor(min(0.22 / max(highest_hz * time_step_s, 1e-12), 64)))
 
 
 def coarse_length(samples: int, factor: int) -> int:

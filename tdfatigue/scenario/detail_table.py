@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tdfatigue import limits
-from tdfatigue.errors import InputError, Problems, warn
+from tdfatigue.errors import InputError, Problems, suggest, warn
 from tdfatigue.formats.table import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.parsing import check_keys
@@ -16,17 +16,20 @@ _TEXT_KEYS = ("name", "curve", "corrosive_curve", "steel", "mean_stress_correcti
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def read_details(path: Path, names: Collection[str], problems: Problems) -> list[keys.Detail]:
+def read_details(
+    path: Path, names: Collection[str], open_ended: bool, problems: Problems
+) -> list[keys.Detail]:
     """A dotted column reaches into a table, as `stiffener.span_m`; a blank cell gives no key.
 
     `names` are the scenario's channels and conditions, whose letter case the columns take on.
+    They are `open_ended` where records alone bring the channels.
     """
     table = read_table(path, expect=["name", "curve"])
     limits.DETAILS.check(len(table))
     spelling = {name.casefold(): name for name in names}
     rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
     for column in table.names:
-        *outer, last = _key_path(table, column, spelling)
+        *outer, last = _key_path(table, column, spelling, open_ended)
         for row, value in zip(rows, _values(table, column, last), strict=True):
             if value is None or (outer == ["stress"] and value == 0):
                 continue
@@ -44,7 +47,7 @@ def read_details(path: Path, names: Collection[str], problems: Problems) -> list
     return details
 
 
-def _key_path(table: Table, column: str, spelling: dict[str, str]) -> list[str]:
+def _key_path(table: Table, column: str, spelling: dict[str, str], open_ended: bool) -> list[str]:
     if column.casefold() in spelling:
         path = ["stress", spelling[column.casefold()]]
     else:
@@ -56,6 +59,12 @@ def _key_path(table: Table, column: str, spelling: dict[str, str]) -> list[str]:
         names = [spelling.get(step.casefold()) for step in column.split(".")]
         path = [name or step for name, step in zip(names, steps, strict=True)]
         if steps[0] not in keys.Detail.model_fields:
+            if not open_ended:
+                known_names = [*spelling.values(), *keys.Detail.model_fields]
+                raise InputError(
+                    f"{table.path.name}: the column '{column}' is no channel and no key. "
+                    + suggest(column, known_names)
+                )
             path = ["stress", column]
     unit = table.unit(column)
     if unit and not (path[-1].endswith(f"_{unit.casefold()}") or unit == "-"):

@@ -73,9 +73,13 @@ def _details(given: keys.Scenario, inputs: Inputs, problems: Problems) -> tuple[
         for condition in given.condition:
             names += [condition.name, *condition.transfer, *condition.sea_pressure]
             names += [*condition.tank_pressure, *condition.bulk_pressure]
-            names += [*condition.container_force, *(["vbm"] if condition.hull else [])]
+            names += [
+                *condition.container_force,
+                *(["vbm", "heave", "pitch"] if condition.hull else []),
+            ]
+        open_ended = not any(condition.transfer or condition.hull for condition in given.condition)
         with problems.gather("detail_table"):
-            entries += read_details(inputs.find(given.detail_table), names, problems)
+            entries += read_details(inputs.find(given.detail_table), names, open_ended, problems)
     elif not entries:
         problems.found.append("there is no detail; add a [[detail]] or a detail_table.")
     limits.DETAILS.check(len(entries))

@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 
 import tdfatigue as tf
+from tdfatigue.errors import collect_warnings
 from tdfatigue.response.hull import ScreeningHull
+from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
     CONVENTIONS,
     WEDGE,
@@ -204,10 +206,13 @@ def test_whipping_from_the_users_own_transfer_functions(tmp_path):
         expected, 1e-4
     )
     assert expected["f_spr2"] > 1.1
-    upside_down = own | {"whipping": wedge | {"hogging": "negative"}}
-    assert deck(tmp_path, condition=upside_down, **keys)["damage"] != pytest.approx(
-        expected["damage"], 0.02
-    )
+    for hogging, sign in (("positive", -1), ("negative", 1)):
+        path = scenario(
+            tmp_path, condition=own | {"whipping": wedge | {"hogging": hogging}}, **keys
+        )
+        with collect_warnings():
+            whipping = load_scenario(path).service.conditions[0].responses[0].whipping
+        assert sign * whipping.moment(sine(3), 0.1).mean() > 0, "slams sag the hull"
 
 
 @pytest.mark.parametrize("method", ["direct", "comparative"])

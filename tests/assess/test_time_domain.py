@@ -132,7 +132,7 @@ def test_mean_stress_correction_and_gate_on_imported_records_alone(tmp_path):
 
 
 def test_pressure_cannot_go_below_zero(tmp_path):
-    """At the waterline, clipping halves every range of a narrow-band pressure, as ABS's factor does."""
+    """At the waterline, clipping halves every narrow-band range, as ABS's factor does."""
     pressure = transfer_file(tmp_path, "side", lambda w, h: 10 + 0 * w, unit="kPa")
     narrow = one_sea(tmp_path, spectrum={"name": "gaussian", "relative_width": 0.03})
 

@@ -1,0 +1,162 @@
+import contextlib
+import re
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import tdfatigue as tf
+from tdfatigue.errors import collect_warnings
+from tdfatigue.scenario.loading import load_scenario
+from tests.builders import (
+    WHIPPING_SHIP,
+    cli,
+    condition,
+    deck,
+    detail,
+    record_file,
+    scenario,
+    sine,
+    small_climate,
+    text_file,
+    transfer_file,
+    warned,
+)
+
+
+def with_records(folder, *rows, header="hs_m,tz_s,heading_deg,file"):
+    record_file(folder, "good.csv", stress=sine(20))
+    record_file(folder, "other.csv", strain=sine(20))
+    text_file(folder, "nan.csv", "time,stress", "0,1", "0.1,2", "0.2,NaN", "0.3,1")
+    records = text_file(folder, "records.csv", header, *rows)
+    laden = condition(folder, natural_frequency_hz=0.5, records=records)
+    return {"assessment": "nonlinear-springing", "condition": laden}
+
+
+FAULTS = {
+    "design_life_year: unknown key. Did you mean 'design_life_years'": lambda f: {
+        "design_life_year": 2
+    },
+    r"condition\[laden\].transfer.stress.phas: unknown key. Did you mean 'phase'": lambda f: {
+        "condition": condition(f, transfer={"stress": transfer_file(f, phas="lag")})
+    },
+    "rules: this key is missing": lambda f: {"rules": None},
+    "Did you mean 'spectral'": lambda f: {"assessment": "spectal"},
+    "belongs at the top": lambda f: {"climate": small_climate(f, rules="kr")},
+    "design_life_years.*greater than 0": lambda f: {"design_life_years": -1},
+    "scf.*valid number": lambda f: {"detail": detail(scf=True)},
+    "lost.rao": lambda f: {"condition": condition(f, transfer={"stress": "lost.rao"})},
+    "head_sea_deg": lambda f: {
+        "condition": condition(f, transfer={"stress": transfer_file(f)["file"]})
+    },
+    "no transfer channel 'stres'. Did you mean 'stress'": lambda f: {
+        "detail": detail(stress={"stres": 1})
+    },
+    "speed_m_s is missing": lambda f: {"condition": condition(f, speed_m_s=None)},
+    "sum to 0.9": lambda f: {"condition": [condition(f, name=n, time_fraction=0.45) for n in "ab"]},
+    "each needs a time_fraction": lambda f: {"condition": [condition(f, name=n) for n in "ab"]},
+    "'deck' is used more than once": lambda f: {"detail": [detail(), detail()]},
+    "Did you mean 'iacs-rec34-rev": lambda f: {"climate": {"scatter": "iacs-rec34"}},
+    "twice": lambda f: {"climate": small_climate(f, headings_deg=[0, 180, 360])},
+    "needs 2 values": lambda f: {"climate": small_climate(f, heading_weights=[1, 2, 3])},
+    "do not cover": lambda f: {
+        "condition": condition(f, transfer={"stress": transfer_file(f, headings=[180])})
+    },
+    "rigid reference": lambda f: {"assessment": "nonlinear-springing"},
+    "no method of the linear-springing": lambda f: {
+        "assessment": "linear-springing",
+        "method": "head-sea",
+    },
+    "past the limit": lambda f: {"simulation": {"duration_s": 1e15}},
+    "needs natural_frequency_hz and damping_ratio": lambda f: {
+        "condition": WHIPPING_SHIP | {"damping_ratio": None}
+    },
+    "no built-in corrosive twin": lambda f: {"detail": detail(curve="abs:D", corrosive_fraction=1)},
+    "records.csv, line 3.*outside the scatter diagram.*nearest is Hs 6 m": lambda f: with_records(
+        f, "4,9,180,good.csv", "8,9,180,good.csv"
+    ),
+    "the climate's period is tz_s": lambda f: with_records(
+        f, "4,9,180,good.csv", header="hs_m,tp_s,heading_deg,file"
+    ),
+    "records.csv, line 2.*gone.csv": lambda f: with_records(f, "4,9,180,gone.csv"),
+    "other.csv.*'stress'": lambda f: with_records(f, "4,9,180,other.csv"),
+    "nan.csv, line 4": lambda f: with_records(f, "4,9,180,nan.csv"),
+    "repeats": lambda f: with_records(f, "4,9,180,good.csv", "4,9,180,good.csv"),
+}
+
+
+@pytest.mark.parametrize("words", FAULTS)
+@pytest.mark.parametrize("job", ["run", "check"])
+def test_bad_input_gives_status_2_and_its_cause(tmp_path, job, words):
+    done = cli(job, scenario(tmp_path, **FAULTS[words](tmp_path)))
+    assert done.exit_code == 2
+    assert re.search(words, done.stderr), done.stderr
+    assert not done.stdout
+    assert not list(tmp_path.rglob("results.json"))
+
+
+def test_check_lists_all_problems_at_once(tmp_path):
+    keys = with_records(tmp_path, "4,9,180,nan.csv", "2,9,180,other.csv")
+    details = [detail(thicknes_mm=30), detail(name="b", curve="abs:Z")]
+    done = cli("check", scenario(tmp_path, detail=details, estimator="dirlk", **keys))
+    assert done.stderr.count("Error:") == 5
+    for words in ("'thickness_mm'", "abs:Z", "'dirlik'", "nan.csv", "other.csv"):
+        assert words in done.stderr
+    assert cli("check", scenario(tmp_path)).exit_code == 0
+
+
+def test_a_speed_that_contradicts_the_file(tmp_path, reference):
+    transfer = {"stress": str(reference / "data/transfer/Mys5.rao")}
+    with pytest.raises(tf.InputError, match="speed_m_s is 5 in the file of stress, but 8"):
+        deck(tmp_path, condition=condition(tmp_path, transfer=transfer, speed_m_s=8))
+
+
+def test_what_is_not_used_is_warned_of(tmp_path):
+    assert warned(
+        tf.run(scenario(tmp_path, detail=detail(rule_damage=1))), "rule_damage is not used"
+    )
+    keys = with_records(tmp_path, "4,9,180,good.csv,20", header="hs_m,tz_s,heading_deg,file,strt_s")
+    assert warned(tf.run(scenario(tmp_path, **keys)), "Did you mean 'start_s'")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])
+@pytest.mark.parametrize(
+    "written", [r'"new\table.csv"', r'"new\\table.csv"', r"'New\TABLE.csv'", r'".\new\table.csv"']
+)
+def test_a_scenario_saved_on_windows(tmp_path, encoding, written):
+    path = scenario(tmp_path)
+    expected = tf.run(path)["details"]["deck"]["damage"]
+    (tmp_path / "new").mkdir()
+    (tmp_path / "stress.csv").rename(tmp_path / "new/table.csv")
+    text = path.read_text("utf-8").replace('"stress.csv"', written).replace('"deck"', '"상갑판"')
+    path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert tf.run(path)["details"]["상갑판"]["damage"] == expected
+
+
+@settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.integers(0, 2**32))
+def test_a_garbled_scenario_gives_a_model_or_an_input_error(tmp_path, seed):
+    random, path = np.random.default_rng(seed), scenario(tmp_path)
+    tokens = re.findall(r'"[^"]*"|[\d.]+|\w+|\s+|.', path.read_text("utf-8"))
+    values = [
+        "0",
+        "-1",
+        "1e308",
+        "nan",
+        "inf",
+        '""',
+        "[]",
+        "{}",
+        "true",
+        "[1]",
+        '"none"',
+        "2020-01-01",
+        "",
+    ]
+    tokens[random.choice([i for i, t in enumerate(tokens) if t.strip(" ={},\n")])] = random.choice(
+        values
+    )
+    path.write_text("".join(tokens[: None if seed % 5 else random.integers(len(tokens))]), "utf-8")
+    with collect_warnings(), contextlib.suppress(tf.InputError):
+        assert load_scenario(path).details

@@ -1,0 +1,37 @@
+import ast
+from pathlib import Path
+
+import tdfatigue as tf
+
+PACKAGE = Path(tf.__file__).parent
+BASE = ["version", "constants", "errors", "limits", "buffers", "samples"]
+LAYERS = [
+    *BASE,
+    "sea",
+    "response",
+    "fatigue",
+    "formats",
+    "scenario",
+    "assess",
+    "report",
+    "jobs",
+    "cli",
+]
+
+
+def test_imports_run_one_way():
+    for path in PACKAGE.rglob("*.py"):
+        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        if layer.startswith("__"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("tdfatigue"):
+                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                assert max(map(LAYERS.index, used)) <= LAYERS.index(layer), path
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = (PACKAGE.parent / "docs/python.md").read_text("utf-8")
+    for name in tf.__all__:
+        assert getattr(tf, name).__doc__, name
+        assert f"`{name}" in manual, name
