@@ -17,12 +17,20 @@ from tdfatigue.sea.spectra import WaveSpectrum
 
 
 def snoopy_long_term_damage(
-    rao_path: Path, mpa_per_unit: float, scatter_name: str, curve: SNCurve, years: float
+    rao_path: Path,
+    mpa_per_unit: float,
+    scatter_name: str,
+    curve: SNCurve,
+    years: float,
+    *,
+    closed_form: bool = False,
 ) -> Callable[[], float]:
     """A function for the narrow-band damage over a built-in scatter diagram, on one thread.
 
     The ship is always at sea, in Pierson-Moskowitz seas with cos^2 spreading, at 12 equally likely
     headings. The file is read here; the returned function does everything else.
+    snoopy-bv's numerical integral over the ranges is its faster route, and so the one to time.
+    `closed_form` chooses its exact route, for comparing values.
     """
     import pandas as pd
     from Snoopy import Fatigue, Spectral, Statistics, logger
@@ -50,7 +58,9 @@ def snoopy_long_term_damage(
             spreadingValue=2.0,
             sht_kwargs={"num_threads": 1},
         )
-        return long_term.fatigue_damage(their_curve, years).item()
+        if closed_form:
+            return long_term.fatigue_damage(their_curve, years).item()
+        return years / long_term.fatigue_life(their_curve).item()
 
     return damage
 
