@@ -1,0 +1,55 @@
+"""Rerun every comparison and print the table. The exit status is 1 if any row fails."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from validation import (
+    assessments,
+    convergence,
+    counting,
+    coverage,
+    estimators,
+    long_term,
+    response,
+)
+from validation.inputs import Unavailable
+from validation.table import FAIL, OK, SKIPPED, Row, markdown, skipped
+
+# Each title stands in for its rows where they are skipped.
+COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
+    "Rainflow example": counting.astm_example,
+    "Rainflow of a measured record": counting.measured_record,
+    "Rainflow as the band narrows": convergence.narrowing_band,
+    "Time step": convergence.time_step,
+    "Bias with duration": convergence.duration_bias,
+    "Scatter with duration": convergence.duration_scatter,
+    "Interval coverage": coverage.interval_coverage,
+    "Estimators against FLife": estimators.against_flife,
+    "Long-term damage against snoopy-bv": long_term.against_snoopy,
+    "Synthesis against a sum of cosines": response.synthesis_against_cosines,
+    "Synthesis against snoopy-bv": response.synthesis_against_snoopy,
+    "Transfer function from a record": response.recovered_transfer,
+    "Screening hull against ISSC run 179": response.screening_hull,
+    "Reference cases": assessments.reference_cases,
+    "Bias of KR's direct method": assessments.direct_method_bias,
+    "Scenario container-ship": assessments.container_ship,
+    "FPSO life counted as one history": assessments.lifetime_count,
+}
+
+
+def main() -> int:
+    rows: list[Row] = []
+    for title, compare in COMPARISONS.items():
+        try:
+            rows.extend(compare())
+        except Unavailable as reason:
+            rows.append(skipped(title, str(reason)))
+    results = Counter(row.result for row in rows)
+    print(markdown(rows))
+    print(f"\n{results[OK]} ok, {results[FAIL]} failed, {results[SKIPPED]} skipped.")
+    return 1 if results[FAIL] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
