@@ -11,11 +11,13 @@ from tdfatigue.assess.assessment import assess
 from tdfatigue.assess.planning import plan_tables
 from tdfatigue.assess.results import Results
 from tdfatigue.assess.runner import Progress, open_runner
-from tdfatigue.assess.stress import read_record
+from tdfatigue.assess.stress import mean_step_s, read_record
 from tdfatigue.errors import Problems, collect_warnings
+from tdfatigue.formats.series import Series
 from tdfatigue.formats.writers import write_csv
 from tdfatigue.report.copying import copy_without_loss
 from tdfatigue.report.folder import OutputFolder
+from tdfatigue.response.filters import check_cutoff
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.scenario.model import Condition, Detail
 
@@ -54,9 +56,21 @@ def check(scenario: Path) -> None:
             for record in condition.records:
                 for file in filter(None, (record.file, record.rigid_file)):
                     with problems.gather(f"condition[{condition.name}].records"):
-                        read_record(record, file, details)
+                        for piece in read_record(record, file, details):
+                            _check_piece(piece, condition, details)
 
     load_scenario(scenario, inspect=read_records)
+
+
+def _check_piece(piece: Series, condition: Condition, details: Sequence[Detail]) -> None:
+    problems = Problems()
+    for name in dict.fromkeys(name for detail in details for name in detail.channels):
+        with problems.gather():
+            piece[name]
+    if condition.rigid_reference == "low-pass" and condition.low_pass_hz:
+        with problems.gather(piece.path.name):
+            check_cutoff(mean_step_s(piece), condition.low_pass_hz)
+    problems.raise_any()
 
 
 def plan(scenario: Path, out: Path) -> list[tuple[str, Path, int]]:

@@ -25,7 +25,8 @@ SAMPLES = Limit(
 )
 COMPONENTS = Limit(1_000_000, "wave components in one record", "Lower simulation.components.")
 SEA_STATES = Limit(200_000, "sea states in one climate", "Use coarser classes or fewer headings.")
-RECORDS = Limit(2_000_000, "records in one run", "Use fewer realisations or sea states.")
+RECORDS = Limit(1_000_000, "records of one condition", "Use fewer realisations or sea states.")
+PLANNED_RUNS = Limit(10_000, "runs in one plan", "Use fewer realisations or sea states.")
 LIFETIME_STEPS = Limit(
     20_000_000, "sea states in one life", "Check design_life_years and simulation.duration_s."
 )

@@ -14,6 +14,7 @@ from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.assess.spectral import rule_estimator, spectral_part
 from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
 from tdfatigue.constants import Array
+from tdfatigue.errors import warn
 from tdfatigue.fatigue.estimators import Moments
 from tdfatigue.fatigue.long_term import RangeDistribution
 from tdfatigue.fatigue.low_cycle import combined_damage
@@ -55,8 +56,8 @@ def assess(model: Model, runner: Runner) -> Outcome:
 
     def combine(index: int, trial: Trial, conditions: list[Values]) -> Values:
         detail = model.details[index]
-        # A weld that is improved now earns nothing for the years behind it.
-        past = Trial(trial.stress_factor)
+        # Strengthening or improving a weld now earns nothing for the years behind it.
+        past = Trial(max(trial.stress_factor, 1.0))
         earlier = {
             phase.name: {
                 "years": phase.years,
@@ -95,10 +96,28 @@ def assess(model: Model, runner: Runner) -> Outcome:
             more["high_cycle_interval"] = interval(index, totals["time-domain"])
         if lifetime:
             more["lifetime"] = lifetime.values(index)
+            _compare_with_life(detail, values, more["lifetime"]["damage"])
         return more
 
     plots = lifetime.plots if lifetime else lambda detail: {}
     return Outcome(parts, estimator, combine, describe, plots, settings)
+
+
+def _compare_with_life(detail: Detail, values: Values, counted: float) -> None:
+    """The verdict is the closed form's, so a counted life that says otherwise must stand out."""
+    closed = values["high_cycle_damage"] + values["low_cycle_damage"]
+    whole = (counted + values.get("past_damage", 0.0)) * detail.design_fatigue_factor
+    if values["passes"] and whole > 1:
+        warn(
+            f"Detail '{detail.name}' passes by BKI's formula, but fails by Miner's sum over the "
+            f"counted life, which gives {counted:.3g} on site."
+        )
+    elif counted > 1.25 * closed:
+        warn(
+            f"Detail '{detail.name}': the counted life gives {counted:.3g}, and the closed forms "
+            f"{closed:.3g}. The verdict uses the latter; check that the climate, offloading.cycles "
+            "and the time fractions agree with the hindcast and the loading log."
+        )
 
 
 def years_on_site(values: Values, design_years: float, limit: float) -> float:

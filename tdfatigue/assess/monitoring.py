@@ -22,7 +22,7 @@ from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.cycles import join_cycles
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
-from tdfatigue.formats.series import Series, read_pieces, read_series
+from tdfatigue.formats.series import Series, conversion, read_pieces, read_series
 from tdfatigue.response.filters import low_pass
 
 FilePath = str | os.PathLike[str]
@@ -75,6 +75,12 @@ def count_files(
             values = series[name] * scale if scale != 1 else series[name]
             if found and scale == 1 and series.unit(name) not in ("", "MPa"):
                 warn(f"'{name}' is in {series.unit(name)}, not MPa; the damage needs a scale.")
+            stated, factor = conversion(series, name)
+            if scale != 1 and factor != 1 and not froude_scale:
+                warn(
+                    f"'{name}' is converted from {stated or unit} to {series.unit(name)} before "
+                    f"the scale acts, so the scale is per {series.unit(name)}."
+                )
             if series.time_s is None and (low_pass_hz or period_s or estimators):
                 raise InputError(f"{series.path.name} has no time column; give the time step.")
             if not len(values):
@@ -104,7 +110,12 @@ def count_files(
             "channel": name,
             "unit": series.unit(name) if scale == 1 else "",
         }
-        content |= {"samples": samples, "duration_s": clock.duration_s, "residue": residue}
+        content |= {
+            "scale": scale,
+            "samples": samples,
+            "duration_s": clock.duration_s,
+            "residue": residue,
+        }
         for suffix, stream in streams.items():
             content |= {key + suffix: value for key, value in stream.finish().items()}
             for label, period in periods.items() if found else ():

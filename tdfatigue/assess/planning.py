@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tdfatigue import limits
 from tdfatigue.assess.job import Job, Record
 from tdfatigue.assess.preparation import prepare
 from tdfatigue.assess.screening import Screening
@@ -31,6 +32,7 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
             raise InputError(f"condition[{condition.name}] needs a transfer function to plan from.")
         screening = Screening(model.service, condition, model.details, rigid=True)
         shares, job = dominant_shares(model, screening), Job.of((), condition, simulation)
+        limits.PLANNED_RUNS.check(int(np.count_nonzero(shares)) * simulation.realisations)
         short = condition.given.records and condition.given.records.short_crested
         seas = (climate if short else climate.long_crested).sea_states
         rows, waves = [], {}

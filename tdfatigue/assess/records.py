@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tdfatigue import limits
 from tdfatigue.assess.job import RIGID, Job, Record, Tallies
 from tdfatigue.assess.stress import stress_series
 from tdfatigue.constants import Array
@@ -24,10 +25,11 @@ def synthesised_groups(
     members: dict[tuple[SeaState, int, bool], list[int]] = {}
     speeds = condition.response_index(climate.hs_m).tolist()
     for index in np.flatnonzero(chosen).tolist():
-        sea, response = climate.sea_states[index], condition.responses[speeds[index]]
-        linear = not (response.whipping or response.wetted or sea.swell or condition.low_frequency)
+        sea = climate.sea_states[index]
+        linear = condition.scales_with_hs and not sea.swell
         key = (replace(sea, hs_m=1.0) if linear else sea, speeds[index], linear)
         members.setdefault(key, []).append(index)
+    limits.RECORDS.check(len(members) * len(realisations))
     groups = []
     for (sea, speed, linear), found in members.items():
         indices = np.array(found)

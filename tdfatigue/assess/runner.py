@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from tdfatigue import limits
 from tdfatigue.assess.job import Job, Record, Tallies
 from tdfatigue.assess.store import RecordStore, code_fingerprint, fingerprint
 from tdfatigue.errors import InputError, Problems, collect_warnings, warn
@@ -37,7 +36,6 @@ class Runner:
         A bad record stops the results but not the work: the others are finished and stored, and
         then all the bad ones are reported together.
         """
-        limits.RECORDS.check(len(records))
         code, shared = code_fingerprint(), self.share(job)
         job_key = fingerprint(code, work.__qualname__, job) if self.store else ""
         queue: deque[tuple[str, Future[Tallies] | Tallies]] = deque()

@@ -1,5 +1,7 @@
 """Spectral fatigue by ABS, IRS, KR or BKI rules."""
 
+import numpy as np
+
 from tdfatigue.assess.outcome import Outcome, Part, Values
 from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, long_term, screen_all
@@ -9,6 +11,7 @@ from tdfatigue.fatigue.corrections import life_needed_for_improvement
 from tdfatigue.fatigue.long_term import weibull_damage
 from tdfatigue.scenario.model import Condition, Detail, Model
 from tdfatigue.scenario.rules import RULES
+from tdfatigue.sea.directions import heading_gaps
 
 # ABS 1/1: the notation that each diagram supports, and its least design life in years
 _ABS_NOTATIONS = {"abs-north-atlantic": ("SFA ({})", 20), "abs-worldwide": ("SFA ({}, WWT)", 40)}
@@ -79,12 +82,21 @@ def weibull_values(detail: Detail, screenings: list[Screening], trial: Trial) ->
 def _notation(model: Model, detail: Detail, values: Values) -> str | None:
     """The highest notation that this detail's life supports; the society decides on granting it."""
     rules, design_years = model.given.rules, model.given.design_life_years
+    if model.service.at_sea_fraction < RULES[rules].at_sea_fraction:
+        warn("No notation is given, because the at-sea fraction is under the rules' own.")
+        return None
     if rules != "abs":
         enough = rules == "irs" or (rules == "bki" and design_years >= 20)
         return "SFA" if enough and values["passes"] else None
     climate = model.given.climate
     name = climate.scatter.name if climate.scatter and not climate.route else None
     if name not in _ABS_NOTATIONS:
+        return None
+    spectrum = climate.spectrum.name if climate.spectrum else "pierson-moskowitz"
+    uneven = len(set(climate.heading_weights or [1])) > 1 or climate.rosette or climate.swell
+    gaps = heading_gaps(np.unique(model.service.climate.heading_deg))
+    if uneven or gaps.max() > 30 or spectrum != "pierson-moskowitz" or climate.spreading != 2:
+        warn("No notation is given, because the waves are not those that ABS Section 5 sets.")
         return None
     form, least_years = _ABS_NOTATIONS[name]
     damage = values.get("damage_without_improvement") or values["damage"]

@@ -31,11 +31,7 @@ def rigid_estimator(model: Model) -> str:
 def ranked_sea_states(model: Model) -> Array:
     """Which sea states compete for dominance: the head seas (3/302), or all."""
     headings = model.service.climate.heading_deg
-    if model.method != "head-sea":
-        return np.ones(len(headings), bool)
-    if 180 not in headings:
-        raise InputError("the head-sea method needs 180 among the climate's headings_deg.")
-    return headings == 180
+    return (headings == 180) | (model.method != "head-sea")
 
 
 def dominant_shares(model: Model, rigid: Screening) -> Array:
@@ -65,11 +61,6 @@ def _condition(
     dominant = dominant_shares(model, short) > 0
     counted = Counted(model, condition, dominant, long_crested=True)
     covered = counted.covered
-    if (covered & ~ranked).any():
-        raise InputError(
-            f"condition[{condition.name}]: the head-sea method takes records at 180 deg only. "
-            'Remove the other rows, or use method = "comparative".'
-        )
     counted.count(runner, model.given.simulation.realisations).warn_of_shortfalls()
     long = short
     if not (condition.records and condition.records[0].reading.short_crested):
@@ -119,6 +110,11 @@ def _condition(
                 f"Condition '{condition.name}': the recorded sea states hold less than the "
                 f"cumulative contribution of {asked:g} of the damage (f_AS; KR 3/102.4). "
                 "`tdfatigue plan` lists those to add."
+            )
+        if (values["f_spr2"] or 1) < 0.95:
+            warn(
+                f"Condition '{condition.name}': a detail takes more damage rigid than elastic. "
+                "Check that the two runs are not swapped, and that they met the same waves."
             )
         return damage_sources(counted, index, values["damage"])
 

@@ -53,7 +53,7 @@ def stress_series(job: Job, record: Record) -> Iterator[Stress]:
 def read_record(
     source: ImportedRecord, file: RecordFile, details: Sequence[Detail]
 ) -> list[Series]:
-    """The record's unbroken pieces, with the channels that the details use checked."""
+    """The record's unbroken pieces, with the channels that the details use."""
     channels = list(dict.fromkeys(name for detail in details for name in detail.channels))
     options = source.reading.model_dump(exclude={"file", "short_crested", "unit", "pieces"})
     options |= {"channels": channels, "units": source.reading.unit}
@@ -68,9 +68,6 @@ def read_record(
     pieces = [piece for piece in pieces if len(piece) > 1]
     if not pieces:
         raise InputError(f"{file.path.name} has fewer than two samples; check start_s and end_s.")
-    for piece in pieces:
-        for name in channels:
-            piece[name]
     return pieces
 
 

@@ -29,7 +29,8 @@ def assess(model: Model, runner: Runner) -> Outcome:
         estimators += TWO_BAND
     shortcut = None
     if estimators and all(c.rigid_reference and not c.records for c in conditions):
-        shortcut = springing.assess(replace(model, method="direct"), runner)
+        by_kr = model.given.model_copy(update={"rules": "kr", "estimator": None})
+        shortcut = springing.assess(replace(model, given=by_kr, method="direct"), runner)
 
     def describe(index: int, trial: Trial, values: Values) -> Values:
         damage, parts = values["damage"], values["conditions"].values()
@@ -58,8 +59,6 @@ def count_every_sea_state(
     """The counts, a function from a detail's damage to its 95 % interval, and what was run."""
     simulation, everything = model.given.simulation, model.service.climate.probability > 0
     counted = [Counted(model, condition, everything) for condition in model.service.conditions]
-    for entry in counted:
-        _require_cover(model, entry)
     synthesised = any(not entry.condition.records for entry in counted)
     # One realisation says nothing of its own scatter.
     realisations, target = max(simulation.realisations, 2), simulation.target_precision
@@ -86,22 +85,6 @@ def count_every_sea_state(
         return [damage * max(1 - widths[detail], 0), damage * (1 + widths[detail])]
 
     return counted, interval, {"realisations": realisations}
-
-
-def _require_cover(model: Model, counted: Counted) -> None:
-    missing, name = np.flatnonzero(~counted.covered), counted.condition.name
-    if not len(missing):
-        return
-    if not counted.condition.responses:
-        raise InputError(
-            f"condition[{name}] has no records for {len(missing)} sea state(s), such as "
-            f"{model.service.climate.sea_states[missing[0]]}. Add them, or give a transfer "
-            "function from which to scale for them."
-        )
-    warn(
-        f"Condition '{name}' has no records for {len(missing)} sea state(s), so its counted damage "
-        "is divided by f_AS, the recorded sea states' share of the spectral damage."
-    )
 
 
 def counted_part(model: Model, counted: Counted, estimators: Sequence[str] = ()) -> Part:

@@ -82,11 +82,11 @@ def _factor_for(limit: float, damage: float, damage_at: Callable[[float], float]
         return None
     position, excess, slope = 0.0, math.log(damage / limit), 3.5
     for _ in range(30):
-        step = -excess / slope
+        step = min(max(-excess / slope, -5.0), 5.0)
         found = math.log(max(damage_at(math.exp(position + step)), 1e-300) / limit)
         position += step
         if step:
-            slope = min(max((found - excess) / step, 1.0), 50.0)
+            slope = min(max((found - excess) / step, 0.05), 50.0)
         excess = found
         if abs(excess) < 1e-3:
             return math.exp(position - excess / slope)
@@ -97,11 +97,13 @@ def _design_step(detail: Detail, factor: float | None) -> Values:
     """Stress goes inversely as section modulus (Hughes and Franklin's design step)."""
     values: Values = {"stress_factor": factor, "section_modulus_factor": quotient(1, factor)}
     given = detail.given
-    if factor and given.section_modulus_m3:
-        moduli = given.section_modulus_m3.items()
-        values["required_section_modulus_m3"] = {name: value / factor for name, value in moduli}
-    if factor and given.stiffener:
-        values["required_stiffener_modulus_cm3"] = given.stiffener.section_modulus_cm3 / factor
+    # A modulus scales only its own term, so it is given only where that is the whole stress.
+    terms = (given.stress, given.section_modulus_m3, given.hot_spot, given.stiffener)
+    if factor and sum(map(bool, terms)) == 1 and not given.static_stress_mpa:
+        if given.stiffener:
+            values["required_stiffener_modulus_cm3"] = given.stiffener.section_modulus_cm3 / factor
+        elif moduli := given.section_modulus_m3.items():
+            values["required_section_modulus_m3"] = {name: size / factor for name, size in moduli}
     return values
 
 

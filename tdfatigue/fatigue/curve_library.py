@@ -127,5 +127,6 @@ def _own_curve(given: Mapping[str, Any]) -> SNCurve:
         raise InputError("a curve of your own needs one log_a, and m.")
     if not 0 < log_a[0] < 100:
         raise InputError(f"log_a is {log_a[0]:g}; give the base-10 logarithm, such as 12.164.")
-    name = f"log a {log_a[0]:g}, m {'/'.join(f'{slope:g}' for slope in slopes)}"
+    name = f"log a {log_a[0]:.10g}, m {'/'.join(f'{slope:g}' for slope in slopes)}"
+    name += "".join(f", knee {cycles:g}" for cycles in knees)
     return continuous_curve(name, 10 ** log_a[0], slopes, knees)

@@ -111,6 +111,12 @@ class Series:
         return channel
 
 
+def conversion(series: Series, name: str) -> tuple[str, float]:
+    """The unit that the file states for a channel, and the factor that reading applies."""
+    channel = series._channel(name)
+    return channel.unit, series._record.conversion(channel)[0]
+
+
 def read_series(
     path: PathLike,
     *,

@@ -32,6 +32,13 @@ _CAVEATS = {
         "Estimators",
         "The formulas of Dirlik, Zhao-Baker, single-moment, Jiao-Moan and Low are second-hand.",
     ),
+    "lifetime": (
+        "Whole life counted",
+        "It stands beside the closed form, which alone gives the verdict. Pseudo ranges above "
+        "533.6 MPa go on the low-cycle curve and smaller ones on the detail's own, with no credit "
+        "for weld improvement. Only curve D meets the low-cycle curve there; for a weaker one, the "
+        "damage per cycle drops at that range.",
+    ),
     "screening": (
         "Screening model",
         "The screening hull's closed forms are second-hand, and their block-coefficient factor is "
@@ -59,6 +66,9 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             f"Spreading: {spreading}."
         ),
     )
+    if any("high_cycle_estimates" in detail for detail in results["details"].values()):
+        method = results["method"].replace("spectral", "dual-narrow-band")
+        yield "Low frequency", f"Where there is a low-frequency part, H is the {method} value."
     if kind != "time-domain":
         yield (
             "Closed form",
@@ -91,6 +101,8 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for name, condition in results["conditions"].items():
         if text := " ".join(_rigid_reference(condition, kind)):
             yield f"Rigid reference, {name}", text
+    if "lifetime" in results["plots"]:
+        yield _CAVEATS["lifetime"]
     if kind in _CAVEATS and results["method"] != "head-sea":
         yield _CAVEATS[kind]
     if results["screening_model"]:

@@ -1,5 +1,6 @@
 """What the figures share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,5 +37,9 @@ def stress_unit(results: Content) -> str:
 
 def plain_log_ticks(axis: Axis) -> None:
     """The default labels of a log axis are mathematical text, which is switched off."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e")))
+
+    def power(value: float, _: int) -> str:
+        return f"{value:g}" if 0.005 < value < 5000 else f"1e{round(math.log10(value))}"
+
+    axis.set_major_formatter(FuncFormatter(power))
     axis.set_minor_locator(NullLocator())

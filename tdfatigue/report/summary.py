@@ -71,7 +71,7 @@ def print_assessment(results: Mapping[str, Any]) -> None:
 
 
 def print_count(results: Mapping[str, Any]) -> None:
-    about = ("channel", "unit", "samples", "duration_s", "residue")
+    about = ("channel", "unit", "scale", "samples", "duration_s", "residue")
     print_table(["", ""], ((key, results[key] or None) for key in about))
     columns = {"whole": ""} | (
         {"low-passed": "_low_pass"} if "max_range_low_pass" in results else {}

@@ -27,8 +27,8 @@ TERMS = {
     "principal_direction_deg": Term("Principal direction, deg", "from the normal", "IRS A.3.4"),
     "damage_without_improvement": Term("Damage without weld improvement"),
     "improvement_credit": Term("Weld-improvement credit", "factor on life", "ABS 6/3; BKI 8/B"),
-    "stress_factor": Term("Factor on stress that just passes", "damage x design factor = 1"),
-    "section_modulus_factor": Term("Factor on section modulus", "1 / factor on stress"),
+    "stress_factor": Term("Factor on all stress that just passes", "damage x design factor = 1"),
+    "section_modulus_factor": Term("Factor on every section modulus", "1 / factor on stress"),
     "required_section_modulus_m3": Term("Section modulus that just passes, m3"),
     "required_stiffener_modulus_cm3": Term("Stiffener modulus that just passes, cm3"),
     "notation": Term("Notation that the life supports", "", "ABS 1/1; IRS 7.7; BKI 1/A"),
@@ -159,8 +159,14 @@ def heading(results: Mapping[str, Any]) -> str:
 
 
 def verdict(results: Mapping[str, Any]) -> str:
-    failing = sum(not detail["passes"] for detail in results["details"].values())
-    total, years = len(results["details"]), f"{results['design_life_years']:g} years"
-    if failing:
-        return f"FAIL: {failing} of {total} detail(s) fall short of the design life of {years}"
-    return f"PASS: all {total} detail(s) meet the design life of {years}"
+    details = results["details"].values()
+    failing, life = sum(not d["passes"] for d in details), f"{results['design_life_years']:g} years"
+    if any(detail["design_fatigue_factor"] != 1 for detail in details):
+        life += " times the design fatigue factor"
+    if len(details) == 1:
+        subject = "FAIL: the detail falls" if failing else "PASS: the detail meets"
+    elif failing:
+        subject = f"FAIL: {failing} of {len(details)} details {'fall' if failing > 1 else 'falls'}"
+    else:
+        subject = f"PASS: all {len(details)} details meet"
+    return f"{subject}{' short of' if failing else ''} the design life of {life}"

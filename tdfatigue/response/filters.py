@@ -5,10 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdfatigue import limits
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive
+from tdfatigue.errors import InputError, require_positive, warn
 from tdfatigue.samples import as_samples, require_finite
 
 # The gain is a brick wall blurred by a Gaussian of this width, as a share of the cut-off. That
@@ -32,24 +31,29 @@ def low_pass(series: ArrayLike, time_step_s: float, cutoff_hz: float) -> Array:
     return StreamingLowPass(time_step_s, cutoff_hz).feed(series, last=True)
 
 
+def check_cutoff(time_step_s: float, cutoff_hz: float) -> None:
+    require_positive(time_step_s=time_step_s, cutoff_hz=cutoff_hz)
+    if 1.1 * cutoff_hz > 0.5 / time_step_s:
+        raise InputError(
+            f"a cut-off of {cutoff_hz:g} Hz is too high for a time step of {time_step_s:g} s. It "
+            f"can be at most {0.5 / time_step_s / 1.1:.4g} Hz; check that it is in Hz."
+        )
+    if cutoff_hz * time_step_s < 1e-5:
+        raise InputError(
+            f"a cut-off of {cutoff_hz:g} Hz is too low for a time step of {time_step_s:g} s; "
+            "check the units of both."
+        )
+
+
 class StreamingLowPass:
     """`low_pass` for a series that arrives in chunks. Its output lags until the last one."""
 
     def __init__(self, time_step_s: float, cutoff_hz: float) -> None:
         from tdfatigue.response import resampling
 
-        require_positive(time_step_s=time_step_s, cutoff_hz=cutoff_hz)
-        if 1.1 * cutoff_hz > 0.5 / time_step_s:
-            raise InputError(
-                f"a cut-off of {cutoff_hz:g} Hz is too high for a time step of {time_step_s:g} s. "
-                f"It can be at most {0.5 / time_step_s / 1.1:.4g} Hz; check that it is in Hz."
-            )
+        check_cutoff(time_step_s, cutoff_hz)
         deviation_s = 1 / (2 * np.pi * _EDGE_WIDTH * cutoff_hz)
-        if _REACH_DEVIATIONS * deviation_s / time_step_s > limits.SAMPLES.most / 10:
-            raise InputError(
-                f"a cut-off of {cutoff_hz:g} Hz is too low for a time step of {time_step_s:g} s; "
-                "check the units of both."
-            )
+        self._period_samples = 1 / (cutoff_hz * time_step_s)
         self._factor = resampling.coarse_factor(1.15 * cutoff_hz, time_step_s)
         step_s = self._factor * time_step_s
         reach = math.ceil(_REACH_DEVIATIONS * deviation_s / step_s)
@@ -72,6 +76,8 @@ class StreamingLowPass:
         if not len(held) or not (last or len(held) > 3 * self._margin):
             self._held = held.copy()
             return np.empty(0)
+        if last and self._received < self._period_samples:
+            warn("A record is shorter than one period of the cut-off; the filter leaves its mean.")
         before = 0 if self._given else self._margin
         padded = _mirrored(held, before, last * (self._margin + 2 * self._factor))
         coarse = downsample(padded, self._factor)

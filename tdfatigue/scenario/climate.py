@@ -20,6 +20,9 @@ from tdfatigue.sea.state import SeaState
 
 Weighted = Iterator[tuple[SeaState, float]]
 
+# Stands for a calm, whose waves have no height and so no spectrum
+_CALM_HS_M = 1e-6
+
 
 def resolve_climate(given: keys.Climate, inputs: Inputs) -> Climate:
     """One climate, or the mix of a route's legs, each of which inherits the keys it omits."""
@@ -50,6 +53,10 @@ def _sea_states(given: keys.Waves, inputs: Inputs) -> Weighted:
     table = read_table(inputs.find(given.sea_states or ""), expect=["hs_m"])
     warn_of_other_columns(table, ("probability", "time", *SEA_STATE_COLUMNS))
     weights = table.numbers("probability") if "probability" in table else np.ones(len(table))
+    if "heading_deg" in table and (given.headings_deg or given.heading_weights or given.rosette):
+        raise InputError(
+            f"{table.path.name} has its own headings; leave out headings_deg and their weights."
+        )
     if weights.min() < 0 or not weights.any():
         raise InputError(
             f"{table.place(int(weights.argmin()))}: give probabilities of zero or more."
@@ -68,8 +75,7 @@ def _from_scatter(given: keys.Waves, scatter: keys.Scatter, inputs: Inputs) -> W
         diagram = built_in_scatter(scatter.name or "")
     else:
         raise InputError('scatter is a built-in name, or a table such as { file = "site.csv" }.')
-    if scatter.name == "iacs-rec34-rev2":
-        given = _with_rev2_defaults(given)
+    given = _with_defaults(given)
     spectrum, swell = _spectrum(given.spectrum, inputs), _swell(given.swell, inputs)
     limits.SEA_STATES.check(int(np.count_nonzero(diagram.probability)) * len(_headings(given)))
     for hs_m, row in zip(diagram.hs_m.tolist(), diagram.probability, strict=True):
@@ -88,7 +94,9 @@ def _from_scatter(given: keys.Waves, scatter: keys.Scatter, inputs: Inputs) -> W
                 yield sea, row[column] * share
 
 
-def _with_rev2_defaults(given: keys.Waves) -> keys.Waves:
+def _with_defaults(given: keys.Waves) -> keys.Waves:
+    if not given.scatter or given.scatter.name != "iacs-rec34-rev2":
+        return given
     own = {"spectrum": keys.Spectrum(name="jonswap", gamma=1.5), "spreading": 3.0}
     update = {key: value for key, value in own.items() if key not in given.model_fields_set}
     if update:
@@ -107,25 +115,26 @@ SEA_STATE_COLUMNS = tuple(
 
 
 def table_sea_states(
-    table: Table, given: keys.Waves, inputs: Inputs, classes: tuple[float, float] | None = None
+    table: Table, given: keys.Waves, inputs: Inputs, classes: tuple[float, float, float] = (0, 0, 0)
 ) -> Iterator[list[tuple[SeaState, float]]]:
     """For each row, its sea state; or, with no heading column, one per heading with its share.
 
-    `classes` are steps in seconds and degrees to which periods and headings are rounded.
+    `classes` are the steps to which heights (m), periods (s) and headings (deg) are rounded, or 0.
     """
 
     def rounded(values: Array, axis: int) -> list[float]:
-        steps = np.round(values / classes[axis]) * classes[axis] if classes else values
+        steps = np.round(values / classes[axis]) * classes[axis] if classes[axis] else values
         return steps.tolist()
 
     def columns(prefix: str) -> dict[str, list[float]]:
         key, column = period_column(table, prefix)
-        found = {"hs_m": table.numbers(f"{prefix}hs_m").tolist()}
-        found[key] = rounded(table.numbers(column), 0)
+        found = {"hs_m": rounded(table.numbers(f"{prefix}hs_m"), 0)}
+        found[key] = rounded(table.numbers(column), 1)
         if f"{prefix}heading_deg" in table:
-            found["heading_deg"] = rounded(table.numbers(f"{prefix}heading_deg"), 1)
+            found["heading_deg"] = rounded(table.numbers(f"{prefix}heading_deg"), 2)
         return found
 
+    given = _with_defaults(given)
     spectrum, swell = _spectrum(given.spectrum, inputs), _swell(given.swell, inputs)
     wind, swells = columns(""), columns("swell_") if "swell_hs_m" in table else {}
     if swells and not swell:
@@ -136,6 +145,7 @@ def table_sea_states(
         try:
             heading = values.pop("heading_deg", None)
             rosette = _rosette(given, values["hs_m"]) if heading is None else [(heading, 1.0)]
+            values["hs_m"] = values["hs_m"] or _CALM_HS_M
             values |= {"spreading": given.spreading, "spectrum": spectrum}
             yield [
                 (SeaState(heading_deg=heading, swell=_swell_at(own, heading), **values), share)

@@ -17,6 +17,15 @@ from tdfatigue.scenario.rules import Rules, frequency_shortfalls, heading_shortf
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.directions import bracket_heading, spread
 
+_NEED_TRANSFER = (
+    "rigid_transfer",
+    "heavy_weather",
+    "amplify",
+    "tank_pressure",
+    "bulk_pressure",
+    "container_force",
+)
+
 
 def resolve_conditions(
     given: Sequence[keys.Condition],
@@ -69,9 +78,12 @@ def _responses(given: keys.Condition, inputs: Inputs) -> tuple[Response, ...]:
     if given.natural_frequency_hz and (given.low_pass_hz or 0) >= given.natural_frequency_hz:
         raise InputError("low_pass_hz must lie below natural_frequency_hz, to remove that mode.")
     if not (given.transfer or given.hull):
-        if given.records:
-            return ()
-        raise InputError("it has no channels; give transfer, hull or records.")
+        if not given.records:
+            raise InputError("it has no channels; give transfer, hull or records.")
+        for key in _NEED_TRANSFER:
+            if getattr(given, key):
+                raise InputError(f"{key} needs transfer functions; records alone cannot use it.")
+        return ()
     responses = [resolve_response(given, given, inputs)]
     for band in sorted(given.heavy_weather, key=lambda band: band.above_hs_m):
         with located(f"heavy_weather above {band.above_hs_m:g} m"):

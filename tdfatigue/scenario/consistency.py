@@ -1,7 +1,7 @@
 """Checks across the parts of a scenario: that each has what the others need of it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, suggest, warn
@@ -10,6 +10,7 @@ from tdfatigue.response.synthesis import sample_count
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.model import Condition, Detail
 from tdfatigue.scenario.rules import LEAST_SPRINGING_FREQUENCIES, METHODS, RULES
+from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.dispersion import encounter_frequency
 
 _COUNTING = ("nonlinear-springing", "time-domain", "fpso")
@@ -56,7 +57,7 @@ def check_settings(
             if given.assessment not in _USED_BY[key]:
                 warn(f"The key {key} is not used by the {given.assessment} assessment.")
     if given.net_scantlings and given.rules != "bki":
-        warn("The factor 0.95 for net scantlings is BKI's, and no part of these rules.")
+        warn("Stresses are multiplied by 0.95 for net scantlings, which only BKI's rules allow.")
 
 
 def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool) -> None:
@@ -68,8 +69,8 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
         raise InputError("this assessment needs a transfer function; give transfer or hull.")
     if assessment == "fpso" and not counted and (given.records or given.whipping):
         raise InputError('records and whipping count only on site, with method = "time-domain".')
-    if given.low_frequency and not on_site:
-        raise InputError("low_frequency belongs to the conditions on site.")
+    if (given.low_frequency or given.static) and not on_site:
+        raise InputError("low_frequency and static belong to the conditions on site.")
     separate = bool(given.rigid_transfer)
     if assessment == "nonlinear-springing" and given.records:
         # While planning, the records are still to come.
@@ -79,8 +80,11 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
             "springing needs a rigid reference. Give natural_frequency_hz or low_pass_hz, or a "
             "separate rigid run (rigid_transfer, or rigid_file for imported records)."
         )
-    if assessment == "linear-springing":
+    synthesised = assessment == "nonlinear-springing" and not (given.records or given.whipping)
+    if assessment == "linear-springing" or synthesised:
         _warn_of_springing_grid(condition)
+    if given.damping_ratio and not (given.hull or given.amplify or given.whipping):
+        warn(f"Condition '{given.name}': damping_ratio is not used without amplify or whipping.")
     if scenario.estimator in TWO_BAND and not condition.low_pass_hz:
         raise InputError(f"'{scenario.estimator}' parts its bands at low_pass_hz; give that.")
     if scenario.design_speed_m_s and condition.responses and on_site:
@@ -100,6 +104,70 @@ def _warn_of_springing_grid(condition: Condition) -> None:
                 f"Condition '{condition.name}': transfer.{name} has {len(omega)} frequencies, met "
                 f"at up to {met[0] / (2 * math.pi):.3g} Hz. KR 1/402.2 asks for 40 or more, "
                 "reaching the hull's natural frequency."
+            )
+
+
+def check_records(scenario: keys.Scenario, condition: Condition, climate: Climate) -> None:
+    """That the climate and the records are those that the method takes."""
+    recorded = {record.sea_state for record in condition.records}
+    if scenario.method == "head-sea":
+        if 180 not in climate.heading_deg:
+            raise InputError("the head-sea method needs 180 among the climate's headings_deg.")
+        if any(climate.heading_deg[index] != 180 for index in recorded):
+            raise InputError(
+                "the head-sea method takes records at 180 deg only. Remove the other rows, or use "
+                'method = "comparative".'
+            )
+    if not recorded or scenario.assessment not in ("time-domain", "fpso"):
+        return
+    missing = [sea for index, sea in enumerate(climate.sea_states) if index not in recorded]
+    if missing and not condition.responses:
+        raise InputError(
+            f"there are no records for {len(missing)} sea state(s), such as {missing[0]}. Add "
+            "them, or give a transfer function from which to scale for them."
+        )
+    if missing:
+        warn(
+            f"Condition '{condition.name}' has no records for {len(missing)} sea state(s), so its "
+            "counted damage is divided by f_AS, the recorded ones' share of the spectral damage."
+        )
+    spread = any(sea.spreading for sea in climate.sea_states)
+    if spread and not condition.records[0].reading.short_crested:
+        warn(
+            f"Condition '{condition.name}' has long-crested records in a short-crested climate. "
+            "This assessment takes them as they are, with no f_SC."
+        )
+
+
+def check_use(condition: Condition, channels: Collection[str]) -> None:
+    """That what is done to a channel reaches some detail, whose `channels` these are."""
+    given = condition.given
+    changed = {"amplify": given.amplify or [], "sea_pressure": [*given.sea_pressure]}
+    changed["whipping"] = [given.whipping.channel] if given.whipping else []
+    for key, names in changed.items():
+        for name in names:
+            if name not in channels:
+                warn(
+                    f"Condition '{given.name}': {key} acts on the channel '{name}', which no "
+                    f"detail uses, and so has no effect. {suggest(name, channels)}"
+                )
+
+
+def check_units(conditions: Iterable[Condition]) -> None:
+    """A detail has one weight for a channel, so that channel needs one unit throughout."""
+    units: dict[str, set[str]] = {}
+    for response in (response for condition in conditions for response in condition.responses):
+        for part in filter(None, (response, response.rigid)):
+            for name, transfer in part.channels.items():
+                units.setdefault(name, set()).add(transfer.unit)
+    for name, found in units.items():
+        stated = sorted(found - {""})
+        if len(stated) > 1:
+            raise InputError(f"the channel '{name}' is in {' and in '.join(stated)}; use one unit.")
+        if stated and "" in found:
+            warn(
+                f"The channel '{name}' is converted to {stated[0]} in one file, but has no unit in "
+                f"another, which is taken to be in {stated[0]} too. State its unit."
             )
 
 
@@ -134,50 +202,3 @@ def check_channels(detail: Detail, condition: Condition) -> None:
             "it sums several channels with a low-frequency part, whose phases are unknown. Give "
             "the low-frequency part of their sum as one channel."
         )
-
-
-def check_offloading(scenario: keys.Scenario, channels: Iterable[str]) -> None:
-    if scenario.offloading is None:
-        raise InputError("the fpso assessment needs [offloading], with cycles and between.")
-    _require_conditions(scenario.offloading.between, scenario)
-    if len(set(scenario.offloading.between)) != 2:
-        raise InputError("between needs two different conditions.")
-    for condition in scenario.condition:
-        for name in (*condition.static, *condition.low_frequency):
-            if name not in channels:
-                raise InputError(
-                    f"condition '{condition.name}' gives a static value or low-frequency part for "
-                    f"'{name}', which no detail uses. {suggest(name, channels)}"
-                )
-
-
-def check_low_cycle(detail: Detail, scenario: keys.Scenario) -> None:
-    given = detail.given
-    if given.steel is None:
-        raise InputError("the plasticity correction needs steel: mild, HT32, HT36 or HT40.")
-    if scenario.lifetime and detail.correction:
-        raise InputError("the lifetime count takes no mean_stress_correction; leave one out.")
-    _require_conditions([*given.static_stress_mpa, *given.wave_range_mpa], scenario)
-    ends = scenario.offloading.between if scenario.offloading else []
-    for condition in scenario.condition:
-        if condition.name not in ends and not scenario.lifetime:
-            continue
-        missing = [name for name in detail.channels if name not in condition.static]
-        if missing and condition.name not in given.static_stress_mpa:
-            raise InputError(
-                f"it has no static stress in '{condition.name}'. Give static_stress_mpa, or that "
-                f"condition's static.{missing[0]}."
-            )
-        stated = condition.name in given.wave_range_mpa and given.weibull_shape
-        if condition.name in ends and not (condition.transfer or condition.hull or stated):
-            raise InputError(
-                f"'{condition.name}' has no transfer function to derive the wave range from. Give "
-                "wave_range_mpa and weibull_shape."
-            )
-
-
-def _require_conditions(names: Iterable[str], scenario: keys.Scenario) -> None:
-    known = [condition.name for condition in scenario.condition]
-    for name in names:
-        if name not in known:
-            raise InputError(f"there is no condition '{name}'. {suggest(name, known)}")

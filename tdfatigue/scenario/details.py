@@ -35,7 +35,7 @@ def resolve_detail(given: keys.Detail, scenario: keys.Scenario) -> Detail:
         factors=_factors(given, curves[0][1], scenario),
         design_fatigue_factor=given.design_fatigue_factor or scenario.design_fatigue_factor,
         given=given,
-        correction=_cycle_correction(given, scenario.rules),
+        correction=_cycle_correction(given, scenario),
         components=components,
     )
 
@@ -121,18 +121,29 @@ def _factors(given: keys.Detail, curve: SNCurve, scenario: keys.Scenario) -> dic
     return factors
 
 
-def _cycle_correction(given: keys.Detail, rules: str) -> corrections.CycleCorrection | None:
+def _cycle_correction(
+    given: keys.Detail, scenario: keys.Scenario
+) -> corrections.CycleCorrection | None:
     entry = given.mean_stress_correction
     if entry is None:
         return None
     if given.mean_stress_factor:
         raise InputError("mean_stress_factor and mean_stress_correction would count twice.")
+    if scenario.method in ("comparative", "head-sea"):
+        raise InputError(
+            "mean_stress_correction would cancel in f_SPR2 and leave this method's damage as it "
+            'is. Use method = "direct", or mean_stress_factor.'
+        )
+    if scenario.assessment == "fpso" and given.mean_stress_mpa is None:
+        raise InputError(
+            "mean_stress_correction needs mean_stress_mpa; it does not use the static stresses."
+        )
     parameter = {"swt": 0.5, "walker": entry.exponent}.get(entry.method, entry.strength_mpa)
     if parameter is None:
         key = "exponent" if entry.method == "walker" else "strength_mpa"
         raise InputError(f"mean_stress_correction: the method {entry.method} needs {key}.")
     warn(
-        f"mean_stress_correction is no part of the {rules.upper()} rules. It acts on counted "
-        "cycles only, and on no closed-form damage."
+        f"mean_stress_correction is no part of the {scenario.rules.upper()} rules. It acts on "
+        "counted cycles only, and on no closed-form damage."
     )
     return corrections.CycleCorrection(entry.method, parameter, given.mean_stress_mpa or 0.0)

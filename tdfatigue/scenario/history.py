@@ -12,13 +12,13 @@ from tdfatigue.formats.table import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.climate import SEA_STATE_COLUMNS, table_sea_states
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.low_frequency import resolve_low_frequency
 from tdfatigue.scenario.model import History, Loading, Service
 from tdfatigue.scenario.tables import warn_of_other_columns
 from tdfatigue.sea.climate import Climate
 
-# A hindcast's periods and headings go into classes, so that its sea states share records.
-_CLASSES = (0.25, 15.0)
+# A hindcast goes into classes, so that its sea states share records. Heights need them only where
+# a record cannot be scaled.
+_HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG = 0.25, 0.25, 15.0
 
 
 def resolve_history(scenario: keys.Scenario, site: Service, inputs: Inputs) -> History:
@@ -95,20 +95,26 @@ def _hindcast(
     warn_of_other_columns(table, ("time", *SEA_STATE_COLUMNS))
     if "heading_deg" not in table:
         raise InputError(f"{table.path.name} needs heading_deg, from the bow: 180 is head sea.")
+    if scenario.climate.route:
+        raise InputError("a hindcast takes its spectrum from the climate, which must be no route.")
+    swell = scenario.climate.swell
+    linear = all(condition.scales_with_hs for condition in site.conditions) and not swell
+    classes = (0 if linear else _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG)
     warn(
-        f"The lifetime count rounds the periods of {table.path.name} to {_CLASSES[0]} s and its "
-        f"headings to {_CLASSES[1]:g} deg. Wave heights are kept as they are."
+        f"The lifetime count rounds the periods of {table.path.name} to {_PERIOD_CLASS_S} s"
+        + ("" if linear else f", its wave heights to {_HS_CLASS_M} m")
+        + f" and its headings to {_HEADING_CLASS_DEG:g} deg."
     )
-    seas = [row[0][0] for row in table_sea_states(table, scenario.climate, inputs, _CLASSES)]
+    seas = [row[0][0] for row in table_sea_states(table, scenario.climate, inputs, classes)]
     climate = Climate.of((sea, 1.0) for sea in seas)
     index = {sea: number for number, sea in enumerate(climate.sea_states)}
-    conditions = []
-    for condition in site.conditions:
-        slow = {
-            channel: resolve_low_frequency(channel, entry, climate, inputs)
-            for channel, entry in condition.given.low_frequency.items()
-        }
-        conditions.append(replace(condition, low_frequency=slow))
+    conditions = list(site.conditions)
+    if any(condition.low_frequency for condition in conditions):
+        warn("Each hindcast sea state takes the low-frequency part of the climate's nearest one.")
+        nearest = [site.climate.nearest(s.hs_m, s.period_s, s.heading_deg) for s in index]
+        for number, condition in enumerate(conditions):
+            slow = {name: [v[i] for i in nearest] for name, v in condition.low_frequency.items()}
+            conditions[number] = replace(condition, low_frequency=slow)
     service = replace(site, climate=climate, conditions=tuple(conditions))
     return service, np.array([index[sea] for sea in seas])
 

@@ -22,7 +22,12 @@ def _spelt(change: Callable[[str], Any]) -> BeforeValidator:
     return BeforeValidator(lambda value: change(value) if isinstance(value, str) else value)
 
 
-Spreading = Annotated[Positive | None, _spelt(lambda word: None if word == "none" else word)]
+def _none_for(word: str) -> BeforeValidator:
+    """TOML has no null."""
+    return _spelt(lambda given: None if given == word else given)
+
+
+Spreading = Annotated[Positive | None, _none_for("none")]
 
 
 class Keys(BaseModel):
@@ -84,7 +89,7 @@ class Waves(Keys):
     spectrum: Annotated[Spectrum | None, _short_for("name")] = None
     spreading: Spreading = 2.0
     headings_deg: Annotated[list[float], Field(min_length=1)] | None = None
-    heading_weights: list[NotNegative] | None = None
+    heading_weights: Annotated[list[NotNegative] | None, _none_for("equal")] = None
     rosette: list[Rosette] = []
     swell: Swell | None = None
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, located, warn
 from tdfatigue.formats.text import read_text
-from tdfatigue.scenario import consistency, keys
+from tdfatigue.scenario import consistency, fpso_checks, keys
 from tdfatigue.scenario.climate import resolve_climate
 from tdfatigue.scenario.conditions import require_unique, resolve_conditions
 from tdfatigue.scenario.detail_table import read_details
@@ -53,6 +53,8 @@ def load_scenario(
             problems.found += [place + fault for fault in faults.found]
         if given.assessment == "fpso":
             _check_fpso(given, details, problems)
+        with problems.gather("condition"):
+            consistency.check_units(c for part in services if part for c in part.conditions)
         if inspect and services[0]:
             inspect(services[0].conditions, details, problems)
         problems.raise_any()
@@ -112,6 +114,9 @@ def _service(
     for condition in conditions:
         with problems.gather(f"condition[{condition.name}]"):
             consistency.check_condition(scenario, condition, on_site)
+            consistency.check_use(condition, {name for d in details for name in d.channels})
+            if climate:
+                consistency.check_records(scenario, condition, climate)
         for detail in details:
             with problems.gather(f"detail[{detail.name}]"):
                 consistency.check_channels(detail, condition)
@@ -122,9 +127,9 @@ def _service(
 
 def _check_fpso(given: keys.Scenario, details: Sequence[Detail], problems: Problems) -> None:
     with problems.gather("offloading"):
-        consistency.check_offloading(given, {name for d in details for name in d.channels})
+        fpso_checks.check_offloading(given, {name for d in details for name in d.channels})
     with problems.gather("phase"):
         require_unique(phase.name for phase in given.phase)
     for detail in details:
         with problems.gather(f"detail[{detail.name}]"):
-            consistency.check_low_cycle(detail, given)
+            fpso_checks.check_low_cycle(detail, given)

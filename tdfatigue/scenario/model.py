@@ -105,6 +105,11 @@ class Condition:
         separate = self.records[0].rigid_file if self.records else self.responses[0].rigid
         return "rigid-run" if separate else "low-pass" if self.low_pass_hz else None
 
+    @property
+    def scales_with_hs(self) -> bool:
+        """Whether the response to a sea with no swell is in proportion to its height."""
+        return not (self.low_frequency or any(r.whipping or r.wetted for r in self.responses))
+
     def response_index(self, hs_m: Array | float) -> Array:
         return np.searchsorted([response.above_hs_m for response in self.responses[1:]], hs_m)
 

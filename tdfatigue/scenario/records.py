@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tdfatigue.errors import InputError, Problems
+from tdfatigue.errors import InputError, Problems, warn
 from tdfatigue.formats.table import read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
@@ -16,7 +16,6 @@ from tdfatigue.scenario.tables import (
     warn_of_other_columns,
 )
 from tdfatigue.sea.climate import Climate
-from tdfatigue.sea.directions import angle_between
 
 _COLUMNS = ("hs_m", *PERIOD_COLUMNS, "heading_deg", "file", "rigid_file", "start_s", "end_s")
 # Written by `plan` for the user's information
@@ -43,6 +42,7 @@ def resolve_records(
 
     problems = Problems()
     records: list[ImportedRecord] = []
+    used: set[tuple[str, float | None, float | None]] = set()
     for row, match in enumerate(matches):
         with problems.gather(table.place(row)):
             if len(match) > 1:
@@ -61,13 +61,18 @@ def resolve_records(
             if record in records:
                 raise InputError("this row repeats an earlier one; delete it.")
             records.append(record)
+            for file in filter(None, (record.file, record.rigid_file)):
+                if (file.checksum, start, end) in used:
+                    warn(
+                        f"{table.place(row)}: {file.path.name} holds a record that is already used."
+                    )
+                used.add((file.checksum, start, end))
     problems.raise_any()
     return tuple(records)
 
 
 def _outside(climate: Climate, hs_m: float, period_s: float, heading_deg: float) -> InputError:
-    distance = abs(climate.hs_m - hs_m) + abs(climate.period_s - period_s)
-    nearest = np.argmin(distance + angle_between(climate.heading_deg, heading_deg) / 30)
+    nearest = climate.nearest(hs_m, period_s, heading_deg)
     return InputError(
         f"hs_m {hs_m:g}, period {period_s:g} s, heading {heading_deg:g} deg is outside the scatter "
         "diagram and its headings, or never occurs there. Give a cell's own values; the nearest "

@@ -8,6 +8,7 @@ import numpy as np
 
 from tdfatigue import limits
 from tdfatigue.constants import Array
+from tdfatigue.sea.directions import angle_between
 from tdfatigue.sea.state import SeaState, long_crested, wave_systems
 
 
@@ -40,6 +41,11 @@ class Climate:
     @cached_property
     def heading_deg(self) -> Array:
         return np.array([sea.heading_deg for sea in self.sea_states])
+
+    def nearest(self, hs_m: float, period_s: float, heading_deg: float) -> int:
+        """The index of the most similar sea state; 1 m counts as 1 s, and as 30 deg."""
+        distance = abs(self.hs_m - hs_m) + abs(self.period_s - period_s)
+        return int(np.argmin(distance + angle_between(self.heading_deg, heading_deg) / 30))
 
     @cached_property
     def long_crested(self) -> "Climate":

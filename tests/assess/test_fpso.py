@@ -273,3 +273,48 @@ def test_a_hindcast_and_a_log_of_conditions(tmp_path):
     text_file(tmp_path, "hindcast.csv", "time,hs_m,tz_s,heading_deg", *rows[:5], *rows[6:])
     with pytest.raises(tf.InputError, match="hindcast.csv, line 7.*gap"):
         deck(tmp_path, **keys)
+
+
+def test_a_counted_life_that_contradicts_the_verdict_is_warned_of(tmp_path):
+    log = text_file(tmp_path, "log.csv", "time [h],fill", "0,1", "6,0", "12,1")
+    results = tf.run(
+        scenario(
+            tmp_path,
+            **fpso(
+                tmp_path, detail=bracket(scf=0.3), lifetime={"seeds": 1, "loading_log": log}, **LIFE
+            ),
+        )
+    )
+    assert results["passes"] and warned(results, "fails by Miner's sum")
+
+
+def test_strengthening_does_not_undo_the_past(tmp_path):
+    trading = {
+        "name": "tanker",
+        "years": 20,
+        "at_sea_fraction": 1,
+        "climate": small_climate(tmp_path),
+    }
+    found = deck(tmp_path, **fpso(tmp_path, phase=[trading | {"condition": [condition(tmp_path)]}]))
+    assert found["past_damage"] > 1 and found["stress_factor"] is None
+
+
+def test_a_hindcast_with_calms_and_a_low_frequency_part(tmp_path):
+    rows = [f"{3 * n},{hs},8,180" for n, hs in enumerate([0, 2.13, 4.4, 5.9] * 4)]
+    hindcast = text_file(tmp_path, "hindcast.csv", "time [h],hs_m,tz_s,heading_deg", *rows)
+    slow = text_file(
+        tmp_path, "slow.csv", "hs_m,standard_deviation,period_s", "2,1,90", "4,4,90", "6,9,90"
+    )
+    keys = fpso(
+        tmp_path,
+        {"low_frequency": {"stress": slow}},
+        lifetime={"seeds": 1, "hindcast": hindcast},
+        **LIFE,
+    )
+    with collect_warnings():
+        site = load_scenario(scenario(tmp_path, **keys)).history.service
+    motions = site.conditions[0].low_frequency["stress"]
+    assert site.climate.hs_m == pytest.approx([0, 2.25, 4.5, 6], abs=1e-5)
+    assert [motion.spectrum.moment(0) for motion in motions] == pytest.approx(
+        [1, 1, 16, 81], rel=1e-4
+    )

@@ -30,6 +30,7 @@ def test_no_false_cycle_at_the_ends(phase, samples):
 @settings(max_examples=50)
 @given(st.integers(0, 9000), st.lists(st.integers(0, 9000), max_size=6), st.sampled_from([0.3, 3]))
 def test_any_split_gives_the_one_pass_result(samples, cuts, cutoff_hz):
+    samples += 40
     values = np.random.default_rng(samples).normal(size=samples)
     stream = StreamingLowPass(0.1, cutoff_hz)
     parts = [stream.feed(chunk) for chunk in np.split(values, sorted(cuts))]
@@ -38,9 +39,14 @@ def test_any_split_gives_the_one_pass_result(samples, cuts, cutoff_hz):
     assert np.array_equal(joined, tf.low_pass(values, 0.1, cutoff_hz))
 
 
-@pytest.mark.parametrize("samples", [1, 2, 30, 5000])
+@pytest.mark.parametrize("samples", [100, 101, 5000])
 def test_a_constant_stays_exactly_constant(samples):
     assert (tf.low_pass(np.full(samples, 1e8 / 3), 0.025, 0.45) == 1e8 / 3).all()
+
+
+def test_a_record_shorter_than_the_cut_off_period():
+    with pytest.warns(tf.InputWarning, match="shorter"):
+        assert tf.low_pass([1, 3], 0.025, 0.45) == pytest.approx([2, 2])
 
 
 @pytest.mark.parametrize(

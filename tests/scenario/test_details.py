@@ -150,3 +150,19 @@ def test_cargo_loads_from_the_motions(tmp_path):
     assert [entry["damage"] for entry in found.values()] == pytest.approx(
         [found["one"]["damage"]] * 4
     )
+
+
+def test_the_modulus_that_just_passes_does_pass(tmp_path):
+    beam = {
+        "pressure": {"stress": 0.001},
+        "span_m": 4,
+        "spacing_m": 0.8,
+        "section_modulus_cm3": 800,
+        "toe_m": 0,
+    }
+    needed = deck(tmp_path, detail=detail(stress=None, stiffener=beam, curve="abs:F"))[
+        "required_stiffener_modulus_cm3"
+    ]
+    resized = detail(stress=None, stiffener=beam | {"section_modulus_cm3": needed}, curve="abs:F")
+    assert deck(tmp_path, detail=resized)["damage"] == pytest.approx(1, rel=1e-4)
+    assert "required_stiffener_modulus_cm3" not in deck(tmp_path, detail=detail(stiffener=beam))

@@ -15,6 +15,7 @@ from tests.builders import (
     condition,
     deck,
     detail,
+    one_sea,
     record_file,
     scenario,
     sine,
@@ -35,6 +36,22 @@ def with_records(folder, *rows, header="hs_m,tz_s,heading_deg,file"):
 
 
 FAULTS = {
+    "would cancel in f_SPR2": lambda f: (
+        with_records(f, "4,9,180,good.csv")
+        | {"method": "comparative", "detail": detail(mean_stress_correction="swt")}
+    ),
+    "records at 180 deg only": lambda f: (
+        with_records(f, "4,9,150,good.csv") | {"method": "head-sea"}
+    ),
+    "own headings": lambda f: {"climate": one_sea(f, headings_deg=[0])},
+    "is in MPa and in N m": lambda f: {
+        "condition": [
+            condition(
+                f, name=unit, time_fraction=0.5, transfer={"stress": transfer_file(f, unit=unit)}
+            )
+            for unit in ("kPa", "kN m")
+        ]
+    },
     "design_life_year: unknown key. Did you mean 'design_life_years'": lambda f: {
         "design_life_year": 2
     },
@@ -118,6 +135,38 @@ def test_what_is_not_used_is_warned_of(tmp_path):
     )
     keys = with_records(tmp_path, "4,9,180,good.csv,20", header="hs_m,tz_s,heading_deg,file,strt_s")
     assert warned(tf.run(scenario(tmp_path, **keys)), "Did you mean 'start_s'")
+
+
+SLIPS = {
+    "reaching the hull's natural frequency": lambda f: {
+        "assessment": "nonlinear-springing",
+        "condition": condition(f, natural_frequency_hz=3.4),
+    },
+    "whipping acts on the channel 'vbm'": lambda f: {
+        "assessment": "nonlinear-springing",
+        "condition": condition(f, **WHIPPING_SHIP),
+    },
+    "damping_ratio is not used": lambda f: {"condition": condition(f, damping_ratio=0.02)},
+    "already used": lambda f: with_records(f, "4,9,180,good.csv", "2,9,180,good.csv"),
+    "not swapped": lambda f: with_records(
+        f,
+        f"4,9,180,good.csv,{record_file(f, 'big.csv', stress=sine(25))}",
+        header="hs_m,tz_s,heading_deg,file,rigid_file",
+    ),
+    "has no unit in another": lambda f: {
+        "condition": condition(f, rigid_transfer={"stress": transfer_file(f, unit="kPa")})
+    },
+    "No notation": lambda f: {
+        "rules": "abs",
+        "climate": {"scatter": "abs-worldwide", "headings_deg": [90]},
+    },
+    "with no f_SC": lambda f: with_records(f, "4,9,180,good.csv") | {"assessment": "time-domain"},
+}
+
+
+@pytest.mark.parametrize("words", SLIPS)
+def test_a_likely_slip_is_warned_of(tmp_path, words):
+    assert warned(tf.run(scenario(tmp_path, **SLIPS[words](tmp_path))), words)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])

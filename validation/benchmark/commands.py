@@ -1,0 +1,178 @@
+"""Whole commands on all cores, from start-up to the written report, each into a new folder."""
+
+import shutil
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import tdfatigue as tf
+from tdfatigue.report.copying import shipped_scenarios
+from validation.benchmark.in_process import SEA, springing_ship
+from validation.benchmark.measure import Row, command_cost, reference, require_agreement
+
+Cost = tuple[float, float]
+
+
+def run(scenario: Path, scratch: Path) -> Cost:
+    shutil.rmtree(scratch / "out", ignore_errors=True)
+    return command_cost("run", scenario, "--out", scratch / "out")
+
+
+def limited(work: str, cost: Cost, most_s: float, most_mb: float | None = None) -> Row:
+    target = f"{most_s:g} s" + (f", {most_mb / 1000:g} GB" if most_mb else "")
+    met = cost[0] < most_s and cost[1] < (most_mb or np.inf)
+    return Row(work, f"{cost[0]:.2f} s, {cost[1]:.0f} MB", target, met)
+
+
+def grown(work: str, base: Cost, cost: Cost, same_memory: bool = True) -> Row:
+    """For ten times the work."""
+    times, memory = cost[0] / base[0], cost[1] / base[1]
+    measured = f"{cost[0]:.1f} s ({times:.1f} times), {cost[1]:.0f} MB ({memory:.2f} times)"
+    if not same_memory:
+        return Row(work, measured)
+    return Row(work, measured, "10 times, same memory", times <= 10 and memory < 1.25)
+
+
+def edited(source: Path, scratch: Path, *changes: tuple[str, str], more: str = "") -> Path:
+    text = source.read_text("utf-8")
+    for old, new in changes:
+        if old not in text:
+            raise ValueError(f"{source} lacks {old}")
+        text = text.replace(old, new)
+    for table in source.parent.glob("*.csv"):
+        shutil.copyfile(table, scratch / table.name)
+    (scratch / "edited.toml").write_text(text + more, "utf-8")
+    return scratch / "edited.toml"
+
+
+def start_up(scratch: Path) -> Iterator[Row]:
+    typo = edited(
+        shipped_scenarios()["container-ship"] / "scenario.toml", scratch, ("speed_m_s", "sped")
+    )
+    yield limited("`--help`", min(command_cost("--help") for _ in range(5)), 0.5)
+    yield limited(
+        "A scenario error", min(command_cost("run", typo, status=2) for _ in range(5)), 0.5
+    )
+
+
+def cases(scratch: Path) -> Iterator[Row]:
+    for case, *most in (("abs-spectral", 2), ("kr-synthesised", 10, 1000), ("whole-scatter", 15)):
+        cost = min(run(reference(f"cases/{case}/scenario.toml"), scratch) for _ in range(3))
+        yield limited(f"Case {case}", cost, *most)
+
+
+def _every_sea_state(scratch: Path, *changes: tuple[str, str]) -> Path:
+    source = shipped_scenarios()["time-domain"] / "scenario.toml"
+    return edited(source, scratch, ("target_precision = 0.02", "seed = 0"), *changes)
+
+
+def whipping(scratch: Path) -> Iterator[Row]:
+    cost = run(_every_sea_state(scratch, ("# whipping", "whipping")), scratch)
+    yield limited("All 2,364 sea states with whipping, twice 3 h each", cost, 60, 1000)
+
+
+def workers(scratch: Path) -> Iterator[Row]:
+    for name, change in (
+        ("linear", ("seed = 0", "realisations = 6")),
+        ("with whipping", ("# whipping", "whipping")),
+    ):
+        path = _every_sea_state(scratch, change)
+        if name != "linear":
+            path.write_text(
+                path.read_text("utf-8").replace("[climate]", "[climate]\nheadings_deg = [180]"),
+                "utf-8",
+            )
+        best, damage = {1: np.inf, 2: np.inf}, {}
+        for count in (2, 1, 2, 1, 2):
+            start = time.perf_counter()
+            damage[count] = tf.run(path, workers=count)["details"]["deck butt weld"]["damage"]
+            best[count] = min(best[count], time.perf_counter() - start)
+        require_agreement("one and two workers", damage[1], damage[2], 0)
+        ratio = best[1] / best[2]
+        yield Row(
+            f"Two workers against one, `tf.run`, {name}",
+            f"{ratio:.2f} times as fast",
+            "1.7 times",
+            ratio >= 1.7,
+        )
+
+
+def growth(scratch: Path) -> Iterator[Row]:
+    base = run(_every_sea_state(scratch), scratch)
+    yield Row("All 2,364 sea states, linear, twice 3 h each", f"{base[0]:.1f} s, {base[1]:.0f} MB")
+    cost = run(_every_sea_state(scratch, ("seed = 0", "realisations = 20")), scratch)
+    yield grown("... ten times the records", base, cost)
+    cost = run(_every_sea_state(scratch, ("seed = 0", "duration_s = 108000")), scratch)
+    yield grown("... ten times the duration", base, cost, same_memory=False)
+    more = "".join(
+        f'[[detail]]\nname = "{n}"\nstress.vbm = {n}e-9\ncurve = "abs:E"\n' for n in range(1, 10)
+    )
+    cost = run(_every_sea_state(scratch, ("[[detail]]", more + "[[detail]]")), scratch)
+    yield grown("... ten times the details", base, cost, same_memory=False)
+
+
+def lifetime(scratch: Path) -> Iterator[Row]:
+    source, more = reference("cases/fpso/scenario.toml"), "\n[lifetime]\n"
+    base = run(edited(source, scratch, more=more), scratch)
+    yield limited("FPSO life of 20 years (58,440 sea states), three seeds", base, 30, 1000)
+    longer = ("years = 20", "years = 200"), ("1200", "12000")
+    yield grown("... 200 years", base, run(edited(source, scratch, *longer, more=more), scratch))
+
+
+def details(scratch: Path) -> Iterator[Row]:
+    ship, random = springing_ship(), np.random.default_rng(0)
+    channels = {f"c{n}": ship.times(np.exp(0.3j * n * ship.omega_rad_s)) for n in range(20)}
+    lines = ['assessment = "nonlinear-springing"', 'rules = "kr"', "design_life_years = 25"]
+    lines += [
+        'detail_table = "details.csv"',
+        'climate.scatter = "iacs-rec34-rev1"',
+        "[[condition]]",
+    ]
+    lines += [
+        'name = "laden"',
+        "speed_m_s = 8",
+        "natural_frequency_hz = 0.45",
+        'records = "records.csv"',
+    ]
+    for name, transfer in channels.items():
+        tf.write_transfer(scratch / f"{name}.csv", transfer)
+        lines.append(
+            f'transfer.{name} = {{ file = "{name}.csv", head_sea_deg = 180, phase = "lead" }}'
+        )
+    (scratch / "many.toml").write_text("\n".join(lines), "utf-8")
+    rows = [f"d{n},abs:D," + ",".join(map(str, random.normal(0, 0.2, 20))) for n in range(1000)]
+    (scratch / "details.csv").write_text(
+        "\n".join(["name,curve," + ",".join(channels), *rows]), "utf-8"
+    )
+    listed, costs = ["hs_m,tz_s,heading_deg,file"], []
+    for number in range(30):
+        sea = tf.SeaState(
+            hs_m=2.5 + number % 10, tz_s=8.5 + number // 10, heading_deg=180, spreading=None
+        )
+        series = {
+            name: tf.synthesise(transfer, sea, seed=number) for name, transfer in channels.items()
+        }
+        tf.write_series(scratch / f"run{number}.h5", np.arange(432_000) * 0.025, series)
+        listed.append(f"{sea.hs_m},{sea.tz_s},180,run{number}.h5")
+        if number + 1 in (10, 30):
+            (scratch / "records.csv").write_text("\n".join(listed), "utf-8")
+            costs.append(run(scratch / "many.toml", scratch))
+    yield limited("1,000 details on 20 channels, ten 3 h records", costs[0], 60, 2000)
+    measured = f"{costs[1][0]:.1f} s, {costs[1][1]:.0f} MB"
+    yield Row("... thirty records", measured, "same memory", costs[1][1] < 1.25 * costs[0][1])
+
+
+def monitoring(scratch: Path) -> Iterator[Row]:
+    ship, paths = springing_ship(), [scratch / f"hour{number}.csv" for number in range(100)]
+    for number, path in enumerate(paths):
+        series = tf.synthesise(ship, SEA, 3600, 0.05, number)
+        table = np.column_stack([3600 * number + np.arange(len(series)) * 0.05, series])
+        np.savetxt(path, table, "%.3f", ",", header="time,gauge", comments="")
+    options = "--curve", "abs:D", "--low-pass-hz", 0.4
+    base = command_cost("count", *paths[:10], *options)
+    yield Row(
+        "`count`, ten hourly files at 20 Hz, with the filter", f"{base[0]:.1f} s, {base[1]:.0f} MB"
+    )
+    yield grown("... ten times the files", base, command_cost("count", *paths, *options))
