@@ -8,10 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tdfatigue.assess.assessment import assess
+from tdfatigue.assess.imported import mean_step_s, read_record
 from tdfatigue.assess.planning import plan_tables
 from tdfatigue.assess.results import Results
 from tdfatigue.assess.runner import Progress, open_runner
-from tdfatigue.assess.stress import mean_step_s, read_record
 from tdfatigue.errors import Problems, collect_warnings
 from tdfatigue.formats.series import Series
 from tdfatigue.formats.writers import write_csv

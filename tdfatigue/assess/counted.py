@@ -20,7 +20,7 @@ class Counted:
     """The imported records of a condition, or else records synthesised for `chosen` sea states.
 
     `streams` has, for each independent random stream, the damage of every detail as each
-    realisation alone would have it. `governing` is each detail's most damaging record and scale.
+    realisation alone would have it. `governing` is each detail's most damaging record.
     """
 
     def __init__(
@@ -35,8 +35,8 @@ class Counted:
             self.covered = np.isin(np.arange(len(chosen)), recorded)
         self.realisations = self.record_count = 0
         self.streams: dict[Hashable, Array] = {}
-        self.governing: dict[int, tuple[Record, float]] = {}
-        self.largest = np.full(len(model.details), -1.0)
+        self.governing: dict[int, Record] = {}
+        self._largest = np.full(len(model.details), -1.0)
         self._model, self._climate = model, climate.long_crested if long_crested else climate
         self._exposure_s = model.service.exposure_s(condition)
         shape = (len(model.details), len(self.job.variants))
@@ -67,7 +67,7 @@ class Counted:
         for key, values in streams.items():
             self.streams[key] = np.concatenate([self.streams.get(key, values[:0]), values])
         self.realisations = realisations
-        self.record_count += len(records)
+        self.record_count += sum(len(record.scales) for record in records)
         return self
 
     def _add(
@@ -85,9 +85,9 @@ class Counted:
             durations.append(tallies["duration_s"])
             parts = tallies["damage"][:, 0] * exposure_s / tallies["duration_s"][0]
             totals.append(parts.sum(axis=1))
-            for detail in np.flatnonzero(parts.max(axis=1) > self.largest).tolist():
-                self.largest[detail] = parts[detail].max()
-                self.governing[detail] = record, float(record.scales[parts[detail].argmax()])
+            for detail in np.flatnonzero(parts.max(axis=1) > self._largest).tolist():
+                self._largest[detail] = parts[detail].max()
+                self.governing[detail] = record.member(parts[detail].argmax())
             if record.imported:
                 self._deviations.append((record, tallies["deviation_mpa"].astype(np.float32)))
                 if np.ptp(durations[-1]) > 0.01 * durations[-1][0]:

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.job import RIGID, TOTAL
+from tdfatigue.assess.job import RIGID, TOTAL, Stress
 from tdfatigue.assess.outcome import Outcome, Values, quotient
-from tdfatigue.assess.records import detail_tally
+from tdfatigue.assess.records import detail_tally, stress_series
 from tdfatigue.assess.screening import Trial, long_term, screen_all
-from tdfatigue.assess.stress import Stress, stress_series
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.cycles import Cycles, join_cycles
@@ -46,12 +45,12 @@ def sea_state_table(model: Model, outcome: Outcome, index: int, trial: Trial) ->
 
 def recount(counted: Counted, index: int) -> tuple[Values, Values, Cycles]:
     """Count the detail's governing record again, with fatpack too. Also its plots and cycles."""
-    record, scale = counted.governing[index]
+    record = counted.governing[index]
     job = replace(counted.job, details=(counted.job.details[index],))
     ours, theirs, parts, samples = 0.0, 0.0, [], 0
     shown: dict[str, Stress] = {}
     for stress in stress_series(job, record):
-        values = stress.values * scale
+        values = stress.values * stress.scales[0]
         shown.setdefault(stress.variant, stress._replace(values=values))
         if stress.variant != TOTAL:
             continue
@@ -63,8 +62,7 @@ def recount(counted: Counted, index: int) -> tuple[Values, Values, Cycles]:
         theirs += detail_tally(job.details[0], *peer, one, job)[0][0]
         parts.append(replace(cycles, start=cycles.start + samples, end=cycles.end + samples))
         samples += len(values)
-    sea = replace(record.sea, hs_m=record.sea.hs_m * scale)
-    name = str(replace(record, sea=sea))
+    name = str(record)
     difference = quotient(theirs - ours, ours) or 0.0
     if abs(difference) > RECOUNT_TOLERANCE:
         warn(f"fatpack's damage differs from ours by {difference:.2%} in {name}.")

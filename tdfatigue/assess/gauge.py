@@ -1,7 +1,7 @@
 """Keeps note of a gauge's spikes and flat-lined stretches, across files."""
 
+from tdfatigue.assess.imported import mean_step_s
 from tdfatigue.assess.outcome import Values
-from tdfatigue.assess.stress import mean_step_s
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.formats.series import Series

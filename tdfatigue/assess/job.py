@@ -1,6 +1,7 @@
 """The unit of work: one record, and what all records of a condition share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from tdfatigue.constants import Array
 from tdfatigue.response.synthesis import sample_count
@@ -56,7 +57,8 @@ class Job:
 class Record:
     """One realisation of `sea`, imported or else synthesised at the speed `response`.
 
-    Times each of `scales`, it stands for a sea state of that `probability`.
+    With its waves taken each of `scales` times, it stands for a sea state of that `probability`
+    and with that entry of `slow`.
     """
 
     sea: SeaState
@@ -65,9 +67,32 @@ class Record:
     probability: Array
     response: int = 0
     imported: ImportedRecord | None = None
-    slow: dict[str, SlowMotion] = field(default_factory=dict)
+    slow: dict[str, list[SlowMotion]] = field(default_factory=dict)
+
+    def member(self, index: int) -> "Record":
+        """As the record of one of its sea states."""
+        slow = {name: [motions[index]] for name, motions in self.slow.items()}
+        return replace(
+            self, scales=self.scales[[index]], probability=self.probability[[index]], slow=slow
+        )
 
     def __str__(self) -> str:
         if self.imported:
             return f"record {self.imported.file.path.name} ({self.sea})"
-        return f"realisation {self.realisation + 1} of {self.sea}"
+        sea = replace(self.sea, hs_m=self.sea.hs_m * self.scales.max())
+        shared = " (and lower)" if len(self.scales) > 1 else ""
+        return f"realisation {self.realisation + 1} of {sea}{shared}"
+
+
+class Stress(NamedTuple):
+    """Hot-spot stress in MPa of the job's detail number `detail`, over one unbroken stretch.
+
+    Times each of `scales`, it is that of the record's sea states `members`.
+    """
+
+    detail: int
+    variant: str
+    values: Array
+    time_step_s: float
+    members: slice
+    scales: Array

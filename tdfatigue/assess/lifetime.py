@@ -13,9 +13,8 @@ import numpy as np
 from tdfatigue.assess.job import TOTAL, Job, Record, Tallies
 from tdfatigue.assess.offloading import static_stress
 from tdfatigue.assess.outcome import Values
-from tdfatigue.assess.records import synthesised_groups
+from tdfatigue.assess.records import stress_series, synthesised_groups
 from tdfatigue.assess.runner import Runner
-from tdfatigue.assess.stress import stress_series
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue import low_cycle
@@ -116,31 +115,33 @@ def split_damage(detail: Detail, range_mpa: Array, gate_mpa: float) -> Array:
 
 
 def close_record(job: Job, record: Record) -> Tallies:
-    """By detail: the split damage of the closed cycles at each scale, and the residue."""
-    closed, residues, gate_mpa = [], [], job.simulation.gate_mpa
+    """By sea state and detail: the split damage of the closed cycles, and the residue."""
+    closed, gate_mpa = np.zeros((len(record.scales), len(job.details), 2)), job.simulation.gate_mpa
+    residues: list[list[Array]] = [[] for _ in job.details]
     for stress in stress_series(job, record):
-        detail, counter = job.details[stress.detail], RainflowCounter()
+        if stress.variant != TOTAL:
+            continue
+        detail, counter, scales = job.details[stress.detail], RainflowCounter(), stress.scales
         counter.feed(stress.values)
         ranges = counter.take_closed().range
         # Only the few cycles that yield at the highest scale need a sum of their own.
-        largest = ranges * record.scales.max()
-        plastic = (low_cycle.plasticity_factor(largest, str(detail.given.steel)) > 1) | (
-            largest > low_cycle.VALID_RANGE_MPA[0]
-        )
-        split = split_damage(detail, record.scales[:, None] * ranges[plastic], gate_mpa).sum(axis=1)
-        elastic, scales = ranges[~plastic], record.scales * detail.factor
-        split[:, 0] += tally(
-            elastic, np.ones(len(elastic)), scales, detail.curves, gate_mpa * detail.factor
-        )[0]
-        closed.append(split)
-        residues.append(counter.open_reversals)
-    return {"closed": np.array(closed), "residue": _equally_long(residues)}
+        largest = ranges * scales.max()
+        plastic = low_cycle.plasticity_factor(largest, str(detail.given.steel)) > 1
+        plastic |= largest > low_cycle.VALID_RANGE_MPA[0]
+        split = split_damage(detail, scales[:, None] * ranges[plastic], gate_mpa).sum(axis=1)
+        elastic, factor = ranges[~plastic], detail.factor
+        ones = np.ones(len(elastic))
+        split[:, 0] += tally(elastic, ones, scales * factor, detail.curves, gate_mpa * factor)[0]
+        closed[stress.members, stress.detail] = split
+        residues[stress.detail].append(scales[:, None] * counter.open_reversals)
+    by_detail = [np.concatenate(_equally_long(parts)) for parts in residues]
+    return {"closed": closed, "residue": np.stack(_equally_long(by_detail), axis=1)}
 
 
-def _equally_long(residues: list[Array]) -> Array:
-    """Stacked along a new first axis. Repeating a last value changes no cycle."""
+def _equally_long(residues: list[Array]) -> list[Array]:
+    """Along the last axis. Repeating a last value changes no cycle."""
     width = max(residue.shape[-1] for residue in residues)
-    return np.array([r[..., np.minimum(np.arange(width), r.shape[-1] - 1)] for r in residues])
+    return [r[..., np.minimum(np.arange(width), r.shape[-1] - 1)] for r in residues]
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +150,6 @@ class _Library:
 
     entry: Array
     closed: Array
-    scale: Array
-    residue_row: Array
     residues: Array
 
 
@@ -160,8 +159,7 @@ def _library(model: Model, history: History, number: int, runner: Runner) -> _Li
     for steps in life_steps(model, history, number):
         needed[steps.condition, steps.sea_state] = True
     entry, entries = np.zeros((*needed.shape, count), int), 0
-    closed, scales, rows = [], [], []
-    residues: list[Array] = []
+    closed, residues = [], []
     for index, condition in enumerate(site.conditions):
         own = range(number * count, (number + 1) * count)
         groups = synthesised_groups(site.climate, condition, needed[index], own)
@@ -172,16 +170,8 @@ def _library(model: Model, history: History, number: int, runner: Runner) -> _Li
             entry[index, states, record.realisation % count] = entries + np.arange(len(states))
             entries += len(states)
             closed.append(tallies["closed"])
-            scales.append(record.scales)
-            rows.append(np.full(len(states), len(residues)))
             residues.append(tallies["residue"])
-    return _Library(
-        entry,
-        np.concatenate(closed, axis=1),
-        np.concatenate(scales),
-        np.concatenate(rows),
-        _equally_long(residues),
-    )
+    return _Library(entry, np.concatenate(closed), np.concatenate(_equally_long(residues)))
 
 
 def _count_life(
@@ -210,8 +200,8 @@ def _count_life(
         entry = library.entry[steps.condition, steps.sea_state, steps.realisation]
         levels = history.loading.shares[steps.loading]
         for index, detail in enumerate(details):
-            waves = library.residues[library.residue_row[entry], index] * library.scale[entry, None]
-            closed = library.closed[index, entry].sum(axis=0)
+            waves = library.residues[entry, index]
+            closed = library.closed[entry, index].sum(axis=0)
             growth[index, point] += closed
             separate[index] += closed.sum()
             halves = abs(np.diff(waves))

@@ -11,10 +11,10 @@ import numpy as np
 
 from tdfatigue.assess import exhibits
 from tdfatigue.assess.gauge import Gauge
+from tdfatigue.assess.imported import evenly_sampled, mean_step_s
 from tdfatigue.assess.outcome import Values
 from tdfatigue.assess.results import FORMAT, Results, plain
 from tdfatigue.assess.stream import Stream
-from tdfatigue.assess.stress import evenly_sampled, mean_step_s
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, collect_warnings, require_positive, warn
 from tdfatigue.fatigue.curve_library import sn_curve

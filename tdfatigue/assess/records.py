@@ -1,16 +1,18 @@
 """Which records stand for which sea states, and the count of one record."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from tdfatigue import limits
-from tdfatigue.assess.job import RIGID, Job, Record, Tallies
-from tdfatigue.assess.stress import stress_series
+from tdfatigue.assess.imported import imported_stress
+from tdfatigue.assess.job import RIGID, Job, Record, Stress, Tallies
+from tdfatigue.assess.synthesised import synthesised_stress
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.rainflow import count_cycles
 from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, tally
-from tdfatigue.scenario.model import Condition, Detail
+from tdfatigue.scenario.model import Condition, Detail, SlowMotion
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.state import SeaState
 
@@ -21,25 +23,27 @@ Group = tuple[Array, list[Record]]
 def synthesised_groups(
     climate: Climate, condition: Condition, chosen: Array, realisations: range
 ) -> list[Group]:
-    """Where the response is linear in Hs, all heights share the records of a sea 1 m high."""
-    members: dict[tuple[SeaState, int, bool], list[int]] = {}
+    """All wave heights share the records of a sea 1 m high, unless a swell lies over them."""
+    members: dict[tuple[SeaState, int], list[int]] = {}
     speeds = condition.response_index(climate.hs_m).tolist()
     for index in np.flatnonzero(chosen).tolist():
         sea = climate.sea_states[index]
-        linear = condition.scales_with_hs and not sea.swell
-        key = (replace(sea, hs_m=1.0) if linear else sea, speeds[index], linear)
+        key = (sea if sea.swell else replace(sea, hs_m=1.0), speeds[index])
         members.setdefault(key, []).append(index)
     limits.RECORDS.check(len(members) * len(realisations))
     groups = []
-    for (sea, speed, linear), found in members.items():
+    for (sea, speed), found in members.items():
         indices = np.array(found)
-        scales = climate.hs_m[indices] if linear else np.ones(len(indices))
-        slow = {name: motions[found[0]] for name, motions in condition.low_frequency.items()}
-        shares = climate.probability[indices]
+        scales, shares = climate.hs_m[indices] / sea.hs_m, climate.probability[indices]
+        slow = _slow_motions(condition, found)
         groups.append(
             (indices, [Record(sea, n, scales, shares, speed, slow=slow) for n in realisations])
         )
     return groups
+
+
+def _slow_motions(condition: Condition, indices: list[int]) -> dict[str, list[SlowMotion]]:
+    return {name: [found[i] for i in indices] for name, found in condition.low_frequency.items()}
 
 
 def imported_groups(climate: Climate, condition: Condition) -> list[Group]:
@@ -47,10 +51,20 @@ def imported_groups(climate: Climate, condition: Condition) -> list[Group]:
     for source in condition.records:
         index = source.sea_state
         same = groups.setdefault(index, [])
-        slow = {name: motions[index] for name, motions in condition.low_frequency.items()}
+        slow = _slow_motions(condition, [index])
         sea, share = climate.sea_states[index], climate.probability[[index]]
         same.append(Record(sea, len(same), np.ones(1), share, imported=source, slow=slow))
     return [(np.array([index]), records) for index, records in groups.items()]
+
+
+def stress_series(job: Job, record: Record) -> Iterator[Stress]:
+    """A few series at a time, so that memory does not grow with the number of details.
+
+    A series is valid only until the next one is asked for.
+    """
+    if record.imported:
+        return imported_stress(job, record, record.imported)
+    return synthesised_stress(job, record)
 
 
 def count_record(job: Job, record: Record) -> Tallies:
@@ -63,11 +77,11 @@ def count_record(job: Job, record: Record) -> Tallies:
         place = stress.detail, job.variants.index(stress.variant)
         cycles = count_cycles(stress.values, job.simulation.residue)
         by_scale, bins = detail_tally(
-            job.details[stress.detail], cycles.range, cycles.mean, cycles.count, record.scales, job
+            job.details[stress.detail], cycles.range, cycles.mean, cycles.count, stress.scales, job
         )
-        damage[place] += by_scale
-        histogram[place] += np.sum(record.probability[:, None] * bins, axis=0)
-        if stress.detail == 0:
+        damage[place][stress.members] += by_scale
+        histogram[place] += np.sum(record.probability[stress.members, None] * bins, axis=0)
+        if stress.detail == stress.members.start == 0:
             duration_s[place[1]] += (len(stress.values) - 1) * stress.time_step_s
             step_s = max(step_s, stress.time_step_s)
         if record.imported and (stress.variant == RIGID or RIGID not in job.variants):

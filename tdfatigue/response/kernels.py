@@ -1,4 +1,4 @@
-"""The compiled loops of resampling and whipping."""
+"""The compiled loops of resampling, whipping and summing series."""
 
 import numpy as np
 from numba import njit
@@ -64,3 +64,11 @@ def resonate(signal: Array, gain: float, first: float, second: float) -> None:
         # The small constant keeps a long decay out of the slow denormal numbers.
         drive = signal[i] + 1e-100
         signal[i] = last
+
+
+@njit(cache=True, nogil=True)
+def weighted_sum(a: float, first: Array, b: float, second: Array, total: Array) -> Array:
+    """a first + b second, in one pass and with no temporary."""
+    for i in range(len(total)):
+        total[i] = a * first[i] + b * second[i]
+    return total

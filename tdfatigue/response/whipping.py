@@ -29,21 +29,24 @@ class Whipping:
     natural_frequency_hz: float
     damping_ratio: float
 
-    def force(self, relative_motion_m: Array, time_step_s: float) -> Array:
-        """rho pi l h v^2 / tan^2(deadrise) in N, while the wedge enters; immersion is positive."""
+    def force(self, relative_motion_m: Array, time_step_s: float, scale: float = 1.0) -> Array:
+        """rho pi l h v^2 / tan^2(deadrise) in N, while the wedge enters.
+
+        The relative motion, which is positive into the water, is taken `scale` times.
+        """
         from tdfatigue.response.kernels import wedge_load
 
         flare = math.tan(math.radians(self.deadrise_deg)) ** -2
-        scale = SEA_WATER_DENSITY_KG_M3 * math.pi * self.length_m * flare
-        load = buffer(len(relative_motion_m))
-        wedge_load(relative_motion_m, time_step_s, self.onset_m, self.height_m, scale, load)
+        size = SEA_WATER_DENSITY_KG_M3 * math.pi * self.length_m * flare * scale**3
+        load, onset, height = buffer(len(relative_motion_m)), self.onset_m, self.height_m
+        wedge_load(relative_motion_m, time_step_s, onset / scale, height / scale, size, load)
         return load
 
-    def moment(self, relative_motion_m: Array, time_step_s: float) -> Array:
+    def moment(self, relative_motion_m: Array, time_step_s: float, scale: float = 1.0) -> Array:
         """What the slams add to the channel, in N m."""
         # The lever is that of a force on a free, uniform beam, with the inertia that balances it.
         lever_m = self.sagging_sign * (self.x_m / 2 - self.ship_length_m / 8)
-        force = self.force(relative_motion_m, time_step_s)
+        force = self.force(relative_motion_m, time_step_s, scale)
         return ring(force, time_step_s, self.natural_frequency_hz, self.damping_ratio, lever_m)
 
 

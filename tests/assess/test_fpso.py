@@ -4,7 +4,7 @@ import pytest
 import tdfatigue as tf
 from tdfatigue.assess import lifetime
 from tdfatigue.assess.job import Record
-from tdfatigue.assess.stress import stress_series
+from tdfatigue.assess.records import stress_series
 from tdfatigue.errors import collect_warnings
 from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
@@ -222,9 +222,13 @@ def test_a_short_life_equals_a_plain_count_of_the_whole_series(tmp_path, slow):
             steps.loading, steps.condition, steps.sea_state, steps.realisation, strict=True
         ):
             entry = history.service.conditions[index]
-            motions = {name: found[sea] for name, found in entry.low_frequency.items()}
+            motions = {name: [found[sea]] for name, found in entry.low_frequency.items()}
             record = Record(
-                history.service.climate.sea_states[sea], int(realisation), None, None, slow=motions
+                history.service.climate.sea_states[sea],
+                int(realisation),
+                np.ones(1),
+                None,
+                slow=motions,
             )
             (stress,) = stress_series(lifetime.life_job(model, history, entry), record)
             parts.append(stress.values - 300 + 700 * (1, 0.7, 0.9, 0, 0.4, 1)[state])

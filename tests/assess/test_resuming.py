@@ -132,7 +132,7 @@ def test_a_run_that_is_ended_resumes_and_damages_nothing(tmp_path, worked, endin
         pytest.skip("Ctrl-C cannot be sent to one process on Windows")
     out = tmp_path / "out"
     tf.run(scenario(tmp_path), out=out)
-    earlier, path = published(out), long_run(tmp_path, 15)
+    earlier, path = published(out), long_run(tmp_path, 20)
     restore = (
         None if sys.platform == "win32" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     )
@@ -215,7 +215,7 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path):
         workers = [subprocess.Popen(start, stderr=subprocess.DEVNULL) for _ in range(2)]
 
         def progress(label, done, total):
-            if done == 20 and not killed:
+            if done == 5 and not killed:
                 workers[0].kill()
                 killed.append(total)
 
@@ -226,5 +226,5 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path):
             for worker in workers:
                 worker.kill()
                 worker.wait()
-    assert killed == [120]
+    assert killed == [40]
     assert dict(results) == dict(tf.run(path))

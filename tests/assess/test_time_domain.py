@@ -6,15 +6,15 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.assess.job import Job
-from tdfatigue.assess.records import synthesised_groups
+from tdfatigue.assess.records import stress_series, synthesised_groups
 from tdfatigue.assess.runner import open_runner
-from tdfatigue.assess.stress import stress_series
 from tdfatigue.assess.time_domain import count_every_sea_state
 from tdfatigue.errors import collect_warnings
 from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
     CONVENTIONS,
     CUBIC,
+    WEDGE,
     WHIPPING_SHIP,
     YEAR_S,
     condition,
@@ -67,8 +67,15 @@ def test_realisations_are_added_until_the_precision_is_met(tmp_path):
     )
 
 
-def test_a_shared_record_gives_what_a_record_of_each_height_gives(tmp_path):
-    keys = {"detail": detail(curve="abs:D"), "simulation": SHORT, **TIME_DOMAIN}
+@pytest.mark.parametrize("wetting", ["factor", "time-domain"])
+@pytest.mark.parametrize("whipping", [None, WEDGE | {"onset_m": 1, "height_m": 3}])
+def test_a_shared_record_gives_what_a_record_of_each_height_gives(tmp_path, wetting, whipping):
+    side = {"side": {"x_m": 0, "depth_m": 1, "wetting": wetting}}
+    details = [
+        detail(name=name, curve="abs:D", stress={"vbm": 2e-8, "side": 500}) for name in "abcd"
+    ]
+    keys = {"detail": [*details, details[0] | {"name": "deck"}], "simulation": SHORT, **TIME_DOMAIN}
+    keys["condition"] = WHIPPING_SHIP | {"whipping": whipping, "sea_pressure": side}
     table = pd.DataFrame(tf.run(scenario(tmp_path, **keys))["sea_states"]["deck"])
     for hs_m in (2, 6):
         alone = deck(tmp_path, climate=one_sea(tmp_path, hs_m, 9, 150, spreading=2), **keys)

@@ -64,6 +64,7 @@ def test_wedge_force_and_sagging_moment():
     force = wedge(1).force(immersion, 0.1)
     assert force[700] == pytest.approx(1025 * np.pi * 25 * 4 * 0.1**2)
     assert not force[:300].any() and not force[1301:].any()
+    assert wedge(1).force(immersion / 4, 0.1, scale=4) == pytest.approx(force)
     # So slow a load acts statically, on a lever of x/2 - L/8.
     assert wedge(1).moment(immersion, 0.1)[1200] == pytest.approx(-35 * force[1200], rel=0.01)
 

@@ -1,0 +1,105 @@
+"""The stress series of an imported record."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Stress
+from tdfatigue.assess.slow_series import slow_series
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, warn
+from tdfatigue.formats.series import Series, read_pieces, read_series
+from tdfatigue.response.filters import low_pass
+from tdfatigue.response.local_loads import wetted_pressure, wetting_factor
+from tdfatigue.scenario.inputs import checksum
+from tdfatigue.scenario.model import Detail, ImportedRecord, RecordFile
+
+# Details per matrix product: enough to read the channels seldom, and few enough to stay small.
+_DETAILS_AT_ONCE = 8
+
+
+def imported_stress(job: Job, record: Record, source: ImportedRecord) -> Iterator[Stress]:
+    filtered = RIGID in job.variants and source.rigid_file is None
+    for piece in read_record(source, source.file, job.details):
+        yield from _piece(job, record, piece, TOTAL, filtered)
+    if source.rigid_file and RIGID in job.variants:
+        for piece in read_record(source, source.rigid_file, job.details):
+            yield from _piece(job, record, piece, RIGID, False)
+
+
+def read_record(
+    source: ImportedRecord, file: RecordFile, details: Sequence[Detail]
+) -> list[Series]:
+    """The record's unbroken pieces, with the channels that the details use."""
+    channels = list(dict.fromkeys(name for detail in details for name in detail.channels))
+    options = source.reading.model_dump(exclude={"file", "short_crested", "unit", "pieces"})
+    options |= {"channels": channels, "units": source.reading.unit}
+    options |= {"start_s": source.start_s, "end_s": source.end_s}
+    read = read_pieces if source.reading.pieces else read_series
+    found = read(file.path, **options)
+    if checksum(file.path) != file.checksum:
+        raise InputError(f"{file.path} has changed since the run began. Run again.")
+    pieces = found if isinstance(found, list) else [found]
+    if pieces[0].time_s is None:
+        raise InputError(f"{file.path.name} has no time column; give records.time_step_s.")
+    pieces = [piece for piece in pieces if len(piece) > 1]
+    if not pieces:
+        raise InputError(f"{file.path.name} has fewer than two samples; check start_s and end_s.")
+    return pieces
+
+
+def mean_step_s(series: Series) -> float:
+    assert series.time_s is not None
+    return float(series.time_s[-1] - series.time_s[0]) / (len(series) - 1)
+
+
+def evenly_sampled(series: Series, values: Array) -> Array:
+    """`values` at the series' mean time step, which is what the filter needs."""
+    assert series.time_s is not None
+    if series.time_step_s is not None:
+        return values
+    warn(
+        f"{series.path.name} has a variable time step. It is counted as it is, and resampled "
+        f"linearly at {mean_step_s(series):.4g} s for the filter and the spectrum."
+    )
+    even_s = np.linspace(series.time_s[0], series.time_s[-1], len(series))
+    return np.interp(even_s, series.time_s, values)
+
+
+def _piece(
+    job: Job, record: Record, series: Series, variant: str, filtered: bool
+) -> Iterator[Stress]:
+    step_s = mean_step_s(series)
+    if record.slow and series.time_step_s is None:
+        raise InputError(f"{series.path.name} needs an even time step to take low_frequency.")
+    slow = slow_series(job, record, 0, len(series), step_s)
+
+    def channel(name: str) -> Array:
+        assert record.imported
+        values = series[name]
+        if side := record.imported.sea_pressure.get(name):
+            if side.wetting == "time-domain":
+                values = wetted_pressure(values, side.depth_m)
+            elif side.wetting == "factor":
+                values = values * wetting_factor(side.depth_m)
+        return values + slow[name] if name in slow else values
+
+    names: list[str] = []
+    matrices: dict[str, Array] = {}
+    product = np.empty((min(len(job.details), _DETAILS_AT_ONCE), len(series)))
+    for first in range(0, len(job.details), _DETAILS_AT_ONCE):
+        details = job.details[first : first + _DETAILS_AT_ONCE]
+        needed = dict.fromkeys(name for detail in details for name in detail.weights)
+        if not set(needed) <= set(names):
+            names = list(needed)
+            matrices = {variant: np.array([channel(name) for name in names])}
+            if filtered and job.low_pass_hz:
+                # The filter is linear, so it acts once on each channel and not on each detail.
+                even = (evenly_sampled(series, row) for row in matrices[variant])
+                matrices[RIGID] = np.array([low_pass(row, step_s, job.low_pass_hz) for row in even])
+        weights = np.array([[d.weights.get(name, 0.0) for name in names] for d in details])
+        for kind, matrix in matrices.items():
+            for index, values in enumerate(
+                np.matmul(weights, matrix, out=product[: len(details)]), first
+            ):
+                yield Stress(index, kind, values, step_s, slice(0, 1), record.scales)
