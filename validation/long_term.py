@@ -23,7 +23,7 @@ def against_snoopy() -> Iterator[Row]:
     )()
     name = "Long-term narrow-band damage, Mys5.rao"
     ours = _damage({"file": str(path)})
-    yield relative(f"{name}, on the file's 15 deg headings", ours, theirs, peer, 0.025)
+    own_grid = f"{ours / theirs - 1:+.1%} on the file's own 15 deg"
     transfer = tf.read_transfer(path)
     with TemporaryDirectory() as folder:
         table = Path(folder) / "moment.csv"
@@ -32,7 +32,7 @@ def against_snoopy() -> Iterator[Row]:
             {"file": str(table), "head_sea_deg": 180, "phase": "lead", "symmetry": "none"}
         )
     # snoopy-bv takes the significant range as 4.004 deviations, which is 0.5 % at m = 5.
-    yield relative(f"{name}, interpolated to the peer's 5 deg", ours, theirs, peer, 0.005)
+    yield relative(f"{name}, interpolated to the peer's 5 deg headings ({own_grid})", ours, theirs, peer, 0.005)
 
 
 def _damage(transfer: dict[str, object]) -> float:

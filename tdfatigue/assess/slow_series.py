@@ -31,7 +31,7 @@ def slow_series(
         spectrum, count = motion.spectrum, job.simulation.components
         random = random_stream(record.sea, job.simulation.seed, record.realisation, f"slow {name}")
         omega, width = jittered_bins(
-            spectrum.omega_rad_s[0], spectrum.omega_rad_s[-1], count, random
+            spectrum.omega_rad_s[0], spectrum.omega_rad_s[-1], (count,), random
         )
         magnitude = np.sqrt(2 * width * np.interp(omega, spectrum.omega_rad_s, spectrum.density))
         cosines = CosineSum(omega, samples, step_s)

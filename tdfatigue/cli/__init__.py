@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that --help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -46,4 +47,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page cannot encode every name.
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="tdfatigue")
+    # Imports make many objects and no garbage; looking for it takes a tenth of a short run.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="tdfatigue")
+    finally:
+        gc.freeze()

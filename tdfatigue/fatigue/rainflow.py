@@ -1,6 +1,8 @@
 """Rainflow counting to ASTM E1049, on the exact sample values."""
 
 from copy import deepcopy
+from functools import cache
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +17,7 @@ RESIDUE_RULES = ("half", "repeat", "discard")
 
 # Samples per pass, which bounds the scratch memory of a very long series.
 _PASS = 1 << 20
-_NO_CYCLES = join_cycles([])
+_NO_CYCLES = tuple(getattr(join_cycles([]), field) for field in FIELDS)
 
 
 class RainflowCounter:
@@ -35,7 +37,7 @@ class RainflowCounter:
         self._gate = gate
         self._samples = 0
         self._stack: tuple[Array, Array] = np.empty(0), np.empty(0, np.int64)
-        # The first `_closed` entries are cycles; the rest is room for more.
+        # A column for each field: `_closed` cycles, and then room for more
         self._room, self._closed = _NO_CYCLES, 0
 
     def feed(self, chunk: ArrayLike) -> None:
@@ -66,28 +68,26 @@ class RainflowCounter:
         self, samples: Array, offset: int, stack: tuple[Array, Array], closed: int
     ) -> tuple[tuple[Array, Array], int]:
         """Write the cycles that `samples` close after the first `closed`; new stack and total."""
-        from tdfatigue.fatigue.rainflow_kernels import close_cycles, find_candidates
-
         found = buffer(len(samples) + 1, np.uint32)
-        found = found[: find_candidates(samples, found)]
+        found = found[: _kernels().find_candidates(samples, found)]
         held, most = len(stack[0]), len(stack[0]) + len(found)
         values, indices = buffer(most), buffer(most, np.int64)
-        values[:held], indices[:held] = stack
+        if held:
+            values[:held], indices[:held] = stack
         room = self._reserve(closed, most)
-        columns = room.range, room.mean, room.start, room.end
-        held, total = close_cycles(samples, found, offset, (values, indices), held, columns, closed)
+        held, total = _kernels().close_cycles(
+            samples, found, offset, (values, indices), held, room, closed
+        )
         if total < 0:
             require_finite(samples, offset)
-        room.count[closed:total] = 1
         return (values[:held].copy(), indices[:held].copy()), total
 
-    def _reserve(self, kept: int, more: int) -> Cycles:
-        if kept + more > len(self._room):
-            old = [getattr(self._room, field) for field in FIELDS]
-            new = [buffer(2 * kept + more, column.dtype) for column in old]
-            for source, target in zip(old, new, strict=True) if kept else ():
+    def _reserve(self, kept: int, more: int) -> tuple[Array, ...]:
+        if kept + more > len(self._room[0]):
+            larger = tuple(buffer(2 * kept + more, column.dtype) for column in self._room)
+            for source, target in zip(self._room, larger, strict=True) if kept else ():
                 target[:kept] = source[:kept]
-            self._room = Cycles(*new)
+            self._room = larger
         return self._room
 
     def _with_residue(self) -> Cycles:
@@ -95,21 +95,26 @@ class RainflowCounter:
         (values, indices), closed = self._stack, self._closed
         if len(values) < 2 or self._rule == "discard":
             return self._first(closed)
-        if self._rule == "repeat":
-            # The residue is fed after itself, with indices that count along the residue.
-            _, total = self._close(values, 0, (values, np.arange(len(values))), closed)
-            for column in (self._room.start, self._room.end):
-                column[closed:total] = indices[column[closed:total]]
-            return self._first(total)
-        room, part = self._reserve(closed, len(values) - 1), slice(closed, closed + len(values) - 1)
-        room.range[part] = abs(values[1:] - values[:-1])
-        room.mean[part] = (values[1:] + values[:-1]) / 2
-        room.count[part], room.start[part], room.end[part] = 0.5, indices[:-1], indices[1:]
-        return self._first(part.stop)
+        if self._rule == "half":
+            room = self._reserve(closed, len(values) - 1)
+            return self._first(_kernels().write_halves(self._stack, room, closed))
+        # The residue is fed after itself, with indices that count along the residue.
+        _, total = self._close(values, 0, (values, np.arange(len(values))), closed)
+        for column in self._room[-2:]:
+            column[closed:total] = indices[column[closed:total]]
+        return self._first(total)
 
     def _first(self, count: int) -> Cycles:
-        cycles = select_cycles(self._room, slice(count))
+        cycles = Cycles(*[column[:count] for column in self._room])
         return select_cycles(cycles, cycles.range >= self._gate) if self._gate else cycles
+
+
+@cache
+def _kernels() -> ModuleType:
+    """Loaded on first use, because numba takes a third of a second to import."""
+    from tdfatigue.fatigue import rainflow_kernels
+
+    return rainflow_kernels
 
 
 def count_cycles(series: ArrayLike, residue: str = "half", gate: float = 0.0) -> Cycles:

@@ -1,13 +1,27 @@
 """The compiled loops of rainflow counting."""
 
+from typing import Any
+
 import numpy as np
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 from tdfatigue.constants import Array
 
 _BLOCK = 2048
 # Unsigned, so that indexing needs no test for a negative index
 _ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)
+
+# Times this, eight bytes of 0 or 1 leave their bits in the top byte.
+_GATHER_BITS = np.uint64(0x0102040810204080)
+
+
+@intrinsic
+def _trailing_zeros(_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(word), generate
 
 
 @njit(cache=True, nogil=True)
@@ -16,8 +30,8 @@ def find_candidates(samples: Array, found: Array) -> int:
 
     They include both ends, every reversal and plateau, and every sample that is not finite.
     """
-    flags = np.zeros(_BLOCK, np.uint8)
-    words, busy = flags.view(np.uint64), np.zeros(_BLOCK // 8 + 1, np.uint32)
+    flags, packed = np.zeros(_BLOCK, np.uint8), np.zeros(_BLOCK // 8, np.uint8)
+    eights, words = flags.view(np.uint64), packed.view(np.uint64)
     found[0], count = 0, _ONE
     for start in range(1, len(samples) - 1, _BLOCK):
         size = min(_BLOCK, len(samples) - 1 - start)
@@ -25,17 +39,16 @@ def find_candidates(samples: Array, found: Array) -> int:
         for i in range(size):
             flags[i] = not (window[i + 1] - window[i]) * (window[i + 2] - window[i + 1]) > 0
         flags[size:] = 0
-        # A ship record reverses once in a hundred samples, so most words of eight flags are zero.
-        # Both loops write every entry and keep only some, as a branch would be mispredicted.
-        busy_count = np.uint64(0)
-        for word in range(_BLOCK // 8):
-            busy[busy_count] = word
-            busy_count += np.uint64(words[word] != 0)
-        for word in busy[:busy_count]:
-            bits = words[word]
-            for i in range(8):
-                found[count] = start + 8 * word + i
-                count += (bits >> np.uint64(8 * i)) & _ONE
+        # A ship record reverses once in a hundred samples, so the flags are packed into bits, and
+        # only those that are set are visited.
+        for i in range(len(packed)):
+            packed[i] = (eights[i] * _GATHER_BITS) >> np.uint64(56)
+        for word, bits in enumerate(words):
+            while bits:
+                bit = _trailing_zeros(bits)  # type: ignore[call-arg]
+                found[count] = start + 64 * word + bit
+                count += _ONE
+                bits &= bits - _ONE
     found[count] = len(samples) - 1
     return int(np.int64(count)) + (len(samples) > 1)
 
@@ -47,16 +60,16 @@ def close_cycles(
     offset: int,
     stack: tuple[Array, Array],
     held: int,
-    cycles: tuple[Array, Array, Array, Array],
+    cycles: tuple[Array, ...],
     written: int,
 ) -> tuple[int, int]:
     """Four-point counting of `samples[found]`, on a stack of values and indices with `held` in it.
 
     The top of the stack is provisional, and a point that goes on in its direction replaces it.
-    That is why a series may be cut anywhere. Range, mean, start and end go to `cycles`, after the
+    That is why a series may be cut anywhere. The five fields go to `cycles`, after the
     `written` ones. Returns the new `held` and `written`; the latter is -1 at a NaN or infinity.
     """
-    (values, indices), (ranges, means, starts, ends) = stack, cycles
+    (values, indices), (ranges, means, counts, starts, ends) = stack, cycles
     depth, closed = np.uint64(held), np.uint64(written)
     sign = 1.0 if held > 1 and values[held - 1] > values[held - 2] else -1.0
     for index in found:
@@ -82,4 +95,16 @@ def close_cycles(
             depth -= _TWO
         values[depth], indices[depth] = value, offset + index
         depth += _ONE
+    counts[written : np.int64(closed)] = 1.0
     return int(np.int64(depth)), int(np.int64(closed))
+
+
+@njit(cache=True, nogil=True)
+def write_halves(stack: tuple[Array, Array], cycles: tuple[Array, ...], written: int) -> int:
+    """Add a half cycle between each two points of the stack; returns the cycles written."""
+    (values, indices), (ranges, means, counts, starts, ends) = stack, cycles
+    for i in range(len(values) - 1):
+        first, second, place = values[i], values[i + 1], written + i
+        ranges[place], means[place], counts[place] = abs(first - second), (first + second) / 2, 0.5
+        starts[place], ends[place] = indices[i], indices[i + 1]
+    return written + len(values) - 1

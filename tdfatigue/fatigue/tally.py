@@ -1,6 +1,7 @@
 """Damage and range histogram of one set of cycles at many stress scales at once."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,21 +22,17 @@ def mixed_cycle_damage(curves: CurveShares, range_mpa: Array) -> Array:
 def tally(
     ranges: Array, counts: Array, scales: Array, curves: CurveShares, gate_mpa: float
 ) -> tuple[Array, Array]:
-    """For each scale on the ranges: Miner's sum, and the cycles in each bin.
+    """For each scale on the ranges: Miner's sum, and the cycles in each bin."""
+    from tdfatigue.fatigue.tally_kernel import add_cycles
 
-    With the ranges in order, each branch of a curve takes a slice of them whatever the scale, so
-    one running sum per branch serves all scales.
-    """
-    order = np.argsort(ranges)
-    ranges, counts = ranges[order], counts[order]
+    damage, bins = np.zeros(len(scales)), np.zeros((len(scales), len(BIN_CENTRES_MPA)))
+    table = _branch_table(tuple(curves))
+    add_cycles(ranges, counts, scales, table, gate_mpa, BIN_EDGES_MPA, damage, bins)
+    return damage, bins
 
-    def below(terms: Array, edges_mpa: Array) -> Array:
-        position = ranges.searchsorted(np.maximum(edges_mpa, gate_mpa) / scales[:, None])
-        return np.concatenate([[0.0], np.cumsum(terms)])[position]
 
-    damage = np.zeros(len(scales))
-    for share, curve in curves:
-        for intercept, slope, lowest, highest in branches(curve):
-            sums = below(counts * ranges**slope, np.array([lowest, highest]))
-            damage += share / intercept * scales**slope * (sums[:, 1] - sums[:, 0])
-    return damage, np.diff(below(counts, BIN_EDGES_MPA))
+@lru_cache(maxsize=256)
+def _branch_table(curves: CurveShares) -> Array:
+    return np.array(
+        [(share / a, *rest) for share, curve in curves for a, *rest in branches(curve)], float
+    )

@@ -42,11 +42,11 @@ def random_stream(sea: SeaState, seed: int, realisation: int, purpose: str) -> n
 
 
 def jittered_bins(
-    lowest_rad_s: float, highest_rad_s: float, count: int, random: np.random.Generator
+    lowest_rad_s: float, highest_rad_s: float, shape: tuple[int, ...], random: np.random.Generator
 ) -> tuple[Array, float]:
-    """A random frequency in each of `count` equal bins, so that nothing repeats; and the width."""
-    width = (highest_rad_s - lowest_rad_s) / count
-    return lowest_rad_s + width * (np.arange(count) + random.random(count)), width
+    """A random frequency in each of equal bins, so that nothing repeats; and the bins' width."""
+    width = (highest_rad_s - lowest_rad_s) / shape[-1]
+    return lowest_rad_s + width * (np.arange(shape[-1]) + random.random(shape)), width
 
 
 def draw_components(
@@ -69,12 +69,9 @@ def draw_components(
         headings, shares = spread(tabulated_deg, system.heading_deg, system.spreading)
         bins = -(-count // min(len(headings), 4))
         limits.COMPONENTS.check(total + bins * len(headings))
-        drawn = [jittered_bins(*band_rad_s, bins, random) for _ in headings]
-        omega = np.array([frequencies for frequencies, _ in drawn])
+        omega, width = jittered_bins(*band_rad_s, (len(headings), bins), random)
         omegas.append(omega.ravel())
-        amplitudes.append(
-            np.sqrt(2 * drawn[0][1] * shares[:, None] * system.density(omega)).ravel()
-        )
+        amplitudes.append(np.sqrt(2 * width * shares[:, None] * system.density(omega)).ravel())
         for heading in headings.tolist():
             directions.append((heading, slice(total, total + bins)))
             total += bins

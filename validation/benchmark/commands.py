@@ -74,29 +74,26 @@ def whipping(scratch: Path) -> Iterator[Row]:
 
 
 def workers(scratch: Path) -> Iterator[Row]:
-    for name, change in (
-        ("linear", ("seed = 0", "realisations = 6")),
-        ("with whipping", ("# whipping", "whipping")),
-    ):
-        path = _every_sea_state(scratch, change)
-        if name != "linear":
-            path.write_text(
-                path.read_text("utf-8").replace("[climate]", "[climate]\nheadings_deg = [180]"),
-                "utf-8",
-            )
-        best, damage = {1: np.inf, 2: np.inf}, {}
+    import psutil
+
+    def stolen_s() -> float:
+        return getattr(psutil.cpu_times(), "steal", 0.0)
+
+    slamming = (
+        ("# whipping", "whipping"),
+        ("[climate]", "[climate]\nheadings_deg = [120, 150, 180]"),
+    )
+    for name, changes in (("linear", [("seed = 0", "realisations = 8")]), ("whipping", slamming)):
+        path, damage = _every_sea_state(scratch, *changes), {}
+        best = {1: (np.inf, 0.0), 2: (np.inf, 0.0)}
         for count in (2, 1, 2, 1, 2):
-            start = time.perf_counter()
+            start_s, before_s = time.perf_counter(), stolen_s()
             damage[count] = tf.run(path, workers=count)["details"]["deck butt weld"]["damage"]
-            best[count] = min(best[count], time.perf_counter() - start)
+            best[count] = min(best[count], (time.perf_counter() - start_s, stolen_s() - before_s))
         require_agreement("one and two workers", damage[1], damage[2], 0)
-        ratio = best[1] / best[2]
-        yield Row(
-            f"Two workers against one, `tf.run`, {name}",
-            f"{ratio:.2f} times as fast",
-            "1.7 times",
-            ratio >= 1.7,
-        )
+        ratio, stolen = best[1][0] / best[2][0], best[2][1] / (2 * best[2][0])
+        measured = f"{ratio:.2f} times as fast, while the host withheld {stolen:.0%} of the cores"
+        yield Row(f"Two workers against one, {name}", measured, "1.7 times", ratio >= 1.7)
 
 
 def growth(scratch: Path) -> Iterator[Row]:

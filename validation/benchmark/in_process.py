@@ -125,20 +125,31 @@ def whole_record(scratch: Path) -> Iterator[Row]:
 def long_term(scratch: Path) -> Iterator[Row]:
     model = load_scenario(reference("cases/whole-scatter/scenario.toml"))
     service, (detail,) = replace(model.service, at_sea_fraction=1.0), model.details
-    theirs = peers.snoopy_long_term_damage(
-        reference("data/transfer/Mys5.rao"), 2.5e-7, "iacs-rec34-rev1", tf.sn_curve("abs:D"), 25
-    )
+    case = reference("data/transfer/Mys5.rao"), 2.5e-7, "iacs-rec34-rev1", tf.sn_curve("abs:D"), 25
+    routes = {
+        "closed form": peers.snoopy_long_term_damage(*case, closed_form=True),
+        "numerical integral": peers.snoopy_long_term_damage(*case),
+    }
 
     def ours() -> float:
         # A fresh climate, so that nothing is remembered from the call before
         fresh = replace(service, climate=replace(service.climate))
         return Screening(fresh, fresh.conditions[0], [detail]).damage(detail, "narrow-band").sum()
 
-    require_agreement("snoopy-bv's damage and ours", ours(), theirs(), 0.025)
-    best = fastest_s({"ours": ours, "theirs": theirs}, 4)
-    ratio = best["theirs"] / best["ours"]
-    measured = f"{best['ours'] * 1e3:.1f} ms, {ratio:.0f} times as fast as snoopy-bv"
-    yield Row("Long-term spectral damage, 2,364 sea states", measured, "100 times", ratio >= 100)
+    # The peer interpolates to 5 deg headings, so ours is checked on those, and timed on the file's.
+    (laden,) = service.conditions
+    moment = laden.responses[0].channels["vbm"]
+    finer = {"vbm": moment.on_grid(moment.omega_rad_s, np.arange(0.0, 360.0, 5.0))}
+    laden = replace(laden, responses=(replace(laden.responses[0], channels=finer),))
+    alike = Screening(service, laden, [detail]).damage(detail, "narrow-band").sum()
+    best = fastest_s({"ours": ours, **routes}, 5)
+    for route, theirs in routes.items():
+        require_agreement(f"snoopy-bv's {route} and we", alike, theirs(), 0.01)
+        ratio = best[route] / best["ours"]
+        measured = f"{best['ours'] * 1e3:.1f} ms, {ratio:.0f} times as fast as snoopy-bv's {route}"
+        yield Row(
+            "Long-term spectral damage, 2,364 sea states", measured, "100 times", ratio >= 100
+        )
 
 
 def reading(scratch: Path) -> Iterator[Row]:
