@@ -45,7 +45,7 @@ def find_candidates(samples: Array, found: Array) -> int:
             packed[i] = (eights[i] * _GATHER_BITS) >> np.uint64(56)
         for word, bits in enumerate(words):
             while bits:
-                bit = _trailing_zeros(bits)  # type: ignore[call-arg]
+                bit: int = _trailing_zeros(bits)  # type: ignore[call-arg]
                 found[count] = start + 64 * word + bit
                 count += _ONE
                 bits &= bits - _ONE

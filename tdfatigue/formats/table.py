@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +36,8 @@ class Table:
         ]
         self.names = [header.names[index] for index in self.columns]
         self.facts = {**grid.facts, "header line": str(header.line or "none")}
-        self._matches = cache(self._find)
+        # A plain dictionary: a cache round a bound method would keep the table alive in a cycle.
+        self._found: dict[str, list[int]] = {}
         if not len(self):
             raise InputError(f"{grid.label} has a header but no rows under it. Add the data.")
 
@@ -135,6 +136,11 @@ class Table:
         else:
             cause = complaint(cell)
         return f"{self.place(row)}, column '{self.header.names[index]}': {cause}"
+
+    def _matches(self, name: str) -> list[int]:
+        if name not in self._found:
+            self._found[name] = self._find(name)
+        return self._found[name]
 
     def _find(self, name: str) -> list[int]:
         header = self.header

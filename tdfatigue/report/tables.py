@@ -11,7 +11,7 @@ Columns = dict[str, list[Any]]
 
 
 def tables(results: Mapping[str, Any]) -> dict[str, Columns]:
-    """Those of `NAMES` that apply. Each ends with a column that holds the format's version."""
+    """Those of `NAMES` that apply. Each ends with the columns screening_model and format."""
     details = results["details"]
     found = {
         "details": _columns(
@@ -37,7 +37,8 @@ def tables(results: Mapping[str, Any]) -> dict[str, Columns]:
             if count
         )
     for table in found.values():
-        table["format"] = [results["format"]] * len(next(iter(table.values())))
+        rows = len(next(iter(table.values())))
+        table |= {key: [results[key]] * rows for key in ("screening_model", "format")}
     return found
 
 

@@ -8,6 +8,7 @@ from tdfatigue.assess.records import stress_series
 from tdfatigue.errors import collect_warnings
 from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
+    YEAR_S,
     bump,
     condition,
     deck,
@@ -322,3 +323,14 @@ def test_a_hindcast_with_calms_and_a_low_frequency_part(tmp_path):
     assert [motion.spectrum.moment(0) for motion in motions] == pytest.approx(
         [1, 1, 16, 81], rel=1e-4
     )
+
+
+def test_high_cycle_damage_from_records_alone(tmp_path):
+    record_file(tmp_path, "run.csv", stress=sine(10))
+    records = text_file(tmp_path, "records.csv", "hs_m,tz_s,heading_deg,file", "4,8,180,run.csv")
+    given = bracket(wave_range_mpa={"full": 0, "ballast": 0}, weibull_shape=1)
+    keys = fpso(
+        tmp_path, {"transfer": None, "records": records}, method="time-domain", detail=given
+    )
+    found = deck(tmp_path, climate=one_sea(tmp_path), **keys)
+    assert found["damage"] == pytest.approx(combined(1200 * LOW_CYCLE, 2 * YEAR_S * 20**3 / 1e12))

@@ -1,3 +1,4 @@
+import gc
 import json
 import tracemalloc
 
@@ -87,9 +88,12 @@ def test_spikes_and_flat_lines_are_flagged_across_files(tmp_path):
     assert found["max_range"] > 400
 
 
-def test_memory_does_not_grow_with_the_files(tmp_path):
+@pytest.mark.parametrize("name", ["noise.h5", "noise.csv"])
+def test_memory_does_not_grow_with_the_files(tmp_path, name, request):
+    gc.disable()
+    request.addfinalizer(gc.enable)
     path = tmp_path / record_file(
-        tmp_path, "noise.h5", gauge=np.random.default_rng(0).normal(size=100_000)
+        tmp_path, name, gauge=np.random.default_rng(0).normal(size=20_000)
     )
     peaks = []
     for count in (3, 3, 30):

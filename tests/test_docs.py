@@ -1,0 +1,66 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tdfatigue import limits
+from tdfatigue.report.terms import TERMS
+from tdfatigue.scenario import keys
+from tests.builders import cli
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+
+def text(page):
+    return PAGES[page].read_text("utf-8")
+
+
+def examples(page):
+    return re.findall(r"^```(console|python|toml|csv)\n(.*?)^```", text(page), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", filter(examples, PAGES))
+def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in examples(page):
+        if language == "python":
+            exec(code, names)
+        elif language == "console":
+            for line in code.splitlines():
+                done = cli(*shlex.split(line)[1:])
+                assert done.exit_code == 0, done.stderr
+        else:
+            adding, name = re.match(r"# (add to )?(\S+)\n", code).groups()
+            with Path(name).open("a" if adding else "w", encoding="utf-8") as file:
+                file.write(code)
+    assert list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+
+
+def quoted(page):
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text(page)))))
+
+
+def test_every_key_and_limit_is_documented():
+    tables = [
+        entry
+        for entry in vars(keys).values()
+        if isinstance(entry, type) and issubclass(entry, keys.Keys)
+    ]
+    assert {key for table in tables for key in table.model_fields} <= quoted("scenario")
+    assert {key.partition(".")[0] for key in TERMS} <= quoted("results")
+    for limit in vars(limits).values():
+        if isinstance(limit, limits.Limit):
+            assert f"{limit.what[1:]} | {limit.most:,} |" in text("limits")
