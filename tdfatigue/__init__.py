@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from tdfatigue.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from tdfatigue.assess.monitoring import count_files as count_files
     from tdfatigue.assess.results import Results as Results
     from tdfatigue.errors import InputError as InputError
     from tdfatigue.errors import InputWarning as InputWarning
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from tdfatigue.formats.writers import write_series as write_series
     from tdfatigue.formats.writers import write_transfer as write_transfer
     from tdfatigue.jobs import run as run
+    from tdfatigue.monitor.counting import count_files as count_files
     from tdfatigue.report.figures import figures as figures
     from tdfatigue.report.storage import load_results as load_results
     from tdfatigue.response.estimation import estimate_transfer as estimate_transfer
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from tdfatigue.sea.state import SeaState as SeaState
 
 _HOMES = {
-    "count_files": "assess.monitoring",
+    "count_files": "monitor.counting",
     "Results": "assess.results",
     "InputError": "errors",
     "InputWarning": "errors",

@@ -21,7 +21,7 @@ def examples(page):
     return re.findall(r"^```(console|python|toml|csv)\n(.*?)^```", text(page), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES))
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
 def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -13,6 +13,7 @@ LAYERS = [
     "formats",
     "scenario",
     "assess",
+    "monitor",
     "report",
     "jobs",
     "cli",

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from tdfatigue.cli import file_commands, scenario_commands
+from tdfatigue.cli import record_commands, scenario_commands, transfer_commands
 from tdfatigue.version import __version__
 
 app = typer.Typer(
@@ -19,7 +19,8 @@ app = typer.Typer(
     context_settings={"max_content_width": 100},
 )
 app.add_typer(scenario_commands.app)
-app.add_typer(file_commands.app)
+app.add_typer(record_commands.app)
+app.add_typer(transfer_commands.app)
 
 
 def _print_version(asked: bool) -> None:

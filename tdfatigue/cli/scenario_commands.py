@@ -25,7 +25,7 @@ def run(
         str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the records on.")
     ] = None,
 ) -> None:
-    """Assess a scenario, and write its results, report and tables."""
+    """Assess a scenario and write its report."""
     with reporting() as warnings:
         from tdfatigue import jobs
 
@@ -48,7 +48,7 @@ def plan(
         Path | None, Option(metavar="DIR", help="Default: NAME-plan beside NAME.toml.")
     ] = None,
 ) -> None:
-    """Write the dominant sea states and their waves for an outside solver."""
+    """Write the sea states for an outside solver."""
     with reporting():
         from tdfatigue import jobs
 
@@ -60,7 +60,7 @@ def plan(
 
 @app.command()
 def check(scenario: Scenario) -> None:
-    """Read every input and list all problems, without computing."""
+    """List all the problems of a scenario."""
     with reporting():
         from tdfatigue import jobs
 
@@ -79,7 +79,7 @@ def new(
     ],
     folder: Annotated[Path, Argument(metavar="DIR")],
 ) -> None:
-    """Copy a shipped scenario and its files as a starting point."""
+    """Copy a shipped scenario as a starting point."""
     with reporting():
         from tdfatigue.report.copying import copy_example
 

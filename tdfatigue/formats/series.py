@@ -111,10 +111,10 @@ class Series:
         return channel
 
 
-def conversion(series: Series, name: str) -> tuple[str, float]:
-    """The unit that the file states for a channel, and the factor that reading applies."""
+def stated_unit(series: Series, name: str) -> str:
+    """The unit of a channel before its conversion: as the caller gave it, or else the file."""
     channel = series._channel(name)
-    return channel.unit, series._record.conversion(channel)[0]
+    return series._record.units.get(id(channel)) or channel.unit
 
 
 def read_series(

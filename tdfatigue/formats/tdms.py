@@ -25,9 +25,7 @@ def tdms_source(path: Path) -> Iterator[Source]:
     try:
         from nptdms import TdmsFile
     except ImportError:
-        raise InputError(
-            f'{path}: reading TDMS needs npTDMS. Run: pip install "tdfatigue[tdms]"'
-        ) from None
+        raise InputError(f"{path}: reading TDMS needs npTDMS. Run: pip install npTDMS") from None
     with reading(path):
         stream = path.open("rb")
     with stream:

@@ -1,5 +1,6 @@
 """Details from a table: a row each, with a column per key and per channel's weight."""
 
+import difflib
 import math
 import re
 from collections.abc import Collection
@@ -8,11 +9,13 @@ from typing import Any
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, suggest, warn
+from tdfatigue.formats.cells import is_number
 from tdfatigue.formats.table import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.parsing import check_keys
 
 _TEXT_KEYS = ("name", "curve", "corrosive_curve", "steel", "mean_stress_correction", "method")
+_WEIGHT_UNITS = ("", "-", "mpa/n", "mpa/nm", "mpa/(nm)", "mpa/mpa", "mpa/m", "mpa/rad")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -29,6 +32,9 @@ def read_details(
     spelling = {name.casefold(): name for name in names}
     rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
     for column in table.names:
+        if _is_remark(table, column, spelling):
+            warn(f"{path.name}: the column '{column}' has no numbers, and is not used.")
+            continue
         *outer, last = _key_path(table, column, spelling, open_ended)
         for row, value in zip(rows, _values(table, column, last), strict=True):
             if value is None or (outer == ["stress"] and value == 0):
@@ -45,6 +51,13 @@ def read_details(
             details.append(detail)
         problems.found += [f"{table.place(index)}: {fault}" for fault in faults.found]
     return details
+
+
+def _is_remark(table: Table, column: str, spelling: dict[str, str]) -> bool:
+    """Text under a name that is not even close to a key or channel."""
+    known = [*spelling, *keys.Detail.model_fields]
+    near = difflib.get_close_matches(column.casefold().partition(".")[0], known, cutoff=0.8)
+    return not near and not any(map(is_number, table.texts(column)))
 
 
 def _key_path(table: Table, column: str, spelling: dict[str, str], open_ended: bool) -> list[str]:
@@ -67,10 +80,11 @@ def _key_path(table: Table, column: str, spelling: dict[str, str], open_ended: b
                 )
             path = ["stress", column]
     unit = table.unit(column)
-    if unit and not (path[-1].endswith(f"_{unit.casefold()}") or unit == "-"):
-        warn(
-            f"{table.path.name}: the unit '{unit}' of the column {column} is not converted. "
-            "Weights are MPa per N, N m or MPa, and other keys have their unit in their name."
+    spelt = re.sub(r"[\s.*]", "", unit.casefold())
+    if spelt not in _WEIGHT_UNITS and not any(step.endswith(f"_{spelt}") for step in path):
+        raise InputError(
+            f"{table.path.name}: the column {column} cannot be in {unit}. Weights are in MPa per "
+            "N, N m or MPa, and other keys have their unit in their name."
         )
     return path
 

@@ -82,7 +82,7 @@ def _details(given: keys.Scenario, inputs: Inputs, problems: Problems) -> tuple[
         open_ended = not any(condition.transfer or condition.hull for condition in given.condition)
         with problems.gather("detail_table"):
             entries += read_details(inputs.find(given.detail_table), names, open_ended, problems)
-    elif not entries:
+    elif not entries and not problems.found:
         problems.found.append("there is no detail; add a [[detail]] or a detail_table.")
     limits.DETAILS.check(len(entries))
     with problems.gather("detail"):

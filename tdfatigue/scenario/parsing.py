@@ -1,6 +1,7 @@
 """From TOML text to checked keys, with every fault put in the user's terms."""
 
 import copy
+import difflib
 import re
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -39,23 +40,37 @@ def parse_toml(text: str) -> dict[str, Any]:
 def check_keys(table: type[Checked], given: dict[str, Any], problems: Problems) -> Checked | None:
     """The checked table, with its faults added to `problems`.
 
-    Unknown keys are left out, so that the files which the other keys name are still checked.
-    After any other fault there is no table.
+    So that the other faults of the scenario can be found too, a misspelt key is put right, and any
+    other faulty key or detail is left out. Without a key that is needed, there is no table.
     """
     try:
         return table.model_validate(given)
     except ValidationError as error:
-        faults = error.errors()
-    problems.found += [_explain(table, given, fault) for fault in faults]
-    if any(fault["type"] != "extra_forbidden" for fault in faults):
-        return None
-    pruned = copy.deepcopy(given)
+        faults: list[Any] = list(error.errors())
+    mended, meant = copy.deepcopy(given), set()
     for fault in faults:
-        inner: Any = pruned
-        for step in fault["loc"][:-1]:
-            inner = inner[step]
-        del inner[fault["loc"][-1]]
-    return table.model_validate(pruned)
+        path = fault["loc"]
+        keys_at = [step for step in range(len(path)) if isinstance(path[step], str)]
+        outer, key = path[: keys_at[-1]], path[keys_at[-1]]
+        inner: Any = mended
+        for step in outer:
+            inner = inner.get(step) if isinstance(inner, dict) else inner and inner[step]
+        if not isinstance(inner, dict) or key not in inner:
+            continue
+        value = inner.pop(key)
+        nearest = difflib.get_close_matches(key, set(_keys_at(table, outer)) - set(inner), 1, 0.8)
+        if fault["type"] == "extra_forbidden" and nearest:
+            inner[nearest[0]] = value
+            meant.add((*outer, nearest[0]))
+    problems.found += [_explain(table, given, f) for f in faults if f["loc"] not in meant]
+    for _ in range(2):
+        try:
+            return table.model_validate(mended)
+        except ValidationError as error:
+            unusable = {fault["loc"][:2] for fault in error.errors()}
+            details = enumerate(mended.get("detail", []))
+            mended["detail"] = [entry for i, entry in details if ("detail", i) not in unusable]
+    return None
 
 
 def _explain(table: type[keys.Keys], given: Any, fault: Any) -> str:

@@ -90,8 +90,8 @@ def test_an_odd_channel_relieves_one_side_and_loads_the_other(tmp_path):
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_details_from_a_table_are_ranked(tmp_path, channels, kind):
     rows = [
-        ["Name", "Curve", "Thickness [mm]", "SCF", "A", "b", "section_modulus_m3.c"],
-        ["low", "abs:D", None, None, 1, 0, None],
+        ["Name", "Curve", "Thickness [mm]", "SCF", "A", "b", "section_modulus_m3.c", "Remarks"],
+        ["low", "abs:D", None, None, 1, 0, None, "by the hatch"],
         ["101", "abs:E", 30, 1.2, 1, 0.5, None],
         ["middle", "abs:D", 20, None, None, None, 5e-7],
     ]
@@ -123,7 +123,8 @@ def test_details_from_a_table_are_ranked(tmp_path, channels, kind):
     ("header", "words"),
     [
         ("name,curve,a,thicknes_mm", "Did you mean 'thickness_mm'"),
-        ("name,curve,a,thickness [in]", "in"),
+        ("name,curve,a,thickness [in]", r"\bin\b.*mm|mm.*\bin\b"),
+        ("name,curve,a,b [MPa/kNm]", "cannot be in"),
     ],
 )
 def test_a_doubtful_column_is_refused(tmp_path, channels, header, words):

@@ -120,6 +120,11 @@ def test_check_lists_all_problems_at_once(tmp_path):
     assert done.stderr.count("Error:") == 5
     for words in ("'thickness_mm'", "abs:Z", "'dirlik'", "nan.csv", "other.csv"):
         assert words in done.stderr
+    details = [detail(scf="high"), detail(name="b", curve=None), detail(name="c", stress={"x": 1})]
+    done = cli(
+        "check", scenario(tmp_path, detail=details, design_life_years=None, design_life_year=9)
+    )
+    assert done.stderr.count("Error:") == 4
     assert cli("check", scenario(tmp_path)).exit_code == 0
 
 

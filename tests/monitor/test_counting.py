@@ -138,3 +138,20 @@ def test_estimators_plot_and_cycles(tmp_path):
         "max_range"
         in cli("count", path, "--low-pass-hz", 1, "--period-s", 500, "--curve", "abs:D").stdout
     )
+
+
+def test_rounded_stamps_do_not_break_a_history(tmp_path):
+    paths = split(tmp_path, [2999, 6001, 9003], time_s=(100 + np.arange(12_000) / 150).round(2))
+    assert tf.count_files(paths, curve=CUBIC)["damage"] == pytest.approx(damage(STRESS))
+
+
+def test_units_across_files_and_under_a_scale(tmp_path):
+    first = tmp_path / text_file(tmp_path, "a.csv", "time,vbm [kN m]", "0,1", "1,5")
+    second = tmp_path / text_file(tmp_path, "b.csv", "time,vbm", "2,1", "3,5")
+    with pytest.raises(tf.InputError, match="--unit"):
+        tf.count_files([first, second])
+    found = tf.count_files([first, second], unit="kN m", scale=2)
+    assert (found["max_range"], found["warnings"]) == (
+        8000,
+        ["'vbm' is converted from kN m to N m first, so the scale is per N m."],
+    )

@@ -3,26 +3,26 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tdfatigue.assess import exhibits
-from tdfatigue.assess.gauge import Gauge
 from tdfatigue.assess.imported import evenly_sampled, mean_step_s
 from tdfatigue.assess.outcome import Values
 from tdfatigue.assess.results import FORMAT, Results, plain
-from tdfatigue.assess.stream import Stream
-from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, collect_warnings, require_positive, warn
 from tdfatigue.fatigue.curve_library import sn_curve
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.cycles import join_cycles
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
-from tdfatigue.formats.series import Series, conversion, read_pieces, read_series
+from tdfatigue.formats.series import Series, read_pieces, read_series, stated_unit
+from tdfatigue.formats.units import convert_unit
+from tdfatigue.monitor.clock import Clock, label_periods
+from tdfatigue.monitor.gauge import Gauge
+from tdfatigue.monitor.stream import Stream
 from tdfatigue.response.filters import low_pass
 
 FilePath = str | os.PathLike[str]
@@ -67,27 +67,20 @@ def count_files(
     streams = {"": Stream(found, residue, gate, keep_cycles)}
     if low_pass_hz is not None:
         streams["_low_pass"] = Stream(found, residue, gate, keep_cycles, low_pass_hz)
-    clock, gauge, estimates = _Clock(pieces), Gauge(), defaultdict[str, float](float)
+    clock, gauge, estimates = Clock(pieces), Gauge(), defaultdict[str, float](float)
     periods: dict[int, Values] = {}
     samples, plots, widest = 0, {}, -1.0
     with collect_warnings() as warnings:
         for number, series, name in _pieces(paths, channel, unit, pieces, reading):
             values = series[name] * scale if scale != 1 else series[name]
-            if found and scale == 1 and series.unit(name) not in ("", "MPa"):
-                warn(f"'{name}' is in {series.unit(name)}, not MPa; the damage needs a scale.")
-            stated, factor = conversion(series, name)
-            if scale != 1 and factor != 1 and not froude_scale:
-                warn(
-                    f"'{name}' is converted from {stated or unit} to {series.unit(name)} before "
-                    f"the scale acts, so the scale is per {series.unit(name)}."
-                )
+            _warn_of_scale(series, name, scale, found is not None)
             if series.time_s is None and (low_pass_hz or period_s or estimators):
                 raise InputError(f"{series.path.name} has no time column; give the time step.")
             if not len(values):
                 continue
             time_s, follows = clock.advance(series)
             gauge.inspect(series, values, follows)
-            labels = _label_periods(periods, series, time_s, number, period_s, clock.origin)
+            labels = label_periods(periods, series, time_s, number, period_s, clock.origin)
             timed = series.time_s is not None and len(series) > 1
             step_s = mean_step_s(series) if timed else None
             spectral = timed and (low_pass_hz or estimators or keep_cycles)
@@ -135,6 +128,7 @@ def _pieces(
     paths: list[Path], channel: str | None, unit: str | None, split: bool, reading: dict[str, Any]
 ) -> Iterator[tuple[int, Series, str]]:
     """The number of the file, an unbroken piece of it, and the channel's name."""
+    first_unit = None
     for number, path in enumerate(paths):
         if channel is None:
             names = read_pieces(path, **reading)[0].names
@@ -147,77 +141,21 @@ def _pieces(
             "units": {channel: unit} if unit else None,
         }
         for series in read_pieces(path, **options) if split else [read_series(path, **options)]:
+            first_unit = series.unit(channel) if first_unit is None else first_unit
+            if series.unit(channel) != first_unit:
+                raise InputError(
+                    f"'{channel}' is in '{series.unit(channel)}' in {path.name}, but in "
+                    f"'{first_unit}' before it. Give the files that state no unit theirs with --unit."
+                )
             yield number, series, channel
 
 
-class _Clock:
-    """Puts files on one time axis, and tells whether each follows on from the one before."""
-
-    def __init__(self, breaks_allowed: bool) -> None:
-        self.origin: datetime | None = None
-        self.duration_s: float | None = None
-        self._breaks_allowed = breaks_allowed
-        self._last: Series | None = None
-        self._end_s = self._step_s = 0.0
-
-    def advance(self, series: Series) -> tuple[Array, bool]:
-        last, self._last = self._last, series
-        if last and len({(s.time_s is None, s.start is None) for s in (last, series)}) > 1:
-            raise InputError(
-                f"{series.path.name} and {last.path.name} keep time in different ways."
-            )
-        if series.time_s is None:
-            return np.zeros(1), last is not None and not self._breaks_allowed
-        self.origin = self.origin or series.start
-        shift_s = (
-            (series.start - self.origin).total_seconds() if series.start and self.origin else 0
-        )
-        step_s = mean_step_s(series) if len(series) > 1 else self._step_s
-        follows = False
-        if last is not None and last.time_s is not None:
-            restarts = not series.start and series.time_s[0] == last.time_s[0]
-            if restarts:
-                shift_s = self._end_s + step_s - series.time_s[0]
-                if not self._breaks_allowed:
-                    warn("The files' clocks restart, so each is taken to follow without a gap.")
-            gap_s = series.time_s[0] + shift_s - self._end_s
-            follows = -1e-9 <= gap_s < 1.75 * max(step_s, self._step_s)
-            follows &= not (self._breaks_allowed and (restarts or series.path == last.path))
-            if not (follows or self._breaks_allowed):
-                side = "after" if gap_s > 0 else "before"
-                raise InputError(
-                    f"{series.path.name} starts {abs(gap_s):g} s {side} the end of "
-                    f"{last.path.name}. List the files in order of time, or count "
-                    "them separately with --pieces."
-                )
-        time_s = series.time_s + shift_s
-        self.duration_s = (
-            (self.duration_s or 0) + time_s[-1] - (self._end_s if follows else time_s[0])
-        )
-        self._end_s, self._step_s = time_s[-1], step_s
-        return time_s, follows
-
-
-def _label_periods(
-    periods: dict[int, Values],
-    series: Series,
-    time_s: Array,
-    file_number: int,
-    period_s: float | None,
-    origin: datetime | None,
-) -> list[tuple[int, int]]:
-    """Note the periods that a piece reaches. Returns where in it each begins, and its label."""
-    if period_s is None:
-        periods.setdefault(file_number, {"file": series.path.name})
-        return [(0, file_number)]
-    first_s = next(iter(periods.values()))["start_s"] if periods else time_s[0]
-    labels = np.floor((time_s - first_s) / period_s + 1e-9).astype(int)
-    starts = np.flatnonzero(np.diff(labels, prepend=labels[0] - 1))
-    for label in labels[starts].tolist():
-        start_s = first_s + label * period_s
-        dated = {"start": (origin + timedelta(seconds=start_s)).isoformat()} if origin else {}
-        periods.setdefault(label, {"start_s": start_s, **dated})
-    return list(zip(starts.tolist(), labels[starts].tolist(), strict=True))
+def _warn_of_scale(series: Series, name: str, scale: float, needs_stress: bool) -> None:
+    unit, stated = series.unit(name), stated_unit(series, name)
+    if needs_stress and scale == 1 and unit not in ("", "MPa"):
+        warn(f"'{name}' is in {unit}, not MPa; the damage needs a scale.")
+    if scale != 1 and convert_unit(stated)[0] != 1:
+        warn(f"'{name}' is converted from {stated} to {unit} first, so the scale is per {unit}.")
 
 
 def _exceedance(streams: dict[str, Stream], curve: SNCurve | None) -> Values:

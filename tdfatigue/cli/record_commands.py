@@ -1,0 +1,93 @@
+"""The commands that read records."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from tdfatigue.cli.messages import reporting
+from tdfatigue.cli.options import End, Start, pairs, require_new
+
+app = typer.Typer()
+
+
+@app.command()
+def count(
+    files: Annotated[list[Path], Argument(help="One record, or several in order of time.")],
+    channel: Annotated[str | None, Option(metavar="NAME", help="If there are several.")] = None,
+    curve: Annotated[
+        str | None, Option(help='Built in, as abs:D, or "log_a=12.164,m=3,knee_cycles=1e7,m2=5".')
+    ] = None,
+    scale: Annotated[float, Option(help="MPa per N, N m or MPa of the channel.")] = 1.0,
+    low_pass_hz: Annotated[float | None, Option(help="Also count the low-passed record.")] = None,
+    start: Start = None,
+    end: End = None,
+    residue: Annotated[str, Option(metavar="RULE", help="half, repeat or discard.")] = "half",
+    gate: Annotated[float, Option(help="Leave out smaller ranges (after scaling).")] = 0.0,
+    period_s: Annotated[float | None, Option(help="Give damage per period, not per file.")] = None,
+    pieces: Annotated[bool, Option("--pieces", help="Count between gaps separately.")] = False,
+    estimators: Annotated[bool, Option("--estimators", help="Add the closed forms.")] = False,
+    unit: Annotated[str | None, Option(help="The channel's, if the file states none.")] = None,
+    time_step_s: Annotated[float | None, Option(help="If the file has no time.")] = None,
+    froude_scale: Annotated[float | None, Option(help="Ship length over model length.")] = None,
+    density_ratio: Annotated[float, Option(help="Sea water's density over the basin's.")] = 1.0,
+    sheet: Annotated[str | None, Option(help="Of a workbook with several.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw to .png, .svg or .pdf.")] = None,
+    cycles: Annotated[Path | None, Option(metavar="FILE", help="Write the cycles as HDF5.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Count a record, or many files as one history."""
+    with reporting() as warnings:
+        from tdfatigue.monitor.counting import count_files
+
+        require_new(plot, *files)
+        require_new(cycles, *files)
+        results = count_files(
+            files,
+            channel=channel,
+            curve=pairs(curve) if curve and "log_a" in curve else curve,
+            scale=scale,
+            low_pass_hz=low_pass_hz,
+            residue=residue,
+            gate=gate,
+            period_s=period_s,
+            pieces=pieces,
+            estimators=estimators,
+            keep_cycles=bool(plot or cycles),
+            unit=unit,
+            start_s=start,
+            end_s=end,
+            time_step_s=time_step_s,
+            froude_scale=froude_scale,
+            density_ratio=density_ratio,
+            sheet=sheet,
+        )
+        warnings += results["warnings"]
+        if plot:
+            from tdfatigue.report.figures import save_sheet
+
+            save_sheet(results, plot)
+        if cycles and results.cycles is not None:
+            from tdfatigue.formats.cycles import write_cycles
+
+            write_cycles(cycles, results.cycles, "MPa" if curve else results["unit"])
+        if as_json:
+            print(json.dumps({key: results[key] for key in results if key != "plots"}, indent=1))
+        else:
+            from tdfatigue.report.summary import print_count
+
+            print_count(results)
+
+
+@app.command()
+def inspect(file: Path) -> None:
+    """Show how a file is read."""
+    with reporting():
+        from tdfatigue.formats.describe import describe
+        from tdfatigue.report.terms import printable
+
+        for label, text in describe(file).items():
+            lines = "\n  ".join(map(printable, text.splitlines()))
+            print(f"{printable(label)}: {lines}")

@@ -1,0 +1,1 @@
+"""Measured records, counted without a scenario."""
