@@ -32,7 +32,8 @@ def against_snoopy() -> Iterator[Row]:
             {"file": str(table), "head_sea_deg": 180, "phase": "lead", "symmetry": "none"}
         )
     # snoopy-bv takes the significant range as 4.004 deviations, which is 0.5 % at m = 5.
-    yield relative(f"{name}, interpolated to the peer's 5 deg headings ({own_grid})", ours, theirs, peer, 0.005)
+    name += f", interpolated to the peer's 5 deg headings ({own_grid})"
+    yield relative(name, ours, theirs, peer, 0.005)
 
 
 def _damage(transfer: dict[str, object]) -> float:

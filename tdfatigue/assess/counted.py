@@ -135,6 +135,12 @@ class Counted:
         components = self.job.simulation.components
         if not self.condition.records and components < LEAST_COMPONENTS:
             faults.append(f"there are {components} wave components; KR 1/402.2 asks over 150.")
+        samples = 1 / (self._step_s * (self.condition.given.natural_frequency_hz or 1e-9))
+        if samples < 10:
+            faults.append(
+                f"the hull mode has only {samples:.1f} samples to a period. Shorten the time step, "
+                "and check that natural_frequency_hz is in Hz."
+            )
         for fault in faults:
             warn(f"Condition '{self.condition.name}': {fault}")
         if self._deviations and self.condition.responses:

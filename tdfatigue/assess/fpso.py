@@ -80,6 +80,11 @@ def assess(model: Model, runner: Runner) -> Outcome:
     def describe(index: int, trial: Trial, values: Values) -> Values:
         detail = model.details[index]
         warn_of_validity(detail, values["pseudo_range_mpa"])
+        if values["passes"] and values["miner_damage"] * detail.design_fatigue_factor > 1:
+            warn(
+                f"Detail '{detail.name}' passes by BKI's unconfirmed formula, but fails by Miner's "
+                f"sum of {values['miner_damage']:.3g}."
+            )
         more: Values = {
             "life_years": years_on_site(values, site.years, 1.0),
             "remaining_life_years": years_on_site(

@@ -78,7 +78,7 @@ class Record:
 
     def __str__(self) -> str:
         if self.imported:
-            return f"record {self.imported.file.path.name} ({self.sea})"
+            return f"{self.imported.file.path.name} ({self.sea})"
         sea = replace(self.sea, hs_m=self.sea.hs_m * self.scales.max())
         shared = " (and lower)" if len(self.scales) > 1 else ""
         return f"realisation {self.realisation + 1} of {sea}{shared}"

@@ -49,6 +49,7 @@ def low_cycle_values(
         "offloading": ends,
         "static_range_mpa": static_mpa,
         "elastic_range_mpa": elastic_mpa,
+        "k_m": low_cycle.PLASTICITY_SLOPES[given.steel],
         "k_e": k_e,
         "pseudo_range_mpa": k_e * elastic_mpa,
         "low_cycle_damage": offloading.cycles * per_cycle,

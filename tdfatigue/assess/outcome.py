@@ -8,7 +8,7 @@ from tdfatigue.assess.counted import Counted
 from tdfatigue.assess.job import RIGID, TOTAL, UNSLAMMED
 from tdfatigue.assess.screening import Screening, Trial
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError
+from tdfatigue.errors import InputError, warn
 from tdfatigue.scenario.model import Condition, Detail
 
 Values = dict[str, Any]
@@ -56,6 +56,10 @@ def damage_sources(counted: Counted, detail: int, damage: float) -> Values:
         counted.damage(detail, kind) for kind in (TOTAL, UNSLAMMED[TOTAL], UNSLAMMED[RIGID])
     )
     scale = quotient(damage, total) or 0.0
+    if total and total == unslammed:
+        warn(f"Condition '{counted.condition.name}': whipping adds nothing to some detail.")
+    # Synthesis is good to 1e-6, so a smaller difference is no springing.
+    rigid = unslammed if abs(unslammed - rigid) < 1e-6 * total else rigid
     return {
         "wave_damage": scale * rigid,
         "springing_damage": scale * (unslammed - rigid),

@@ -26,6 +26,11 @@ def judge(model: Model, outcome: Outcome, index: int) -> Values:
         raise InputError(
             f"detail[{detail.name}] has no finite damage; check its weights and units."
         )
+    if plain > 1e5 or 0 < plain < 1e-12:
+        warn(
+            f"Detail '{detail.name}' has a damage of {plain:.2g}, which suggests a wrong unit. "
+            "Weights are in MPa per N or N m, and section moduli in m3."
+        )
     limit, credit = 1 / detail.design_fatigue_factor, detail.given.weld_improvement_factor
     factor = _factor_for(limit, plain, lambda f: evaluate(Trial(f))[0]["damage"])
     improvement: Values = {}
@@ -109,6 +114,7 @@ def _design_step(detail: Detail, factor: float | None) -> Values:
 
 def _inputs(detail: Detail) -> Values:
     values: Values = {
+        "given": detail.given.model_dump(exclude_defaults=True, exclude={"name", "curve"}),
         "curves": {curve.name: share for share, curve in detail.curves},
         "weights": detail.weights,
         "scf": detail.given.scf,

@@ -42,7 +42,7 @@ def progress_display() -> Iterator[Callable[[str, int, int], None]]:
 
         def log(label: str, done: int, total: int) -> None:
             if done == total or (total >= 400 and done % -(-total // 4) == 0):
-                print(f"{printable(label)}: {done} of {total} records", file=sys.stderr, flush=True)
+                print(f"{printable(label)}: {done} of {total} done", file=sys.stderr, flush=True)
 
         yield log
         return

@@ -71,8 +71,9 @@ def count(
             save_sheet(results, plot)
         if cycles and results.cycles is not None:
             from tdfatigue.formats.cycles import write_cycles
+            from tdfatigue.report.terms import stress_unit
 
-            write_cycles(cycles, results.cycles, "MPa" if curve else results["unit"])
+            write_cycles(cycles, results.cycles, stress_unit(results))
         if as_json:
             print(json.dumps({key: results[key] for key in results if key != "plots"}, indent=1))
         else:
@@ -82,12 +83,14 @@ def count(
 
 
 @app.command()
-def inspect(file: Path) -> None:
+def inspect(files: list[Path]) -> None:
     """Show how a file is read."""
     with reporting():
         from tdfatigue.formats.describe import describe
         from tdfatigue.report.terms import printable
 
-        for label, text in describe(file).items():
-            lines = "\n  ".join(map(printable, text.splitlines()))
-            print(f"{printable(label)}: {lines}")
+        for file in files:
+            for label, text in describe(file).items():
+                lines = "\n  ".join(map(printable, text.splitlines()))
+                print(f"{printable(label)}: {lines}")
+            print()

@@ -82,7 +82,7 @@ def _hse_curves() -> Iterator[SNCurve]:
         )
         air = replace(continuous_curve(f"irs:{name}", k2, slopes, [1e7]), source="IRS Table A.2.1")
         yield air
-        yield replace(air, name=f"kr:{name}")
+        yield replace(air, name=f"kr:{name}", source="The HSE curve of IRS Table A.2.1, for KR")
         halved = tuple(intercept / 2 for intercept in air.intercepts)
         yield replace(air, name=f"irs:{name}:corrosive", intercepts=halved, source="IRS A.2.4.6")
         yield SNCurve(

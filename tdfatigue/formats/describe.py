@@ -137,7 +137,8 @@ def _transfer(path: Path, sheet: str | None) -> dict[str, str]:
         del stated["mode"]
         stated["symmetry"] = "by mode up to 6; above that, give symmetry"
         unit = "m for modes 1 to 3; the others as they stand, which assumes ULEN = 1 m"
-    needed += [name for name in ("speed_m_s", "water_depth_m") if name not in stated]
+    needed += ["speed_m_s"] * ("speed_m_s" not in stated)
+    needed += ["water_depth_m unless deep"] * ("water_depth_m" not in stated)
     return {
         "kind": "transfer function",
         **table.facts,

@@ -174,6 +174,8 @@ def read_pieces(
     require_positive(
         density_ratio=density_ratio, **{k: v for k, v in given.items() if v is not None}
     )
+    if froude_scale is not None and froude_scale < 1:
+        warn(f"The Froude scale is {froude_scale:g}; for a model at 1:65, it is 65.")
     if froude_scale is None and density_ratio != 1.0:
         raise InputError("density_ratio is part of Froude scaling. Give froude_scale with it.")
     for unit in (units or {}).values():

@@ -64,6 +64,8 @@ def count_files(
         raise InputError("the estimators need a curve.")
     reading = {"start_s": start_s, "end_s": end_s, "time_step_s": time_step_s, "sheet": sheet}
     reading |= {"froude_scale": froude_scale, "density_ratio": density_ratio}
+    settings = reading | {"low_pass_hz": low_pass_hz, "gate": gate or None, "period_s": period_s}
+    settings["density_ratio"] = froude_scale and density_ratio
     streams = {"": Stream(found, residue, gate, keep_cycles)}
     if low_pass_hz is not None:
         streams["_low_pass"] = Stream(found, residue, gate, keep_cycles, low_pass_hz)
@@ -101,13 +103,15 @@ def count_files(
         content = {
             "format": FORMAT,
             "channel": name,
-            "unit": series.unit(name) if scale == 1 else "",
+            "unit": series.unit(name),
         }
         content |= {
             "scale": scale,
             "samples": samples,
             "duration_s": clock.duration_s,
             "residue": residue,
+            "curve": found and found.name,
+            "settings": {key: value for key, value in settings.items() if value is not None},
         }
         for suffix, stream in streams.items():
             content |= {key + suffix: value for key, value in stream.finish().items()}
@@ -145,15 +149,18 @@ def _pieces(
             if series.unit(channel) != first_unit:
                 raise InputError(
                     f"'{channel}' is in '{series.unit(channel)}' in {path.name}, but in "
-                    f"'{first_unit}' before it. Give the files that state no unit theirs with --unit."
+                    f"'{first_unit}' before it. State a missing unit with --unit."
                 )
             yield number, series, channel
 
 
 def _warn_of_scale(series: Series, name: str, scale: float, needs_stress: bool) -> None:
     unit, stated = series.unit(name), stated_unit(series, name)
-    if needs_stress and scale == 1 and unit not in ("", "MPa"):
-        warn(f"'{name}' is in {unit}, not MPa; the damage needs a scale.")
+    if needs_stress and scale == 1 and unit != "MPa":
+        warn(
+            f"'{name}' {f'is in {unit}' if unit else 'has no unit'}, and is taken as MPa. If it is "
+            "no stress, give --scale: for a moment in N m, 1e-6 over the section modulus in m3."
+        )
     if scale != 1 and convert_unit(stated)[0] != 1:
         warn(f"'{name}' is converted from {stated} to {unit} first, so the scale is per {unit}.")
 

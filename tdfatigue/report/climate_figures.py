@@ -40,7 +40,10 @@ def _damage_name(results: Content) -> str:
 def transfer(axes: Axes, results: Content) -> None:
     plot = results["plots"]["transfer"]
     for heading, amplitude in zip(plot["heading_deg"], plot["amplitude_mpa_m"], strict=True):
-        axes.plot(plot["omega_rad_s"], amplitude, label=f"{heading:g} deg")
+        # At rest, head and following seas coincide.
+        axes.plot(
+            plot["omega_rad_s"], amplitude, "--" if heading < 90 else "-", label=f"{heading:g} deg"
+        )
     axes.legend(loc="upper right", title=short(plot["condition"], 16))
     axes.set_ylim(bottom=0)
     label(axes, results, "Transfer function", "Wave frequency (rad/s)", "Amplitude (MPa/m)")
@@ -86,11 +89,14 @@ def headings(axes: Axes, results: Content) -> None:
 
 def _bars(axes: Axes, values: dict[str, float], colours: Any) -> None:
     axes.figure.subplots_adjust(left=0.3)
-    bars = axes.barh(range(len(values)), list(values.values()), 0.65, color=colours)
-    axes.bar_label(bars, fmt="%.3g", padding=3)
+    axes.barh(range(len(values)), list(values.values()), 0.65, color=colours)
+    for row, value in enumerate(values.values()):
+        axes.text(
+            1, row, f"{value:.3g}", ha="right", va="center", transform=axes.get_yaxis_transform()
+        )
     axes.set_yticks(range(len(values)), list(values))
     axes.invert_yaxis()
-    axes.margins(x=0.15)
+    axes.margins(x=0.2)
 
 
 def estimators(axes: Axes, results: Content) -> None:

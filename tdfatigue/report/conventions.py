@@ -41,8 +41,8 @@ _CAVEATS = {
     ),
     "screening": (
         "Screening model",
-        "The screening hull's closed forms are second-hand, and their block-coefficient factor is "
-        "unconfirmed. They, the single mode and the wedge are for concept work only.",
+        "The single mode, the wedge and the closed-form hull are for concept work only. Where that "
+        "hull is used, its formulas are second-hand and its block factor is unconfirmed.",
     ),
 }
 
@@ -62,7 +62,8 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield (
         "Waves",
         (
-            f"{climate['sea_state_count']} sea states. Spectrum: {'; '.join(climate['spectra'])}. "
+            f"{climate['sea_state_count']} sea states, each heading counted apart. "
+            f"Spectrum: {'; '.join(climate['spectra'])}. "
             f"Spreading: {spreading}."
         ),
     )

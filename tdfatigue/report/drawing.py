@@ -28,13 +28,6 @@ def label(axes: Axes, results: Content, title: str, x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y)
 
 
-def stress_unit(results: Content) -> str:
-    """MPa, but for a counted channel that has no curve."""
-    if "details" in results or "damage" in results:
-        return "MPa"
-    return printable(results["unit"]) or "channel units"
-
-
 def plain_log_ticks(axis: Axis) -> None:
     """The default labels of a log axis are mathematical text, which is switched off."""
 

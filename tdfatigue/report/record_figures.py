@@ -11,8 +11,8 @@ from tdfatigue.report.drawing import (
     Content,
     label,
     plain_log_ticks,
-    stress_unit,
 )
+from tdfatigue.report.terms import stress_unit
 
 
 def record(axes: Axes, results: Content) -> None:
@@ -60,7 +60,7 @@ def exceedance(axes: Axes, results: Content) -> None:
     axes.set(xlim=limits, ylim=(highest / 200, max(highest, 50 * ("damage" in results)) * 4))
     plain_log_ticks(axes.xaxis)
     plain_log_ticks(axes.yaxis)
-    axes.legend(loc="lower left", title=recorded, alignment="left")
+    axes.legend(loc="best", title=recorded, alignment="left")
     label(axes, results, "Range exceedance", "Cycles", f"Range ({stress_unit(results)})")
 
 

@@ -26,6 +26,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print()
 
 
+def _summarised(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if key not in _NOT_SUMMARISED}
+
+
 def print_assessment(results: Mapping[str, Any]) -> None:
     if results["title"]:
         print(terms.printable(results["title"]))
@@ -47,15 +51,13 @@ def print_assessment(results: Mapping[str, Any]) -> None:
     if len(details) > _LISTED_DETAILS:
         print(f"... and {len(details) - _LISTED_DETAILS} less damaged details.\n")
     name, governing = details[0]
-    own = terms.FPSO_TERMS if results["assessment"] == "fpso" else {}
-    values = {key: value for key, value in governing.items() if key not in _NOT_SUMMARISED}
-    print_table([name, ""], ((term.label, value) for term, value in terms.explained(values, own)))
+    own = terms.own_terms(results, of_condition=False)
+    rows = terms.explained(_summarised(governing), own)
+    print_table([name, ""], ((term.label, value) for term, value in rows))
+    shares = [terms.condition_values(governing, name) for name in governing["conditions"]]
     columns = [
-        {term.label: value for term, value in terms.explained(values, {})}
-        for condition in governing["conditions"].values()
-        for values in [
-            {key: condition[key] for key in condition if key not in governing or key == "damage"}
-        ]
+        {term.label: value for term, value in terms.explained(_summarised(values), {})}
+        for values in shares
     ]
     labels = dict.fromkeys(label for column in columns for label in column)
     print_table(
@@ -71,8 +73,10 @@ def print_assessment(results: Mapping[str, Any]) -> None:
 
 
 def print_count(results: Mapping[str, Any]) -> None:
-    about = ("channel", "unit", "scale", "samples", "duration_s", "residue")
-    print_table(["", ""], ((key, results[key] or None) for key in about))
+    about = ("channel", "unit", "scale", "curve", "residue", "samples", "duration_s")
+    print_table(
+        ["", ""], [*((key, results[key] or None) for key in about), *results["settings"].items()]
+    )
     columns = {"whole": ""} | (
         {"low-passed": "_low_pass"} if "max_range_low_pass" in results else {}
     )

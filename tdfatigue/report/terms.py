@@ -15,15 +15,19 @@ TERMS = {
     "damage": Term("Damage"),
     "life_years": Term("Life, years", "design life / damage"),
     "design_fatigue_factor": Term("Design fatigue factor", "passes if damage x factor <= 1"),
-    "scf": Term("Stress concentration factor", "included in the weights", "KR 3/303"),
-    "factors.thickness": Term("Thickness factor", "max(1, t / t_ref)^n", "ABS App. 2; KR 2/103"),
+    "scf": Term("Stress concentration factor", "included in the weights"),
+    "factors.thickness": Term(
+        "Thickness factor",
+        "max(1, t / t_ref)^n; t_ref is 22 mm, or 25 for DNV curves",
+        "ABS App. 2; KR 2/103",
+    ),
     "factors.material": Term("Material factor", "k_h, or as given", "ABS App. 2; IRS 7.2"),
     "factors.mean_stress": Term(
         "Mean-stress factor", "0.85 + 0.3 mean / S_R within 0.7 to 1, or as given", "ABS App. 2"
     ),
     "factors.net_scantlings": Term("Net-scantling factor", "0.95", "BKI 7/C"),
-    "weights": Term("Weight", "MPa per unit of the channel", "KR 1/406"),
-    "curves": Term("Share of the life on curve", "", "KR 2/204.2"),
+    "weights": Term("Weight", "MPa per unit of the channel; 1e-6 scf / Z for a modulus"),
+    "curves": Term("Share of the life on curve"),
     "principal_direction_deg": Term("Principal direction, deg", "from the normal", "IRS A.3.4"),
     "damage_without_improvement": Term("Damage without weld improvement"),
     "improvement_credit": Term("Weld-improvement credit", "factor on life", "ABS 6/3; BKI 8/B"),
@@ -31,7 +35,11 @@ TERMS = {
     "section_modulus_factor": Term("Factor on every section modulus", "1 / factor on stress"),
     "required_section_modulus_m3": Term("Section modulus that just passes, m3"),
     "required_stiffener_modulus_cm3": Term("Stiffener modulus that just passes, cm3"),
-    "notation": Term("Notation that the life supports", "", "ABS 1/1; IRS 7.7; BKI 1/A"),
+    "notation": Term(
+        "Notation that the life supports",
+        "ABS: on its own diagrams only, in steps of 5 years, weld credit judged at that life",
+        "ABS 1/1; IRS 7.7; BKI 1/A",
+    ),
     "cycle_count": Term("Cycles"),
     "range_1e4_mpa": Term("S_R, MPa", "range exceeded once in 1e4 cycles", "ABS App. 2"),
     "weibull_shape": Term("Weibull shape", "given, or fitted through S_R"),
@@ -48,15 +56,23 @@ TERMS = {
         "Direct damage", "f_SC D_NL-SPR / f_AS; linear: D_L-SPR", "KR 3/106; 2/204"
     ),
     "damage_comparative": Term("Comparative damage", "f_SPR x D", "KR 3/203; 2/303"),
-    "f_sc_recorded": Term("f_SC of the recorded sea states", "f_SC over those alone", "not KR's"),
-    "damage_direct_recorded": Term("Direct damage with that f_SC", "less biased", "not KR's"),
+    "f_sc_recorded": Term(
+        "f_SC of the recorded sea states", "D / D long-crested, over those alone", "not KR's"
+    ),
+    "damage_direct_recorded": Term(
+        "Direct damage with that f_SC", "that f_SC x D_NL-SPR / f_AS", "not KR's"
+    ),
     "d_l_spr": Term("D_L-SPR", "elastic, with the wide-band factor", "KR 2/204"),
     "d_l_rgd": Term("D_L-RGD", "rigid, narrow-band", "KR 2/302"),
     "f_spr1": Term("f_SPR1", "D_L-SPR / D_L-RGD", "KR 2/303"),
     "f_spr1_like_for_like": Term("f_SPR1, like for like", "one estimator for both", "not KR's"),
-    "wave_damage": Term("Wave part", "share of the rigid count without slams"),
-    "springing_damage": Term("Springing part", "elastic count without slams, less that"),
-    "whipping_damage": Term("Whipping part (screening model)", "whole count, less that"),
+    "wave_damage": Term("Wave part", "damage x rigid count without slams / whole count"),
+    "springing_damage": Term(
+        "Springing part", "damage x count without slams / whole count - wave part"
+    ),
+    "whipping_damage": Term(
+        "Whipping part (screening model)", "damage - wave part - springing part"
+    ),
     "damage_interval": Term("95 % interval", "Student's t over independent realisations"),
     "estimators": Term("Estimator", "closed form of the linear response"),
     "estimator_ratios": Term("Ratio to rainflow"),
@@ -76,13 +92,16 @@ TERMS = {
     "years": Term("Years"),
     "offloading_cycles": Term("n_LCF", "loading and offloading cycles", "BKI 9/C.3"),
     "waves_per_half_cycle": Term("n", "5e6 x years / (2 n_LCF)", "BKI 9/C.3.1"),
-    "static_stress_mpa": Term("Static stress, MPa"),
+    "static_stress_mpa": Term(
+        "Static stress, MPa", "given, or weights x static values; x 0.95 if net"
+    ),
     "wave_range_mpa": Term("S_R, MPa", "range exceeded once in 1e4 cycles", "BKI 9/C.3.1"),
     "median_largest_range_mpa": Term(
         "S_M, MPa", "S_R [-ln(1 - 0.5^(1/n)) / ln 1e4]^(1/shape)", "BKI 9/C.3.1"
     ),
     "static_range_mpa": Term("S_B, MPa", "difference of the static stresses", "BKI 9/C.3.1"),
     "elastic_range_mpa": Term("S_E, MPa", "S_B + (S_M,i + S_M,j) / 2", "BKI 9/C.3.1"),
+    "k_m": Term("k_m, 1/MPa", "by steel", "BKI 9/C.3.2"),
     "k_e": Term("k_e", "max(1, 0.5 + k_m S_E)", "BKI 9/C.3.2"),
     "pseudo_range_mpa": Term("S_L, MPa", "k_e S_E", "BKI 9/C.3.2"),
     "low_cycle_damage": Term("L, low-cycle", "n_LCF S_L^2.4 / 3.51e10", "BKI 9/C.3.3"),
@@ -94,18 +113,43 @@ TERMS = {
     "lifetime.high_cycle_damage": Term("Whole life counted: H", "k_e S up to 533.6 MPa"),
     "lifetime.low_cycle_damage": Term("Whole life counted: L", "k_e S above 533.6 MPa"),
     "lifetime.combined_damage": Term("Whole life counted: combined", "BKI's formula on L and H"),
-    "lifetime.spanning_damage": Term("Whole life counted: cycles that span sea states"),
-    "lifetime.separate_records_damage": Term("The same records, each counted alone"),
+    "lifetime.spanning_damage": Term("Whole life counted: damage of cycles that span sea states"),
+    "lifetime.separate_records_damage": Term("Damage of the same records, each counted alone"),
 }
 
-FPSO_TERMS = {
+_FPSO_TERMS = {
     "damage": Term(
         "Combined damage",
-        "(L^2 + 0.04 L H + H^2) / sqrt(L^2 + H^2), with any past damage in H; unconfirmed",
+        "(L^2 + 2 x 0.02 L H + H^2) / sqrt(L^2 + H^2), with any past damage in H; unconfirmed",
         "BKI 9/D",
     ),
     "life_years": Term("Life on site, years", "until the combined damage is 1"),
 }
+
+
+_SUM = "sum of p T f0 x mean of 1/N x estimator's factor, over sea states"
+_DAMAGE_TERMS = {
+    "spectral": Term("Damage", _SUM, "ABS App. 2; IRS 7.5; KR 2/202"),
+    "time-domain": Term("Damage", "sum of p (T / T_r) sum n/N, over sea states", "ASTM E1049"),
+    "fpso": Term("High-cycle damage", f"{_SUM}; or counted", "BKI Annex 3"),
+}
+
+
+def own_terms(results: Mapping[str, Any], of_condition: bool) -> dict[str, Term]:
+    """The terms whose meaning depends on the assessment."""
+    kind, method = results["assessment"], results["method"]
+    if not of_condition:
+        return (
+            _FPSO_TERMS if kind == "fpso" else {"damage": Term("Damage", "sum over the conditions")}
+        )
+    method = "direct" if method == "direct" else "comparative"
+    return {"damage": _DAMAGE_TERMS.get(kind, Term("Damage", f"the {method} damage, below"))}
+
+
+def condition_values(detail: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """A condition's values, less those that a single condition would only repeat."""
+    values, several = detail["conditions"][name], len(detail["conditions"]) > 1
+    return {key: values[key] for key in values if several or key == "damage" or key not in detail}
 
 
 def flatten(
@@ -122,7 +166,7 @@ def explained(values: Mapping[str, Any], own: Mapping[str, Term]) -> Iterator[tu
     """Each value with its term. `own` terms take precedence for plain keys."""
     for path, value in flatten(values):
         whole = ".".join(path)
-        if path[0] in ("conditions", "passes", "rank"):
+        if path[0] in ("conditions", "passes", "rank", "given"):
             continue
         if whole in TERMS:
             yield own.get(whole, TERMS[whole]), value
@@ -170,3 +214,10 @@ def verdict(results: Mapping[str, Any]) -> str:
     else:
         subject = f"PASS: all {len(details)} details meet"
     return f"{subject}{' short of' if failing else ''} the design life of {life}"
+
+
+def stress_unit(results: Mapping[str, Any]) -> str:
+    """MPa, but for a counted channel that has no curve."""
+    if "details" in results or results["curve"]:
+        return "MPa"
+    return printable(results["unit"]) if results["unit"] and results["scale"] == 1 else "as counted"

@@ -26,7 +26,8 @@ def shape_faults(
     if spikes.any():
         yield (
             f"has a one-point spike at {worst(spikes)}, where the encounter frequency passes "
-            "zero. That is usually a solver artefact; it is used as given."
+            "zero. That is usually a solver artefact; it is used as given, so smooth it if the "
+            "damage at that heading stands out."
         )
     # Resolved, a peak has a neighbour above its half-power level.
     peaks = ~at_rest & (inner > 2**0.5 * neighbour) & (inner > 0.3 * magnitude.max())

@@ -30,6 +30,17 @@ class TransferFunction:
     unit: str = ""
     has_phase: bool = True
 
+    def __post_init__(self) -> None:
+        for name, kind in (("omega_rad_s", float), ("heading_deg", float), ("values", complex)):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), kind))
+        axes = self.heading_deg, self.omega_rad_s
+        if not all(axis.ndim == 1 and len(axis) and (np.diff(axis) > 0).all() for axis in axes):
+            raise InputError("a transfer function's frequencies and headings must each ascend.")
+        if min(axis[0] for axis in axes) < 0 or self.heading_deg[-1] >= 360:
+            raise InputError("frequencies must not be negative, and headings must be in [0, 360).")
+        if self.values.shape != tuple(map(len, axes)) or not np.isfinite(self.values).all():
+            raise InputError("a transfer function needs a finite value per heading and frequency.")
+
     @cached_property
     def _magnitude(self) -> Array:
         return np.abs(self.values)

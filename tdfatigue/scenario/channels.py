@@ -133,7 +133,7 @@ def require_unit(channels: Channels, name: str, unit: str) -> None:
     if channels[name].unit != unit:
         raise InputError(
             f"the channel '{name}' must be in {unit}, or a unit of that kind, but its unit is "
-            f"'{channels[name].unit}'. State it with unit = ... beside the file."
+            f"'{channels[name].unit}'. Check that it is the right file, or state its unit."
         )
 
 
@@ -174,10 +174,13 @@ def _whipping(condition: keys.Condition, given: keys.Whipping, channels: Channel
             f"x_m = {given.x_m:g} is not near the bow of a {length_m:g} m ship. It is measured "
             "forward from midship, and is typically 0.45 of the length."
         )
+    if abs(origin_m) > length_m / 4:
+        warn(f"whipping.origin_x_m is {origin_m:g} m. It is measured from midship, not the stern.")
     require_unit(channels, given.channel, "N m")
     motions = _motions(channels)
-    if not ({"heave", "pitch"} <= set(motions) and channels[given.channel].has_phase):
-        raise InputError(f"this needs the channels heave, pitch and {given.channel}, with phases.")
+    for name in ("heave", "pitch", given.channel):
+        if name not in channels or not channels[name].has_phase:
+            raise InputError(f"this needs transfer.{name}, with phases.")
     natural_frequency_hz, damping_ratio = _mode(condition)
     return Whipping(
         channel=given.channel,

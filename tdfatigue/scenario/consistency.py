@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Sequence
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, suggest, warn
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
+from tdfatigue.response.local_loads import ROTATIONS, TRANSLATIONS
 from tdfatigue.response.synthesis import sample_count
 from tdfatigue.scenario import keys
-from tdfatigue.scenario.model import Condition, Detail
+from tdfatigue.scenario.model import Condition, Detail, Weights
 from tdfatigue.scenario.rules import LEAST_SPRINGING_FREQUENCIES, METHODS, RULES
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.dispersion import encounter_frequency
@@ -80,7 +81,7 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
             "springing needs a rigid reference. Give natural_frequency_hz or low_pass_hz, or a "
             "separate rigid run (rigid_transfer, or rigid_file for imported records)."
         )
-    synthesised = assessment == "nonlinear-springing" and not (given.records or given.whipping)
+    synthesised = assessment == "nonlinear-springing" and not given.records
     if assessment == "linear-springing" or synthesised:
         _warn_of_springing_grid(condition)
     if given.damping_ratio and not (given.hull or given.amplify or given.whipping):
@@ -97,6 +98,8 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
 def _warn_of_springing_grid(condition: Condition) -> None:
     response, mode_hz = condition.responses[0], condition.given.natural_frequency_hz or 0.0
     for name, transfer in response.channels.items():
+        if name in TRANSLATIONS + ROTATIONS:
+            continue
         omega = transfer.omega_rad_s
         met = encounter_frequency(omega[-1:], 180, response.speed_m_s, response.water_depth_m)
         if len(omega) < LEAST_SPRINGING_FREQUENCIES or met[0] < 2 * math.pi * mode_hz:
@@ -153,13 +156,15 @@ def check_use(condition: Condition, channels: Collection[str]) -> None:
                 )
 
 
-def check_units(conditions: Iterable[Condition]) -> None:
+def check_units(conditions: Iterable[Condition], cuts: dict[str, Weights]) -> None:
     """A detail has one weight for a channel, so that channel needs one unit throughout."""
     units: dict[str, set[str]] = {}
     for response in (response for condition in conditions for response in condition.responses):
         for part in filter(None, (response, response.rigid)):
             for name, transfer in part.channels.items():
                 units.setdefault(name, set()).add(transfer.unit)
+    for name, along in cuts.items():
+        units[name] = {unit for cut in along for unit in units.get(cut, ())}
     for name, found in units.items():
         stated = sorted(found - {""})
         if len(stated) > 1:
@@ -171,7 +176,7 @@ def check_units(conditions: Iterable[Condition]) -> None:
             )
 
 
-def check_channels(detail: Detail, condition: Condition) -> None:
+def check_channels(detail: Detail, condition: Condition, cuts: dict[str, Weights]) -> None:
     """Channels of imported records are checked when those are read."""
     first = condition.responses[0] if condition.responses else None
     for key, response in (("transfer", first), ("rigid_transfer", first and first.rigid)):
@@ -189,7 +194,9 @@ def check_channels(detail: Detail, condition: Condition) -> None:
                     "another. Give it phases."
                 )
     if first:
-        bending = [*detail.given.section_modulus_m3]
+        bending = [
+            cut for name in detail.given.section_modulus_m3 for cut in cuts.get(name, [name])
+        ]
         pressing = [*detail.given.stiffener.pressure] if detail.given.stiffener else []
         for names, unit in ((bending, "N m"), (pressing, "MPa")):
             for name in set(names) & set(first.channels):

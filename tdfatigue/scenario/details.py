@@ -92,6 +92,10 @@ def _factors(given: keys.Detail, curve: SNCurve, scenario: keys.Scenario) -> dic
     """All but ABS's mean-stress factor, which has to wait for the long-term stress range."""
     rules, factors = scenario.rules, {}
     if given.thickness_mm:
+        if given.thickness_mm < 3:
+            warn(
+                f"Detail '{given.name}' is {given.thickness_mm:g} mm thick; check that it is in mm."
+            )
         stated = [n for n in (given.thickness_exponent, curve.thickness_exponent) if n is not None]
         if not stated and rules != "irs" and given.thickness_mm > curve.reference_thickness_mm:
             warn("Where no thickness_exponent is given, 0.25 is used: the largest in ABS's list.")

@@ -42,6 +42,7 @@ def resolve_history(scenario: keys.Scenario, site: Service, inputs: Inputs) -> H
         time_s, log_start = _times(table)
         loading = _logged(table, time_s, names, offloading.between)
         _note_span(table, loading.period_s, life_s)
+        _compare_with_scenario(loading, site, offloading)
     else:
         loading = _regular(site, offloading.between, life_s / offloading.cycles)
     if sea_start and log_start and sea_start != log_start:
@@ -87,6 +88,21 @@ def _note_span(table: Table, span_s: float, life_s: float) -> None:
         use = "is repeated to fill" if span_s < life_s else "is cut off at the end of"
         years = span_s / SECONDS_PER_YEAR
         warn(f"{table.path.name} spans {years:.3g} years, and {use} the design life.")
+
+
+def _compare_with_scenario(log: Loading, site: Service, offloading: keys.Offloading) -> None:
+    """The closed form goes by the scenario, and can be set beside the count only if they agree."""
+    index = [condition.name for condition in site.conditions].index(offloading.between[0])
+    fill, held_s = log.shares[:, index], np.diff(log.start_s, append=log.period_s)
+    cycles = abs(fill - np.roll(fill, 1)).sum() / 2 * site.years * SECONDS_PER_YEAR / log.period_s
+    share = held_s[log.shares.argmax(axis=1) == index].sum() / log.period_s
+    stated = site.conditions[index].time_fraction
+    if abs(cycles / offloading.cycles - 1) > 0.15 or abs(share - stated) > 0.1:
+        warn(
+            f"The loading log amounts to {cycles:.0f} full cycles, with {share:.0%} of the time as "
+            f"'{offloading.between[0]}'. The closed form uses the scenario's {offloading.cycles:g} "
+            f"and {stated:.0%}, so the two describe different operations."
+        )
 
 
 def _hindcast(

@@ -54,7 +54,7 @@ def load_scenario(
         if given.assessment == "fpso":
             _check_fpso(given, details, problems)
         with problems.gather("condition"):
-            consistency.check_units(c for part in services if part for c in part.conditions)
+            consistency.check_units((c for s in services if s for c in s.conditions), given.cuts)
         if inspect and services[0]:
             inspect(services[0].conditions, details, problems)
         problems.raise_any()
@@ -119,7 +119,7 @@ def _service(
                 consistency.check_records(scenario, condition, climate)
         for detail in details:
             with problems.gather(f"detail[{detail.name}]"):
-                consistency.check_channels(detail, condition)
+                consistency.check_channels(detail, condition, scenario.cuts)
     if climate is None:
         return None
     return Service(given.name, given.years, given.at_sea_fraction, climate, conditions)

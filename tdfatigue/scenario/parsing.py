@@ -89,7 +89,7 @@ def _explain(table: type[keys.Keys], given: Any, fault: Any) -> str:
     if kind == "list_type" and isinstance(value, dict):
         return f"{place}: this is a list of tables; head each with [[{path[-1]}]]."
     if kind in ("model_type", "dict_type"):
-        return f"{place}: give a table here, such as {{ key = value }}."
+        return f"{place}: give a table here, such as {{ NAME = {value!r:.30} }}."
     return f"{place}: {fault['msg'].replace('Input', 'the value')}, but it is {value!r:.60}."
 
 

@@ -290,7 +290,14 @@ def test_a_counted_life_that_contradicts_the_verdict_is_warned_of(tmp_path):
             ),
         )
     )
-    assert results["passes"] and warned(results, "fails by Miner's sum")
+    assert results["passes"] and warned(results, "fails by Miner's sum over the counted life")
+    assert warned(results, "14610 full cycles, with 50%")
+    keys = fpso(tmp_path, detail=bracket(scf=0.7))
+    factor = 0.999 / deck(tmp_path, **keys)["damage"]
+    assert warned(
+        tf.run(scenario(tmp_path, design_fatigue_factor=factor, **keys)),
+        "unconfirmed formula, but fails",
+    )
 
 
 def test_strengthening_does_not_undo_the_past(tmp_path):

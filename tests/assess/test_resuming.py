@@ -116,7 +116,7 @@ def test_a_bad_record_is_named_and_the_work_on_the_others_is_kept(tmp_path, work
         tmp_path / "out",
     )
     text_file(tmp_path, "2.csv", "time,stress", "0,1", "0.1,oops", "0.2,1")
-    with pytest.raises(tf.InputError, match=r"record 2.csv \(Hs 2 m.*line 3"):
+    with pytest.raises(tf.InputError, match=r"2.csv \(Hs 2 m.*line 3"):
         tf.run(path, out=out)
     record_file(tmp_path, "2.csv", stress=sine(10))
     worked.clear()

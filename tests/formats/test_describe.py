@@ -27,7 +27,7 @@ def test_a_series_with_a_gap(write):
         (
             "omega_rad_s,heading_deg,amplitude\n1,90,1\n2,90,1\n",
             "transfer function",
-            "head_sea_deg, symmetry, speed_m_s, water_depth_m",
+            "head_sea_deg, symmetry, speed_m_s, water_depth_m unless deep",
         ),
         ("Hs/T,5,6\n1,1,1\n", "scatter diagram", "period"),
         (",5,6\n1,1,1\n2,1,1\n", "scatter diagram", "period"),

@@ -22,7 +22,7 @@ def split(folder, cuts, values=STRESS, time_s=TIME_S):
     for path, times, part in zip(
         paths, np.split(time_s, cuts), np.split(values, cuts), strict=True
     ):
-        tf.write_series(path, times, {"gauge": part})
+        tf.write_series(path, times, {"gauge": part}, {"gauge": "MPa"})
     return paths
 
 

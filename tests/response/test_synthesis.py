@@ -60,6 +60,20 @@ def test_what_cannot_be_synthesised():
         tf.synthesise(TRANSFER, sea, 600, time_step_s=3)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"omega_rad_s": OMEGA[::-1]},
+        {"heading_deg": CIRCLE - 180},
+        {"values": TRANSFER.values.T},
+        {"values": TRANSFER.values * np.nan},
+    ],
+)
+def test_a_transfer_function_built_by_hand_is_checked(change):
+    with pytest.raises(tf.InputError):
+        replace(TRANSFER, **change)
+
+
 def line(values, omega=(1.0, 2.0)):
     return tf.TransferFunction(np.array(omega), np.array([180.0]), np.array([values], complex))
 

@@ -10,6 +10,7 @@ import tdfatigue as tf
 from tdfatigue.errors import collect_warnings
 from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
+    WEDGE,
     WHIPPING_SHIP,
     cli,
     condition,
@@ -36,6 +37,13 @@ def with_records(folder, *rows, header="hs_m,tz_s,heading_deg,file"):
 
 
 FAULTS = {
+    "'stress' is in N and in N m": lambda f: {
+        "cuts": {"stress": {"a": 0, "b": 9}},
+        "detail": detail(x_m=3),
+        "condition": condition(
+            f, transfer={"a": transfer_file(f, unit="kN"), "b": transfer_file(f, unit="kN m")}
+        ),
+    },
     "would cancel in f_SPR2": lambda f: (
         with_records(f, "4,9,180,good.csv")
         | {"method": "comparative", "detail": detail(mean_stress_correction="swt")}
@@ -143,6 +151,23 @@ def test_what_is_not_used_is_warned_of(tmp_path):
 
 
 SLIPS = {
+    "suggests a wrong unit": lambda f: {
+        "detail": detail(stress=None, section_modulus_m3={"stress": 3.9e6})
+    },
+    "check that it is in mm": lambda f: {"detail": detail(thickness_mm=0.028)},
+    "samples to a period": lambda f: {
+        "assessment": "time-domain",
+        "condition": condition(f, natural_frequency_hz=3.4),
+    },
+    "adds nothing": lambda f: {
+        "assessment": "time-domain",
+        "detail": detail(stress={"vbm": 2e-8}),
+        "condition": WHIPPING_SHIP | {"whipping": WEDGE | {"onset_m": 90}},
+    },
+    "not the stern": lambda f: {
+        "condition": WHIPPING_SHIP | {"whipping": WEDGE | {"origin_x_m": 175}},
+        "detail": detail(stress={"vbm": 2e-8}),
+    },
     "reaching the hull's natural frequency": lambda f: {
         "assessment": "nonlinear-springing",
         "condition": condition(f, natural_frequency_hz=3.4),
