@@ -1,8 +1,7 @@
 """An FPSO: wave damage on site and before it, with loading and offloading (BKI Section 9)."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,15 +9,13 @@ from tdfatigue.assess.lifetime import count_lifetime
 from tdfatigue.assess.offloading import low_cycle_values, warn_of_few_cycles, warn_of_validity
 from tdfatigue.assess.outcome import Outcome, Part, Values
 from tdfatigue.assess.runner import Runner
-from tdfatigue.assess.screening import Screening, Trial, screen_all
+from tdfatigue.assess.screening import Trial, screen_all
 from tdfatigue.assess.spectral import rule_estimator, spectral_part
 from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
-from tdfatigue.constants import Array
+from tdfatigue.assess.two_bands import TwoBands
 from tdfatigue.errors import warn
-from tdfatigue.fatigue.estimators import Moments
-from tdfatigue.fatigue.long_term import RangeDistribution
 from tdfatigue.fatigue.low_cycle import combined_damage
-from tdfatigue.scenario.model import Condition, Detail, Model
+from tdfatigue.scenario.model import Detail, Model
 
 # BKI 9/B's closed forms for two bands, as estimators
 _TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narrow-band"}
@@ -27,7 +24,7 @@ _TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narr
 def assess(model: Model, runner: Runner) -> Outcome:
     site, estimator = model.service, rule_estimator(model)
     warn_of_few_cycles(model)
-    bands = {c.name: _TwoBands(model, c) for c in site.conditions if c.responses}
+    bands = {c.name: TwoBands(model, c) for c in site.conditions if c.responses}
     compared = any(condition.low_frequency for condition in site.conditions)
     methods: dict[str, list[Part]] = {}
     if len(bands) == len(site.conditions):
@@ -45,8 +42,8 @@ def assess(model: Model, runner: Runner) -> Outcome:
         methods["time-domain"] = [counted_part(model, entry) for entry in counted]
     parts = methods["dual-narrow-band" if model.method == "spectral" else str(model.method)]
     if "time-domain" in methods:
-        pairs_ = zip(parts, methods["time-domain"], strict=True)
-        parts = [replace(part, counted=twin.counted) for part, twin in pairs_]
+        twins = zip(parts, methods["time-domain"], strict=True)
+        parts = [replace(part, counted=twin.counted) for part, twin in twins]
     phases = [(phase, screen_all(phase, model.details)) for phase in model.phases]
     lifetime = count_lifetime(model, runner) if model.history else None
 
@@ -141,49 +138,3 @@ def years_on_site(values: Values, design_years: float, limit: float) -> float:
     if past:
         lives = brentq(lambda n: combined_damage(n * low, past + n * high) - limit, 0, 2 * lives)
     return float(design_years * lives)
-
-
-class _TwoBands:
-    """A condition's wave-frequency stress, and the low-frequency stress that goes with it."""
-
-    def __init__(self, model: Model, condition: Condition) -> None:
-        self.condition, self._details = condition, model.details
-        self.waves = Screening(model.service, condition, model.details)
-        self._probability = model.service.climate.probability
-        self._slow = {}
-        for channel, motions in condition.low_frequency.items():
-            moment: Callable[..., float] = cache(lambda motion, n: motion.spectrum.moment(n))
-            self._slow[channel] = Moments(
-                {n: np.array([moment(motion, n) for motion in motions]) for n in self.waves.orders}
-            )
-
-    def _moments(self, detail: Detail) -> tuple[Moments, Moments | None]:
-        """Of both bands together, and of the slow one."""
-        waves = self.waves.moments(detail.weights)
-        for channel, moments in self._slow.items():
-            if channel in detail.weights:
-                slow = moments.scaled(detail.weights[channel])
-                return waves + slow, slow
-        return waves, None
-
-    def distribution(self, detail: Detail) -> RangeDistribution:
-        moments, _ = self._moments(detail)
-        shares = self._probability * moments.crossing_rate_hz
-        return RangeDistribution(moments.deviation, shares)
-
-    def part(self, estimator: str, waves_alone: Part) -> Part:
-        def columns(index: int, trial: Trial) -> dict[str, Array]:
-            detail = self._details[index]
-            both, slow = self._moments(detail)
-            if slow is None:
-                return waves_alone.columns(index, trial)
-            return {
-                "damage": self.waves.damage_of(both, slow, detail, estimator, trial),
-                "standard_deviation_mpa": both.deviation,
-                "crossing_rate_hz": both.crossing_rate_hz,
-            }
-
-        def damage(index: int, trial: Trial) -> Values:
-            return {"damage": float(columns(index, trial)["damage"].sum())}
-
-        return Part(self.condition, damage, columns)

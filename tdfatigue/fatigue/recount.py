@@ -14,7 +14,10 @@ def fatpack_count(series: Array, residue: str) -> tuple[Array, Array, Array]:
 
     if np.ptp(series) == 0:
         return np.empty(0), np.empty(0), np.empty(0)
-    reversals, _ = fatpack.find_reversals(series, k=_CLASSES)
+    try:
+        reversals, _ = fatpack.find_reversals(series, k=_CLASSES)
+    except IndexError:  # fatpack's answer to a series that never turns
+        reversals = series[[0, -1]]
     closed, left = fatpack.find_rainflow_cycles(reversals)
     pairs, share = np.empty((0, 2)), 1.0
     if residue == "half":

@@ -100,12 +100,10 @@ def count_files(
                 plots = exhibits.record_plots(even, twin, step_s, low_pass_hz)
                 plots["record"]["time_s"] += time_s[0]
                 widest = np.ptp(values)
-        content = {
+        content: Values = {
             "format": FORMAT,
             "channel": name,
             "unit": series.unit(name),
-        }
-        content |= {
             "scale": scale,
             "samples": samples,
             "duration_s": clock.duration_s,
@@ -114,7 +112,9 @@ def count_files(
             "settings": {key: value for key, value in settings.items() if value is not None},
         }
         for suffix, stream in streams.items():
-            content |= {key + suffix: value for key, value in stream.finish().items()}
+            # Both equivalent ranges are for the same number of cycles, so that they compare.
+            totals = stream.finish(content.get("cycle_count"))
+            content |= {key + suffix: value for key, value in totals.items()}
             for label, period in periods.items() if found else ():
                 period[f"damage{suffix}"] = stream.damage[label]
         content |= {"periods": list(periods.values()), **gauge.finish()}

@@ -63,9 +63,10 @@ class Stream:
         self._counter.feed(self._filter.feed(values) if self._filter else values)
         self._add(self._counter.take_closed())
 
-    def finish(self) -> Values:
+    def finish(self, reference_cycles: float | None = None) -> Values:
+        """The equivalent range acts `reference_cycles` times; by default, as often as counted."""
         self._end_stretch()
-        mean_power = self._power_sum / self._cycle_count if self._cycle_count else 0.0
+        mean_power = self._power_sum / (reference_cycles or self._cycle_count or 1)
         return {
             "cycle_count": self._cycle_count,
             "max_range": self.max_range,

@@ -212,7 +212,7 @@ def verdict(results: Mapping[str, Any]) -> str:
     elif failing:
         subject = f"FAIL: {failing} of {len(details)} details {'fall' if failing > 1 else 'falls'}"
     else:
-        subject = f"PASS: all {len(details)} details meet"
+        subject = "PASS: every detail meets"
     return f"{subject}{' short of' if failing else ''} the design life of {life}"
 
 

@@ -213,7 +213,7 @@ class Condition(Speed):
     name: Name
     time_fraction: Share | None = None
     water_depth_m: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
-    natural_frequency_hz: Positive | None = None
+    natural_frequency_hz: Annotated[float, Field(ge=0.05)] | None = None
     low_pass_hz: Positive | None = None
     damping_ratio: Annotated[float, Field(ge=0.002, lt=1)] | None = None
     amplify: list[str] | None = None

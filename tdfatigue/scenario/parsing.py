@@ -15,7 +15,7 @@ from tdfatigue.scenario import keys
 Checked = TypeVar("Checked", bound=keys.Keys)
 
 # A quoted string that ends in a file extension
-_PATH = re.compile(r'"[^"\n]*\\[^"\n]*\.[A-Za-z0-9]{1,5}"')
+_PATH = re.compile(r'"[^"\n\\]*\\[^"\n]*\.[A-Za-z0-9]{1,5}"')
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -26,7 +26,8 @@ def parse_toml(text: str) -> dict[str, Any]:
 
     def as_path(match: re.Match[str]) -> str:
         written = match.group()
-        return written if "\\\\" in written[3:] else written.replace("\\", "\\\\")
+        escaped = "\\\\" in written[3:] or "\\" not in re.sub(r"\\u[0-9a-fA-F]{4}", "", written)
+        return written if escaped else written.replace("\\", "\\\\")
 
     try:
         return tomllib.loads(_PATH.sub(as_path, text))

@@ -126,8 +126,16 @@ def test_results_outlive_later_counts():
 
 
 @pytest.mark.parametrize("residue", ["half", "repeat", "discard"])
-def test_fatpack_recount_agrees(residue):
-    values = np.random.default_rng(2).normal(size=3000)
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.random.default_rng(2).normal(size=3000),
+        np.arange(5.0),
+        np.array([0.0, 5, 1]),
+        np.array([1.0, 2]),
+    ],
+)
+def test_fatpack_recount_agrees(residue, values):
     ranges, _, counts = fatpack_count(values, residue)
     ours = tf.count_cycles(values, residue)
     assert counts @ ranges**3 == pytest.approx(ours.count @ ours.range**3, rel=1e-5)

@@ -201,7 +201,14 @@ def test_a_likely_slip_is_warned_of(tmp_path, words):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])
 @pytest.mark.parametrize(
-    "written", [r'"new\table.csv"', r'"new\\table.csv"', r"'New\TABLE.csv'", r'".\new\table.csv"']
+    "written",
+    [
+        r'"new/t\u0061ble.csv"',
+        r'"new\table.csv"',
+        r'"new\\table.csv"',
+        r"'New\TABLE.csv'",
+        r'".\new\table.csv"',
+    ],
 )
 def test_a_scenario_saved_on_windows(tmp_path, encoding, written):
     path = scenario(tmp_path)
