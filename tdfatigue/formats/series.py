@@ -74,6 +74,7 @@ class Series:
     facts: dict[str, str] = field(repr=False)
     _record: _Record = field(repr=False)
     _rows: range = field(repr=False)
+    _converted: dict[int, Array] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -82,11 +83,20 @@ class Series:
         return any(id(one) in self._record.values for one in matching(name, self._record.channels))
 
     def __getitem__(self, name: str) -> Array:
-        channel, rows = self._channel(name), self._rows
+        channel = self._channel(name)
+        if id(channel) not in self._converted:
+            self._converted[id(channel)] = self._convert(channel)
+        return self._converted[id(channel)]
+
+    def _convert(self, channel: Channel) -> Array:
+        rows = self._rows
         factor, _ = self._record.conversion(channel)
         raw = self._record.values[id(channel)]()[rows.start : rows.stop]
-        with np.errstate(all="ignore"):
-            values = np.multiply(raw, factor, dtype=float)
+        # These rows are this series' alone, so a large file need not be copied once more.
+        values = np.require(raw, float, ["C_CONTIGUOUS", "WRITEABLE", "ENSUREARRAY"])
+        if factor != 1:
+            with np.errstate(all="ignore"):
+                values *= factor
         if not np.isfinite(values).all():
             row = rows[int(np.argmin(np.isfinite(values)))]
             fault = (

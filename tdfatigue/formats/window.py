@@ -59,8 +59,9 @@ def timed_pieces(
         return source.place(row) if source.place else f"{path}, sample {row}"
 
     usable = (stamps.values > -_LARGEST_STAMP) & (stamps.values < _LARGEST_STAMP)
-    time_s = np.where(usable, stamps.values, np.nan)
-    time_s *= stamps.unit_s
+    time_s = _seconds(
+        stamps.values if usable.all() else np.where(usable, stamps.values, np.nan), stamps
+    )
     low, high = -math.inf if start_s is None else start_s, math.inf if end_s is None else end_s
     if not low < high:
         raise InputError(f"{path}: the window from {low:g} to {high:g} s must end after it starts.")
@@ -82,7 +83,8 @@ def timed_pieces(
     with located(str(path)):
         found = [one for a, b in runs for one in stretches(stamps.values[a:b], a)]
     _check_step(path, found, stamps.unit_s, time_step_s)
-    _check_reach(path, time_s[inside], start_s, end_s)
+    if start_s is not None or end_s is not None:
+        _check_reach(path, time_s[inside], start_s, end_s)
     pieces: list[Piece] = []
     for stretch in found:
         row = stretch.first
@@ -95,8 +97,13 @@ def timed_pieces(
             range(row, row + len(stretch.time)),
             stretch.step and stretch.step * stamps.unit_s,
         )
-        pieces.append(Piece(rows, stretch.time * stamps.unit_s, step_s, stamps.start, facts))
+        pieces.append(Piece(rows, _seconds(stretch.time, stamps), step_s, stamps.start, facts))
     return pieces
+
+
+def _seconds(time: Array, stamps: Stamps) -> Array:
+    """Copied only if need be, as copies are a good part of reading a large file."""
+    return np.ascontiguousarray(time if stamps.unit_s == 1 else time * stamps.unit_s, float)
 
 
 def _unknown_within(time_s: Array, low: float, high: float) -> list[int]:

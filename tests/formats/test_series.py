@@ -272,3 +272,9 @@ def test_whole_numbers_either_side_of_a_comma(write):
     assert read_series(write("Force, kN\n0,5\n1,25\n"))["force"].tolist() == [500, 1250]
     with pytest.raises(InputError, match="Give each sample a row"):
         read_series(write("1.5," * 60_000))
+
+
+def test_a_channel_is_converted_once_however_often_it_is_asked_for(tmp_path):
+    np.savez(tmp_path / "run.npz", time=[0.0, 1, 2, 3, 7, 8], load=np.ones(6))
+    pieces = read_pieces(tmp_path / "run.npz", units={"load": "kN"})
+    assert [piece[name].sum() for name in ("load", "LOAD") for piece in pieces] == [4e3, 2e3] * 2
