@@ -7,16 +7,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tdfatigue.assess.assessment import assess
 from tdfatigue.assess.imported import mean_step_s, read_record
-from tdfatigue.assess.planning import plan_tables
 from tdfatigue.assess.results import Results
 from tdfatigue.assess.runner import Progress, open_runner
 from tdfatigue.errors import Problems, collect_warnings
 from tdfatigue.formats.series import Series
 from tdfatigue.formats.writers import write_csv
 from tdfatigue.report.copying import copy_without_loss
-from tdfatigue.report.folder import OutputFolder
 from tdfatigue.response.filters import check_cutoff
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.scenario.model import Condition, Detail
@@ -37,6 +34,10 @@ def run(
     """
     with collect_warnings() as warnings, ExitStack() as stack:
         model, folder = load_scenario(Path(scenario)), None
+        # Not before the scenario is read, so that its errors come at once
+        from tdfatigue.assess.assessment import assess
+        from tdfatigue.report.folder import OutputFolder
+
         if out is not None:
             folder = stack.enter_context(OutputFolder.open(Path(out), model.inputs.checksums))
         with open_runner(workers, scheduler, folder.store if folder else None, progress) as runner:
@@ -75,6 +76,8 @@ def _check_piece(piece: Series, condition: Condition, details: Sequence[Detail])
 
 def plan(scenario: Path, out: Path) -> list[tuple[str, Path, int]]:
     """Write each condition's plan. Returns its name, its records.csv and the runs in that."""
+    from tdfatigue.assess.planning import plan_tables
+
     model, written = load_scenario(scenario, with_records=False), []
     with TemporaryDirectory() as scratch:
         staged = Path(scratch)

@@ -69,7 +69,7 @@ def frequency_shortfalls(omega_rad_s: Array, rules: Rules) -> Iterator[str]:
 
 
 def heading_shortfalls(heading_deg: Array, rules: Rules) -> Iterator[str]:
-    step = heading_gaps(np.unique(heading_deg)).max()
+    step = heading_gaps(np.sort(heading_deg)).max()
     if step > WIDEST_HEADING_STEP_DEG + 1e-3:
         yield (
             f"has a heading step of {step:g} deg; {rules.clause} asks {WIDEST_HEADING_STEP_DEG:g} "
