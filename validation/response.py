@@ -20,7 +20,7 @@ _DURATION_S, _TIME_STEP_S, _SEED = 10800.0, 0.025, 1
 _CHECKED = slice(None, None, 431)
 _TIME_S = (np.arange(round(_DURATION_S / _TIME_STEP_S)) * _TIME_STEP_S)[_CHECKED]
 # A stress error of this share of the deviation moves the damage by well under 0.1 %.
-_EXACT = 1e-4
+_EXACT = 1e-5
 # Short-crested from the quarter, so that the ship meets some waves and overtakes others.
 _SEA = tf.SeaState(hs_m=4, tz_s=7, heading_deg=60)
 _ISSC_MODEL = ScreeningHull(
