@@ -7,16 +7,17 @@ from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tdfatigue.assess.imported import mean_step_s, read_record
+from tdfatigue.assess.imported import read_record
 from tdfatigue.assess.results import Results
 from tdfatigue.assess.runner import Progress, open_runner
 from tdfatigue.errors import Problems, collect_warnings
+from tdfatigue.formats.sampling import mean_step_s
 from tdfatigue.formats.series import Series
 from tdfatigue.formats.writers import write_csv
 from tdfatigue.report.copying import copy_without_loss
 from tdfatigue.response.filters import check_cutoff
 from tdfatigue.scenario.loading import load_scenario
-from tdfatigue.scenario.model import Condition, Detail
+from tdfatigue.scenario.model import Condition, Detail, used_channels
 
 
 def run(
@@ -65,7 +66,7 @@ def check(scenario: Path) -> None:
 
 def _check_piece(piece: Series, condition: Condition, details: Sequence[Detail]) -> None:
     problems = Problems()
-    for name in dict.fromkeys(name for detail in details for name in detail.channels):
+    for name in used_channels(details):
         with problems.gather():
             piece[name]
     if condition.rigid_reference == "low-pass" and condition.low_pass_hz:

@@ -9,7 +9,7 @@ from tdfatigue.assess.lifetime import count_lifetime
 from tdfatigue.assess.offloading import low_cycle_values, warn_of_few_cycles, warn_of_validity
 from tdfatigue.assess.outcome import Outcome, Part, Values
 from tdfatigue.assess.runner import Runner
-from tdfatigue.assess.screening import Trial, screen_all
+from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.assess.spectral import rule_estimator, spectral_part
 from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
 from tdfatigue.assess.two_bands import TwoBands
@@ -24,7 +24,8 @@ _TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narr
 def assess(model: Model, runner: Runner) -> Outcome:
     site, estimator = model.service, rule_estimator(model)
     warn_of_few_cycles(model)
-    bands = {c.name: TwoBands(model, c) for c in site.conditions if c.responses}
+    screenings = {c.name: Screening(site, c, model.details) for c in site.conditions}
+    bands = {c.name: TwoBands(model, c, screenings[c.name]) for c in site.conditions if c.responses}
     compared = any(condition.low_frequency for condition in site.conditions)
     methods: dict[str, list[Part]] = {}
     if len(bands) == len(site.conditions):
@@ -39,7 +40,9 @@ def assess(model: Model, runner: Runner) -> Outcome:
     settings: Values = {}
     if compared or model.method == "time-domain":
         counted, interval, settings = count_every_sea_state(model, runner)
-        methods["time-domain"] = [counted_part(model, entry) for entry in counted]
+        methods["time-domain"] = [
+            counted_part(model, entry, screenings[entry.condition.name]) for entry in counted
+        ]
     parts = methods["dual-narrow-band" if model.method == "spectral" else str(model.method)]
     if "time-domain" in methods:
         twins = zip(parts, methods["time-domain"], strict=True)
@@ -88,14 +91,14 @@ def assess(model: Model, runner: Runner) -> Outcome:
                 values, site.years, 1 / detail.design_fatigue_factor
             ),
         }
-        totals = {
-            name: sum(part.damage(index, trial)["damage"] for part in entries)
-            for name, entries in methods.items()
-        }
+
+        def total(method: str) -> float:
+            return sum(part.damage(index, trial)["damage"] for part in methods[method])
+
         if compared:
-            more["high_cycle_estimates"] = totals
+            more["high_cycle_estimates"] = {name: total(name) for name in methods}
         if interval:
-            more["high_cycle_interval"] = interval(index, totals["time-domain"])
+            more["high_cycle_interval"] = interval(index, total("time-domain"))
         if lifetime:
             more["lifetime"] = lifetime.values(index)
             _compare_with_life(detail, values, more["lifetime"]["damage"])
@@ -128,13 +131,13 @@ def years_on_site(values: Values, design_years: float, limit: float) -> float:
     The site's two damages grow in proportion to time, on top of the past's. Without a past, the
     formula grows in proportion too, and this is the design life times `limit` over the damage.
     """
-    from scipy.optimize import brentq
-
     low, high = values["low_cycle_damage"], values["high_cycle_damage"]
     past, alone = values.get("past_damage", 0.0), combined_damage(low, high)
     if past >= limit or not alone:
         return 0.0 if past >= limit else np.inf
     lives = limit / alone
     if past:
+        from scipy.optimize import brentq
+
         lives = brentq(lambda n: combined_damage(n * low, past + n * high) - limit, 0, 2 * lives)
     return float(design_years * lives)

@@ -7,12 +7,13 @@ import numpy as np
 from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Stress
 from tdfatigue.assess.slow_series import slow_series
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, warn
+from tdfatigue.errors import InputError
+from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
 from tdfatigue.formats.series import Series, read_pieces, read_series
 from tdfatigue.response.filters import low_pass
 from tdfatigue.response.local_loads import wetted_pressure, wetting_factor
 from tdfatigue.scenario.inputs import checksum
-from tdfatigue.scenario.model import Detail, ImportedRecord, RecordFile
+from tdfatigue.scenario.model import Detail, ImportedRecord, RecordFile, used_channels
 
 # Details per matrix product: enough to read the channels seldom, and few enough to stay small.
 _DETAILS_AT_ONCE = 8
@@ -31,9 +32,8 @@ def read_record(
     source: ImportedRecord, file: RecordFile, details: Sequence[Detail]
 ) -> list[Series]:
     """The record's unbroken pieces, with the channels that the details use."""
-    channels = list(dict.fromkeys(name for detail in details for name in detail.channels))
     options = source.reading.model_dump(exclude={"file", "short_crested", "unit", "pieces"})
-    options |= {"channels": channels, "units": source.reading.unit}
+    options |= {"channels": used_channels(details), "units": source.reading.unit}
     options |= {"start_s": source.start_s, "end_s": source.end_s}
     read = read_pieces if source.reading.pieces else read_series
     found = read(file.path, **options)
@@ -46,24 +46,6 @@ def read_record(
     if not pieces:
         raise InputError(f"{file.path.name} has fewer than two samples; check start_s and end_s.")
     return pieces
-
-
-def mean_step_s(series: Series) -> float:
-    assert series.time_s is not None
-    return float(series.time_s[-1] - series.time_s[0]) / (len(series) - 1)
-
-
-def evenly_sampled(series: Series, values: Array) -> Array:
-    """`values` at the series' mean time step, which is what the filter needs."""
-    assert series.time_s is not None
-    if series.time_step_s is not None:
-        return values
-    warn(
-        f"{series.path.name} has a variable time step. It is counted as it is, and resampled "
-        f"linearly at {mean_step_s(series):.4g} s for the filter and the spectrum."
-    )
-    even_s = np.linspace(series.time_s[0], series.time_s[-1], len(series))
-    return np.interp(even_s, series.time_s, values)
 
 
 def _piece(

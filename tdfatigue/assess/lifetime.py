@@ -106,7 +106,7 @@ def split_damage(detail: Detail, range_mpa: Array, gate_mpa: float) -> Array:
     Every range takes the plasticity correction. It goes on the low-cycle curve where that is
     valid, above 533.6 MPa, and otherwise on the detail's own.
     """
-    steel, elastic = str(detail.given.steel), range_mpa * detail.factors.get("net_scantlings", 1)
+    steel, elastic = str(detail.given.steel), range_mpa * detail.net_scantling_factor
     k_e = low_cycle.plasticity_factor(elastic, steel)
     large = k_e * elastic > low_cycle.VALID_RANGE_MPA[0]
     high = mixed_cycle_damage(detail.curves, k_e * range_mpa * detail.factor)
@@ -191,7 +191,7 @@ def _count_life(
         split = split_damage(detail, cycles.range, gate_mpa) * cycles.count[:, None]
         growth[index, point] += split.sum(axis=0)
         spanning[index] += split[cycles.start // width != cycles.end // width].sum()
-        largest = cycles.range.max(initial=0) * detail.factors.get("net_scantlings", 1)
+        largest = cycles.range.max(initial=0) * detail.net_scantling_factor
         pseudo_mpa = largest * low_cycle.plasticity_factor(largest, str(detail.given.steel))
         if pseudo_mpa > low_cycle.VALID_RANGE_MPA[1]:
             warn(f"Detail '{detail.name}' has counted ranges above the low-cycle curve's validity.")

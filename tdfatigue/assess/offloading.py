@@ -23,7 +23,7 @@ def low_cycle_values(
     offloading, given = model.given.offloading, detail.given
     assert offloading
     assert given.steel
-    factor = trial.stress_factor * detail.factors.get("net_scantlings", 1.0)
+    factor = trial.stress_factor * detail.net_scantling_factor
     waves = low_cycle.WAVE_CYCLES_PER_YEAR * model.service.years / (2 * offloading.cycles)
     ends = {}
     for condition in model.service.conditions:

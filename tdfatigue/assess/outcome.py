@@ -18,14 +18,14 @@ Values = dict[str, Any]
 class Part:
     """One condition's share of an assessment. Its functions take the number of a detail.
 
-    `damage` gives the result keys that lead to the key "damage", `describe` the further ones, and
-    `columns` those of the sea-state table, which begin with "damage".
+    `damage` gives the result keys that lead to the key "damage", `describe` adds further ones to
+    them, and `columns` gives those of the sea-state table, which begin with "damage".
     """
 
     condition: Condition
     damage: Callable[[int, Trial], Values]
     columns: Callable[[int, Trial], dict[str, Array]]
-    describe: Callable[[int, Trial], Values] = lambda detail, trial: {}
+    describe: Callable[[int, Trial, Values], Values] = lambda detail, trial, values: {}
     counted: Counted | None = None
 
 

@@ -103,8 +103,8 @@ def _condition(
             "damage_direct_recorded": direct_recorded,
         } | ({"rule_damage": d_rule} if detail.given.rule_damage else {})
 
-    def describe(index: int, trial: Trial) -> Values:
-        values, asked = damage(index, trial), model.given.simulation.cumulative_contribution
+    def describe(index: int, trial: Trial, values: Values) -> Values:
+        asked = model.given.simulation.cumulative_contribution
         if values["f_as"] is not None and values["f_as"] < asked - 1e-9:
             warn(
                 f"Condition '{condition.name}': the recorded sea states hold less than the "

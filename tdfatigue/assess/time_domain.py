@@ -12,7 +12,7 @@ from tdfatigue.assess.interval import relative_half_widths
 from tdfatigue.assess.job import RIGID
 from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient
 from tdfatigue.assess.runner import Runner
-from tdfatigue.assess.screening import Screening, Trial, screen_all
+from tdfatigue.assess.screening import Screening, Trial
 from tdfatigue.assess.spectral import rule_estimator, weibull_values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
@@ -23,8 +23,8 @@ from tdfatigue.scenario.model import Model
 def assess(model: Model, runner: Runner) -> Outcome:
     conditions = model.service.conditions
     counted, interval, settings = count_every_sea_state(model, runner)
-    screenings = screen_all(model.service, model.details)
-    estimators = [*ONE_BAND] if len(screenings) == len(conditions) else []
+    screenings = [Screening(model.service, condition, model.details) for condition in conditions]
+    estimators = [*ONE_BAND] if all(condition.responses for condition in conditions) else []
     if estimators and all(condition.low_pass_hz for condition in conditions):
         estimators += TWO_BAND
     shortcut = None
@@ -49,7 +49,10 @@ def assess(model: Model, runner: Runner) -> Outcome:
             more["shortcut"] = _shortcut(shortcut.parts, index, trial, damage)
         return more
 
-    parts = [counted_part(model, entry, estimators) for entry in counted]
+    parts = [
+        counted_part(model, entry, screening, estimators)
+        for entry, screening in zip(counted, screenings, strict=True)
+    ]
     return Outcome(parts, rule_estimator(model), describe=describe, settings=settings)
 
 
@@ -87,9 +90,10 @@ def count_every_sea_state(
     return counted, interval, {"realisations": realisations}
 
 
-def counted_part(model: Model, counted: Counted, estimators: Sequence[str] = ()) -> Part:
+def counted_part(
+    model: Model, counted: Counted, screening: Screening, estimators: Sequence[str] = ()
+) -> Part:
     condition = counted.condition
-    screening = Screening(model.service, condition, model.details)
 
     def damage(index: int, trial: Trial) -> Values:
         found = counted.damage(index, trial=trial)
@@ -104,8 +108,8 @@ def counted_part(model: Model, counted: Counted, estimators: Sequence[str] = ())
             )
         return {"damage": quotient(found, f_as) or 0.0, "f_as": f_as}
 
-    def describe(index: int, trial: Trial) -> Values:
-        detail, whole = model.details[index], damage(index, trial)["damage"]
+    def describe(index: int, trial: Trial, found: Values) -> Values:
+        detail, whole = model.details[index], found["damage"]
         values = damage_sources(counted, index, whole)
         if RIGID in counted.job.variants:
             rigid, total = counted.damage(index, RIGID), counted.damage(index)

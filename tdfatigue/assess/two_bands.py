@@ -16,9 +16,9 @@ from tdfatigue.scenario.model import Condition, Detail, Model
 class TwoBands:
     """A condition's wave-frequency stress, and the low-frequency stress that goes with it."""
 
-    def __init__(self, model: Model, condition: Condition) -> None:
+    def __init__(self, model: Model, condition: Condition, waves: Screening) -> None:
         self.condition, self._details = condition, model.details
-        self.waves = Screening(model.service, condition, model.details)
+        self.waves = waves
         self._probability = model.service.climate.probability
         self._slow = {}
         for channel, motions in condition.low_frequency.items():

@@ -20,6 +20,9 @@ def judge(model: Model, outcome: Outcome, index: int) -> Values:
         conditions = [part.damage(index, trial) for part in outcome.parts]
         return outcome.combine(index, trial, conditions), conditions
 
+    def damage_at(stress_factor: float) -> float:
+        return float(evaluate(Trial(stress_factor))[0]["damage"])
+
     trial, (own, conditions) = AS_GIVEN, evaluate(AS_GIVEN)
     plain = own["damage"]
     if not math.isfinite(plain):
@@ -32,7 +35,7 @@ def judge(model: Model, outcome: Outcome, index: int) -> Values:
             "Weights are in MPa per N or N m, and section moduli in m3."
         )
     limit, credit = 1 / detail.design_fatigue_factor, detail.given.weld_improvement_factor
-    factor = _factor_for(limit, plain, lambda f: evaluate(Trial(f))[0]["damage"])
+    factor = _factor_for(limit, plain, damage_at)
     improvement: Values = {}
     if credit > 1:
         needed_years = life_needed_for_improvement(model.given.rules, years)
@@ -42,14 +45,12 @@ def judge(model: Model, outcome: Outcome, index: int) -> Values:
         improvement = {"damage_without_improvement": plain, "improvement_credit": trial.life_factor}
         if factor:
             # With the credit, the stress may rise until it fails or until the credit is lost.
-            lost = _factor_for(
-                years / needed_years, plain, lambda f: evaluate(Trial(f))[0]["damage"]
-            )
+            lost = _factor_for(years / needed_years, plain, damage_at)
             fails = _factor_for(limit, plain, lambda f: evaluate(Trial(f, credit))[0]["damage"])
             factor = max(factor, min(lost or 0, fails or 0))
 
     for part, values in zip(outcome.parts, conditions, strict=True):
-        values |= part.describe(index, trial)
+        values |= part.describe(index, trial, values)
     damage = own["damage"]
     values = {
         "damage": damage,

@@ -107,7 +107,7 @@ def estimate_transfer(
     with reporting():
         from dataclasses import replace
 
-        from tdfatigue.assess.imported import evenly_sampled, mean_step_s
+        from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
         from tdfatigue.formats.series import read_series
         from tdfatigue.formats.writers import write_transfer
         from tdfatigue.response import estimation

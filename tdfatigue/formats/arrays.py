@@ -15,10 +15,15 @@ from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import split_label
-from tdfatigue.formats.source import Channel, Source, loaded, matrix_channels, with_clocks
+from tdfatigue.formats.source import (
+    MOST_MATRIX_CHANNELS,
+    Channel,
+    Source,
+    loaded,
+    matrix_channels,
+    with_clocks,
+)
 from tdfatigue.formats.text import reading
-
-_MOST_COLUMNS = 1000
 
 
 def npy_source(path: Path) -> Source:
@@ -128,7 +133,7 @@ def _source(path: Path, kind: str, arrays: dict[str, Array]) -> Source:
             elif (
                 values.ndim == 2
                 and values.dtype.kind in "fiu"
-                and 0 < min(values.shape) <= _MOST_COLUMNS
+                and 0 < min(values.shape) <= MOST_MATRIX_CHANNELS
             ):
                 channels += matrix_channels(path, name, values)
     return Source(with_clocks(path, [one for one in channels if one.size], dated), {"format": kind})

@@ -120,3 +120,10 @@ def complaint(cell: str) -> str:
     if is_number(cell) and not any(map(math.isinf, readings(cell))):
         return f"'{cell}' has another decimal mark than the rest of its column. Correct it"
     return f"'{cell[:60]}' is not a finite number. Write a plain number there"
+
+
+def finite_numbers(values: Array, cells: list[str], place: Callable[[int], str]) -> Array:
+    """The values parsed from `cells`, or an error at the first that is not finite."""
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        raise InputError(f"{place(index)}: {complaint(cells[index])}.")
+    return values

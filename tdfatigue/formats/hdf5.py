@@ -12,11 +12,17 @@ from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import bare_unit, split_label
-from tdfatigue.formats.source import Channel, Source, even_clock, matrix_channels, with_clocks
+from tdfatigue.formats.source import (
+    MOST_MATRIX_CHANNELS,
+    Channel,
+    Source,
+    even_clock,
+    matrix_channels,
+    with_clocks,
+)
 from tdfatigue.formats.text import reading
 
 _KIND = "HDF5"
-_MOST_COLUMNS = 1000
 
 
 @contextmanager
@@ -62,7 +68,7 @@ def _channels(path: Path, name: str, dataset: Any) -> list[Channel]:
     load = partial(_load, path, name, dataset)
     if len(shape) == 2:
         # Outside MATLAB, nothing says that a matrix holds series: SIMA's are envelopes.
-        wanted = matlab_class and min(shape) <= _MOST_COLUMNS
+        wanted = matlab_class and min(shape) <= MOST_MATRIX_CHANNELS
         return matrix_channels(path, name, load().reshape(shape).T) if wanted else []
     group, slash, leaf = name.rpartition("/")
     leaf, unit = split_label(leaf)

@@ -9,7 +9,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.cells import complaint, is_number, parse_numbers
+from tdfatigue.formats.cells import finite_numbers, is_number, parse_numbers
 from tdfatigue.formats.delimited import split_line
 from tdfatigue.formats.tabulated import Tabulated, rigid_symmetry
 from tdfatigue.formats.text import read_decoded
@@ -129,7 +129,4 @@ def _rows(path: Path, rows: list[tuple[int, str]], width: int, what: str) -> tup
 
 
 def _numbers(cells: list[str], place: Callable[[int], str]) -> Array:
-    values = parse_numbers(cells, place, ".", " ")
-    for index in np.flatnonzero(~np.isfinite(values)).tolist():
-        raise InputError(f"{place(index)}: {complaint(cells[index])}.")
-    return values
+    return finite_numbers(parse_numbers(cells, place, ".", " "), cells, place)

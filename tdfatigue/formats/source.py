@@ -12,6 +12,9 @@ from tdfatigue.formats.dates import since_first
 from tdfatigue.formats.names import key, time_name
 from tdfatigue.formats.timebase import Stamps, numeric_stamps
 
+# An array that is wider than this both ways is not taken for series.
+MOST_MATRIX_CHANNELS = 1000
+
 
 @dataclass(frozen=True)
 class Clock:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.cells import complaint, is_missing, is_number
+from tdfatigue.formats.cells import finite_numbers, is_missing, is_number
 from tdfatigue.formats.grid import Grid
 from tdfatigue.formats.matrix import Matrix, find_matrix
 from tdfatigue.formats.names import key, split_label
@@ -252,23 +252,17 @@ def _labels(grid: Grid, cells: list[str], place: Callable[[int], str]) -> tuple[
     units = {spelling(match[2]) for match in matches if match and match[2]}
     if len(units) > 1:
         raise InputError(f"{place(0)}: the labels mix {' and '.join(sorted(units))}. Use one unit.")
-    return _finite(grid.numbers(numbers, place), cells, place), units.pop() if units else ""
+    return finite_numbers(grid.numbers(numbers, place), cells, place), units.pop() if units else ""
 
 
 def _entries(grid: Grid, cells: list[str], place: Callable[[int], str]) -> Array:
     """Complex values if any is written as one, and otherwise amplitudes."""
     if not any(_COMPLEX.fullmatch(cell) for cell in cells):
-        amplitudes = _finite(grid.numbers(cells, place), cells, place)
+        amplitudes = finite_numbers(grid.numbers(cells, place), cells, place)
         _refuse_negative(amplitudes, place)
         return amplitudes
     values = np.full(len(cells), np.nan, complex)
     for index, cell in enumerate(cells):
         with suppress(ValueError):
             values[index] = complex(cell.replace(" ", "").replace(",", ".").replace("i", "j"))
-    return _finite(values, cells, place)
-
-
-def _finite(values: Array, cells: list[str], place: Callable[[int], str]) -> Array:
-    for index in np.flatnonzero(~np.isfinite(values)).tolist():
-        raise InputError(f"{place(index)}: {complaint(cells[index])}.")
-    return values
+    return finite_numbers(values, cells, place)

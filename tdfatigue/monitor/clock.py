@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from tdfatigue.assess.imported import mean_step_s
 from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
+from tdfatigue.formats.sampling import mean_step_s
 from tdfatigue.formats.series import Series
 
 

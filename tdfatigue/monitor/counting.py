@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from tdfatigue.assess import exhibits
-from tdfatigue.assess.imported import evenly_sampled, mean_step_s
 from tdfatigue.assess.outcome import Values
 from tdfatigue.assess.results import FORMAT, Results, plain
 from tdfatigue.errors import InputError, collect_warnings, require_positive, warn
@@ -18,18 +17,18 @@ from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.cycles import join_cycles
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
+from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
 from tdfatigue.formats.series import Series, read_pieces, read_series, stated_unit
+from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.units import convert_unit
 from tdfatigue.monitor.clock import Clock, label_periods
 from tdfatigue.monitor.gauge import Gauge
 from tdfatigue.monitor.stream import Stream
 from tdfatigue.response.filters import low_pass
 
-FilePath = str | os.PathLike[str]
-
 
 def count_files(
-    files: FilePath | Sequence[FilePath],
+    files: PathLike | Sequence[PathLike],
     *,
     channel: str | None = None,
     curve: str | Mapping[str, Any] | SNCurve | None = None,

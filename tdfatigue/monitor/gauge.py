@@ -1,9 +1,9 @@
 """Keeps note of a gauge's spikes and flat-lined stretches, across files."""
 
-from tdfatigue.assess.imported import mean_step_s
 from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
+from tdfatigue.formats.sampling import mean_step_s
 from tdfatigue.formats.series import Series
 from tdfatigue.response.faults import FLAT_DURATION_S, FLAT_SAMPLES, equal_runs, find_spikes
 

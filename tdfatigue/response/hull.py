@@ -72,7 +72,8 @@ class ScreeningHull:
 
         It knows no roll, diffraction or radiation, and so no weather side.
         """
-        heave, pitch = (self.channels()[name] for name in ("heave", "pitch"))
+        channels = self.channels()
+        heave, pitch = channels["heave"], channels["pitch"]
         number, cosine, _ = self._wave(heave.omega_rad_s, heave.heading_deg[:, None])
         wave = np.exp(-number * max(depth_m, 0.0) - 1j * number * x_m * cosine)
         head_m = wave - (heave.values - x_m * pitch.values)

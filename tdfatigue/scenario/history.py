@@ -50,7 +50,7 @@ def resolve_history(scenario: keys.Scenario, site: Service, inputs: Inputs) -> H
             f"the hindcast starts at {sea_start} and the loading log at {log_start}. Both begin "
             "the life, so trim them to the same start."
         )
-    held_s = np.diff(loading.start_s, append=loading.period_s)
+    held_s = loading.held_s
     if held_s.min() < step_s * (1 - 1e-9):
         raise InputError(
             f"a loading state lasts {held_s.min():.0f} s, less than one sea state of {step_s:g} s, "
@@ -93,7 +93,7 @@ def _note_span(table: Table, span_s: float, life_s: float) -> None:
 def _compare_with_scenario(log: Loading, site: Service, offloading: keys.Offloading) -> None:
     """The closed form goes by the scenario, and can be set beside the count only if they agree."""
     index = [condition.name for condition in site.conditions].index(offloading.between[0])
-    fill, held_s = log.shares[:, index], np.diff(log.start_s, append=log.period_s)
+    fill, held_s = log.shares[:, index], log.held_s
     cycles = abs(fill - np.roll(fill, 1)).sum() / 2 * site.years * SECONDS_PER_YEAR / log.period_s
     share = held_s[log.shares.argmax(axis=1) == index].sum() / log.period_s
     stated = site.conditions[index].time_fraction

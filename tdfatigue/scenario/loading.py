@@ -13,7 +13,7 @@ from tdfatigue.scenario.detail_table import read_details
 from tdfatigue.scenario.details import resolve_detail
 from tdfatigue.scenario.history import resolve_history
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.model import Condition, Detail, Model, Service
+from tdfatigue.scenario.model import Condition, Detail, Model, Service, used_channels
 from tdfatigue.scenario.parsing import check_keys, parse_toml
 from tdfatigue.scenario.rules import METHODS, RULES, heading_shortfalls
 
@@ -114,7 +114,7 @@ def _service(
     for condition in conditions:
         with problems.gather(f"condition[{condition.name}]"):
             consistency.check_condition(scenario, condition, on_site)
-            consistency.check_use(condition, {name for d in details for name in d.channels})
+            consistency.check_use(condition, set(used_channels(details)))
             if climate:
                 consistency.check_records(scenario, condition, climate)
         for detail in details:
@@ -127,7 +127,7 @@ def _service(
 
 def _check_fpso(given: keys.Scenario, details: Sequence[Detail], problems: Problems) -> None:
     with problems.gather("offloading"):
-        fpso_checks.check_offloading(given, {name for d in details for name in d.channels})
+        fpso_checks.check_offloading(given, set(used_channels(details)))
     with problems.gather("phase"):
         require_unique(phase.name for phase in given.phase)
     for detail in details:

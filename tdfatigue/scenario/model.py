@@ -138,8 +138,18 @@ class Detail:
         return math.prod(self.factors.values())
 
     @property
+    def net_scantling_factor(self) -> float:
+        """The only one of `factors` that also acts on low-cycle ranges."""
+        return self.factors.get("net_scantlings", 1.0)
+
+    @property
     def channels(self) -> list[str]:
         return list(add_weights((1, part) for part in (self.weights, *self.components)))
+
+
+def used_channels(details: Iterable[Detail]) -> list[str]:
+    """Each channel that any of these details takes, in the order of first use."""
+    return list(dict.fromkeys(name for detail in details for name in detail.channels))
 
 
 def add_weights(terms: Iterable[tuple[float, Weights]]) -> Weights:
@@ -178,6 +188,10 @@ class Loading:
     shares: Array
     period_s: float
     first_s: float = 0.0
+
+    @property
+    def held_s(self) -> Array:
+        return np.diff(self.start_s, append=self.period_s)
 
 
 @dataclass(frozen=True, eq=False)
