@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.interpolate import pchip_interpolate
 
 import tdfatigue as tf
 from tdfatigue.constants import GRAVITY_M_S2, Array
@@ -39,7 +40,7 @@ def synthesis_against_cosines() -> Iterator[Row]:
     for heading_deg, part in waves.directions:
         omega = waves.omega_rad_s[part]
         (row,) = transfer.values[transfer.heading_deg == heading_deg]
-        gain = np.interp(omega, transfer.omega_rad_s, abs(row))
+        gain = np.sqrt(pchip_interpolate(transfer.omega_rad_s, abs(row) ** 2, omega).clip(0))
         lead = np.interp(omega, transfer.omega_rad_s, np.unwrap(np.angle(row)))
         along_m_s = SMALL_HULL.speed_m_s * np.cos(np.radians(heading_deg))
         met_rad_s = omega - omega**2 / GRAVITY_M_S2 * along_m_s

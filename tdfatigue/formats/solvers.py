@@ -16,6 +16,9 @@ from tdfatigue.formats.text import read_decoded
 
 _CONVENTIONS = {"head_sea_deg": 180.0, "phase": "lead", "heading_unit": "deg"}
 
+# A centre of gravity is often printed some millimetres off the centreline.
+_ON_CENTRELINE_M = 0.05
+
 
 def read_hydrostar(path: Path) -> Tabulated:
     text, encoding = read_decoded(path)
@@ -53,10 +56,17 @@ def read_hydrostar(path: Path) -> Tabulated:
         if [word.lower() for word in speed[1:2]] not in ([], ["m/s"]):
             raise InputError(f"{path}: the forward speed is in '{speed[1]}'. Give it in m/s.")
         stated["speed_m_s"] = float(numbers("Forward speed", speed[:1])[0])
+    stated["wave_reference_m"] = _point(path, header, r"Ref\.\s*pt incident wave", 2)
+    stated["point_m"] = point_m = _point(path, header, "COORD", 3) or _point(
+        path, header, r"Reference point of body\s*\d+", 3
+    )
     # A pressure or a wave elevation belongs to a point, which need not lie on the centreline.
-    local = re.search("PRES|WAVE|RWE|STRESS", entry("RAOTYPE"), re.IGNORECASE)
+    local, asymmetry = re.search("PRES|WAVE|RWE|STRESS", entry("RAOTYPE"), re.IGNORECASE), ""
     if re.fullmatch("[1-6]", entry("COMPONENT")) and not local:
-        stated["symmetry"] = rigid_symmetry(int(entry("COMPONENT")))
+        component = int(entry("COMPONENT"))
+        if point_m and abs(point_m[1]) > _ON_CENTRELINE_M:
+            asymmetry = _asymmetry(entry("RAOTYPE"), component, point_m[1])
+        stated["symmetry"] = None if asymmetry else rigid_symmetry(component)
     if entry("File") and "#ENDFILE" not in header.upper():
         warn(f"{path} has no #ENDFILE line, so it may be cut short. Check its last frequency.")
     count = len(headings)
@@ -71,7 +81,35 @@ def read_hydrostar(path: Path) -> Tabulated:
         True,
         stated,
         {"format": "HydroStar .rao", "encoding": encoding},
+        asymmetry=asymmetry,
     )
+
+
+def _point(path: Path, header: str, label: str, size: int) -> tuple[float, ...] | None:
+    """The coordinates in m on the header line with this label, or None if there is none."""
+    lines = re.findall(rf"^#[ \t]*({label})\b(.*)", header, re.IGNORECASE | re.MULTILINE)
+    if not lines:
+        return None
+    coordinates = re.findall(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?", lines[0][1])
+    point = tuple(map(float, coordinates))
+    if len(lines) > 1 or len(point) != size or not all(abs(one) < 1e7 for one in point):
+        warn(f"{path}: '{lines[0][0]}' does not give one point, and is not used. Check it.")
+        return None
+    return point
+
+
+def _asymmetry(kind: str, component: int, to_port_m: float) -> str:
+    """Why this component is neither even nor odd at a point off the centreline, or ""."""
+    if re.search("MOTION|VELOC|ACC", kind, re.IGNORECASE):
+        mixed = {1: "surge there takes in yaw", 3: "heave there takes in roll"}
+    else:
+        mixed = {
+            4: "the moment about x takes in the vertical force",
+            6: "the moment about z takes in the axial force",
+        }
+    if component not in mixed:
+        return ""
+    return f"its point lies {abs(to_port_m):g} m off the centreline, so {mixed[component]}."
 
 
 def read_wamit(path: Path, mode: int | None, any_mode: bool = False) -> Tabulated:

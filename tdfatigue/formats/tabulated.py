@@ -11,7 +11,8 @@ class Tabulated:
     """One entry of `frequency`, `heading`, `values` and `lines` for each point.
 
     `stated` has the conventions that the file gives, by the keywords of `read_transfer`.
-    `caveat` is a warning that applies unless the user gives the unit.
+    `caveat` is a warning that applies unless the user gives the unit. `asymmetry` says why the
+    response is neither even nor odd, where the file shows that.
     """
 
     frequency: Array
@@ -22,6 +23,7 @@ class Tabulated:
     stated: dict[str, Any]
     facts: dict[str, str] = field(default_factory=dict)
     caveat: str = ""
+    asymmetry: str = ""
 
 
 def rigid_symmetry(mode: int) -> str | None:

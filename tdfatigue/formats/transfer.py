@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from tdfatigue.formats.tabulated import Tabulated
 from tdfatigue.formats.text import PathLike, read_bytes
 from tdfatigue.formats.transfer_tables import read_transfer_table
 from tdfatigue.formats.units import settle_unit, spelling
-from tdfatigue.response.transfer import TransferFunction, mirror_headings
+from tdfatigue.response.transfer import TransferFunction, mirrored
 
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "head_sea_deg": (180, 0),
@@ -47,6 +48,7 @@ def read_transfer(
     frequency: str | None = None,
     heading_unit: str | None = None,
     sheet: str | None = None,
+    wave_reference_m: Sequence[float] | None = None,
 ) -> TransferFunction:
     """Read a HydroStar .rao, a WAMIT .4, or a long or matrix table in text or xlsx.
 
@@ -54,6 +56,7 @@ def read_transfer(
     `head_sea_deg` is 180 or 0, `phase` "lead" or "lag", `symmetry` "even", "odd" or "none",
     `frequency` "rad/s", "hz" or "period", and `heading_unit` "deg" or "rad". `unit` is that of
     the response to a wave of 1 m amplitude, and `mode` is WAMIT's mode number.
+    `wave_reference_m` is the point (x, y) at which the wave's phase is taken.
     """
     path = Path(path)
     table = tabulate(path, mode, sheet, speed_m_s)
@@ -70,7 +73,17 @@ def read_transfer(
         if mode is not None and "mode" not in table.stated:
             raise InputError("only a WAMIT .4 file has modes. Remove mode.")
         settled = {name: _settle(name, table.stated.get(name), one) for name, one in given.items()}
+        reference_m = _wave_reference(table.stated.get("wave_reference_m"), wave_reference_m)
         missing = open_conventions(table, settled)
+        if table.asymmetry and (
+            "symmetry" in missing
+            or (settled["symmetry"] in ("even", "odd") and _is_one_sided(table, settled))
+        ):
+            raise InputError(
+                f"{table.asymmetry} One side of the ship is then no mirror image of the other. "
+                'Export all headings from 0 to 360 deg, or write symmetry = "none" and keep the '
+                "climate to the headings that the file has."
+            )
         if missing:
             raise InputError(
                 *(
@@ -90,17 +103,27 @@ def read_transfer(
         )
     if table.caveat and not unit:
         warn(table.caveat)
-    if settled["symmetry"] in ("even", "odd"):
-        odd = settled["symmetry"] == "odd"
-        ahead = np.abs(grid[headings % 180 == 0]).max(initial=0)
-        if odd and symmetry and ahead > 0.1 * np.abs(grid).max():
-            warn(
-                f"{path}: an odd response is zero in head and following seas, but this one reaches "
-                f'{ahead / np.abs(grid).max():.0%} of its peak there. Check symmetry = "odd".'
-            )
-        headings, grid = mirror_headings(headings, grid, -1 if odd and table.has_phase else 1)
-    speed, depth = settled["speed_m_s"], settled["water_depth_m"]
-    return TransferFunction(omega, headings, grid, speed, depth, package_unit, table.has_phase)
+    transfer = TransferFunction(
+        omega,
+        headings,
+        grid,
+        speed_m_s=settled["speed_m_s"],
+        water_depth_m=settled["water_depth_m"],
+        unit=package_unit,
+        has_phase=table.has_phase,
+        wave_reference_m=reference_m,
+        point_m=table.stated.get("point_m"),
+    )
+    if settled["symmetry"] not in ("even", "odd"):
+        return transfer
+    odd = settled["symmetry"] == "odd"
+    ahead = np.abs(grid[headings % 180 == 0]).max(initial=0)
+    if odd and symmetry and ahead > 0.1 * np.abs(grid).max():
+        warn(
+            f"{path}: an odd response is zero in head and following seas, but this one reaches "
+            f'{ahead / np.abs(grid).max():.0%} of its peak there. Check symmetry = "odd".'
+        )
+    return mirrored(transfer, -1 if odd and table.has_phase else 1)
 
 
 def solver_of(path: Path) -> str:
@@ -124,10 +147,30 @@ def tabulate(
 
 def open_conventions(table: Tabulated, known: dict[str, Any]) -> list[str]:
     """The keywords that a table needs, beyond those that are `known`."""
+    idle = {"phase": not table.has_phase, "symmetry": not _is_one_sided(table, known)}
+    return [name for name in _CHOICES if known.get(name) is None and not idle.get(name)]
+
+
+def _is_one_sided(table: Tabulated, known: dict[str, Any]) -> bool:
+    """Whether the table has waves from port or from starboard, but not from both."""
     unit = known.get("heading_unit") or ("rad" if np.abs(table.heading).max() < 6.3 else "deg")
     side = np.sin(table.heading if unit == "rad" else np.radians(table.heading))
-    idle = {"phase": not table.has_phase, "symmetry": (side > 0.01).any() == (side < -0.01).any()}
-    return [name for name in _CHOICES if known.get(name) is None and not idle.get(name)]
+    return bool((side > 0.01).any() != (side < -0.01).any())
+
+
+def _wave_reference(
+    stated: tuple[float, float] | None, given: Sequence[float] | None
+) -> tuple[float, float] | None:
+    if given is None:
+        return stated
+    if len(given) != 2 or not np.isfinite(given).all():
+        raise InputError("wave_reference_m is a point: give its x and y in m, such as [67.8, 0].")
+    if stated and math.dist(stated, given) > 0.01:
+        raise InputError(
+            f"the file has wave_reference_m = {list(stated)}, but {list(given)} is given. Remove "
+            "wave_reference_m."
+        )
+    return stated or (float(given[0]), float(given[1]))
 
 
 def _options(name: str) -> str:

@@ -27,6 +27,9 @@ _NAMES = {
     "phase": "phase pha phase_lead phase_lag phase_angle",
     "speed": "speed forward_speed",
     "depth": "water_depth depth",
+    # As with any column, a leading "wave_" is taken off before the name is looked up.
+    "wave_reference_x": "reference_x",
+    "wave_reference_y": "reference_y",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _SUFFIX = re.compile(r"(?:wave_)?(.+?)(?:_(rad_s|m_s|hz|s|deg|rad|m|kn|knots))?")
@@ -147,6 +150,17 @@ def _long(table: Table, speed_m_s: float | None) -> Tabulated:
         deep = all(text.lower().startswith("inf") for text in texts)
         depths = np.full(1, np.inf) if deep else numbers("depth")[keep]
         stated["water_depth_m"] = _single(place, depths, "water depths", "Keep one to a file")
+    if any(role.startswith("wave_reference") for role in column):
+        roles = ("wave_reference_x", "wave_reference_y")
+        if any(column.get(role, "   ")[2] != "m" for role in roles):
+            raise InputError(
+                f"{place}: give the wave's reference point in both of the columns "
+                "wave_reference_x_m and wave_reference_y_m."
+            )
+        stated["wave_reference_m"] = tuple(
+            _single(place, numbers(role)[keep], "wave reference points", "Keep one to a file")
+            for role in roles
+        )
     return Tabulated(
         numbers("frequency")[keep],
         numbers("heading")[keep],

@@ -59,6 +59,8 @@ def write_transfer(
     values = transfer.values
     parts = {"real": values.real, "imag": values.imag}
     stated = {"speed_m_s": transfer.speed_m_s, "water_depth_m": transfer.water_depth_m}
+    if reference_m := transfer.wave_reference_m:
+        stated |= {"wave_reference_x_m": reference_m[0], "wave_reference_y_m": reference_m[1]}
     columns = {
         "omega_rad_s": omega,
         "heading_deg": heading,

@@ -2,13 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.sea.directions import bracket_heading
+from tdfatigue.sea.dispersion import wave_number
+
+if TYPE_CHECKING:
+    from scipy.interpolate import PPoly
+
+# Two files may print the same frequency with different rounding.
+_SAME_RAD_S = 1e-4
+_SAME_POINT_M = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +29,8 @@ class TransferFunction:
     `unit` is that of the response, without the "per metre" ("" where none is known).
     `speed_m_s` and `water_depth_m` are None where unstated; deep water is infinity.
     Without `has_phase`, the values are amplitudes alone.
+    `wave_reference_m` is the point (x, y) at which the wave's phase is taken, and `point_m` the
+    point (x, y, z) that a motion or load refers to. Both are None where unstated.
     """
 
     omega_rad_s: Array
@@ -29,6 +40,8 @@ class TransferFunction:
     water_depth_m: float | None = None
     unit: str = ""
     has_phase: bool = True
+    wave_reference_m: tuple[float, float] | None = None
+    point_m: tuple[float, float, float] | None = None
 
     def __post_init__(self) -> None:
         for name, kind in (("omega_rad_s", float), ("heading_deg", float), ("values", complex)):
@@ -42,20 +55,48 @@ class TransferFunction:
             raise InputError("a transfer function needs a finite value per heading and frequency.")
 
     @cached_property
-    def _magnitude(self) -> Array:
-        return np.abs(self.values)
+    def _largest(self) -> float:
+        return float(np.abs(self.values).max()) or 1.0
+
+    @cached_property
+    def _power(self) -> "PPoly":
+        """|H|^2 over its largest value, between the frequencies, with a row for each heading.
+
+        Straight lines in |H| would cut off every peak, and lose up to 8 % of the damage.
+        """
+        from scipy.interpolate import PchipInterpolator
+
+        omega, power = self.omega_rad_s, np.abs(self.values / self._largest) ** 2
+        if len(omega) == 1:
+            omega, power = np.append(omega, omega + 1), np.repeat(power, 2, axis=1)
+        # Between two values that are nearly zero, PCHIP's slope overflows on its way to zero.
+        with np.errstate(over="ignore"):
+            return PchipInterpolator(omega, power, axis=1)
 
     @cached_property
     def _phase(self) -> Array:
         return np.unwrap(np.angle(self.values), axis=1)
 
     def magnitude_at(self, omega_rad_s: Array, heading_deg: float) -> Array:
-        """|H| at one heading: linear between tabulated points, zero outside their frequencies."""
+        """|H| at one heading, which is zero outside the tabulated frequencies.
+
+        |H|^2 is interpolated by PCHIP between frequencies, and linearly between headings.
+        """
         low, high, share = bracket_heading(self.heading_deg, heading_deg)
-        row = self._magnitude[low]
+        pieces = self._power.c[..., low]
         if share:
-            row = row + share * (self._magnitude[high] - row)
-        return np.interp(omega_rad_s, self.omega_rad_s, row, left=0.0, right=0.0)
+            pieces = pieces + share * (self._power.c[..., high] - pieces)
+        row = self._power.construct_fast(np.ascontiguousarray(pieces), self._power.x)
+        return self._magnitude(row(omega_rad_s), omega_rad_s)
+
+    def magnitudes_at(self, omega_rad_s: Array) -> Array:
+        """|H| at these frequencies, with a row for each tabulated heading."""
+        return self._magnitude(self._power(omega_rad_s), omega_rad_s)
+
+    def _magnitude(self, power: Array, omega_rad_s: Array) -> Array:
+        lowest, highest = self.omega_rad_s[[0, -1]]
+        inside = abs(omega_rad_s - omega_rad_s.clip(lowest, highest)) <= _SAME_RAD_S
+        return np.sqrt(np.maximum(power, 0)) * (inside * self._largest)
 
     def phase_at(self, omega_rad_s: Array, heading_deg: float) -> Array:
         """The phase lead in radians at one heading, interpolated the short way round."""
@@ -84,25 +125,49 @@ class TransferFunction:
     def times(self, factor: complex | Array) -> "TransferFunction":
         return replace(self, values=self.values * factor)
 
+    def referred_to(
+        self, wave_reference_m: tuple[float, float], water_depth_m: float | None
+    ) -> "TransferFunction":
+        """The same response, with its phase measured from the wave at another point (x, y).
 
-def mirror_headings(heading_deg: Array, values: Array, sign: int) -> tuple[Array, Array]:
+        Moving the point by (dx, dy) gives H exp(+i k (dx cos b + dy sin b)) at heading b.
+        """
+        if self.wave_reference_m in (None, wave_reference_m) or not self.has_phase:
+            return self
+        forward_m, to_port_m = np.subtract(wave_reference_m, self.wave_reference_m or 0.0)
+        heading_rad = np.radians(self.heading_deg)[:, None]
+        along_m = forward_m * np.cos(heading_rad) + to_port_m * np.sin(heading_rad)
+        turn = np.exp(1j * wave_number(self.omega_rad_s, water_depth_m) * along_m)
+        return replace(self, values=self.values * turn, wave_reference_m=wave_reference_m)
+
+
+def mirrored(transfer: TransferFunction, sign: int) -> TransferFunction:
     """Complete a half circle by H(360 - b) = sign H(b). Tabulated headings are kept as given."""
-    opposite = np.round(-heading_deg % 360.0, 6)
-    missing = ~np.isin(opposite, np.round(heading_deg, 6))
-    headings = np.concatenate([heading_deg, opposite[missing]])
+    reference_m, depth_m = transfer.wave_reference_m, transfer.water_depth_m
+    if reference_m and abs(reference_m[1]) > _SAME_POINT_M:
+        # The two halves are mirror images only in a wave whose phase is taken on the centreline.
+        transfer = transfer.referred_to((reference_m[0], 0.0), depth_m)
+    opposite = np.round(-transfer.heading_deg % 360.0, 6)
+    missing = ~np.isin(opposite, np.round(transfer.heading_deg, 6))
+    headings = np.concatenate([transfer.heading_deg, opposite[missing]])
     order = np.argsort(headings)
-    return headings[order], np.concatenate([values, sign * values[missing]])[order]
+    values = np.concatenate([transfer.values, sign * transfer.values[missing]])
+    whole = replace(transfer, heading_deg=headings[order], values=values[order])
+    return whole.referred_to(reference_m, depth_m) if reference_m else whole
 
 
 def common_grid(transfers: Sequence[TransferFunction]) -> tuple[Array, Array]:
     """The frequencies (rad/s) and headings (deg) at which any of `transfers` is tabulated."""
 
-    def union(first: Array, second: Array) -> Array:
-        return first if np.array_equal(first, second) else np.union1d(first, second)
+    def union(axes: list[Array]) -> Array:
+        if all(np.array_equal(axis, axes[0]) for axis in axes):
+            return axes[0]
+        points = np.unique(np.concatenate(axes))
+        return points[np.diff(points, prepend=-np.inf) > _SAME_RAD_S]
 
     return (
-        reduce(union, (transfer.omega_rad_s for transfer in transfers)),
-        reduce(union, (transfer.heading_deg for transfer in transfers)),
+        union([transfer.omega_rad_s for transfer in transfers]),
+        union([transfer.heading_deg for transfer in transfers]),
     )
 
 

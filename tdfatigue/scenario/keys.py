@@ -124,6 +124,7 @@ class Transfer(Keys):
     mode: int | None = None
     frequency: Literal["rad/s", "hz", "period"] | None = None
     heading_unit: Literal["deg", "rad"] | None = None
+    wave_reference_m: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     sheet: str | None = None
 
 

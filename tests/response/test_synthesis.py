@@ -5,15 +5,15 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.response.quality import shape_faults
-from tdfatigue.response.transfer import combine, mirror_headings
+from tdfatigue.response.transfer import combine, mirrored
 from tdfatigue.sea.components import draw_components
 
 OMEGA, CIRCLE = np.linspace(0.1, 2.5, 49), np.arange(0.0, 360, 30)
 
 
 def response(omega, heading):
-    """Linear in magnitude and phase, so that interpolation is exact."""
-    return (3 - omega + heading / 360) * np.exp(4j * omega)
+    """Linear in |H|^2 and in phase, so that interpolation is exact."""
+    return np.sqrt(3 - omega + heading / 360) * np.exp(4j * omega)
 
 
 TRANSFER = tf.TransferFunction(OMEGA, CIRCLE, response(OMEGA, CIRCLE[:, None]), 9.0)
@@ -87,14 +87,15 @@ def test_interpolation_goes_through_180_degrees_and_is_zero_outside():
 
 def test_channels_are_combined_before_interpolating():
     total = combine([(line([1, 1j]), 1), (line([1, -1j]), 1)])
-    assert total.magnitude_at(np.array([1.5]), 180) == pytest.approx([1])
+    assert total.magnitude_at(np.array([1.5]), 180) == pytest.approx([2**0.5])
     with pytest.raises(tf.InputError, match="phase"):
         combine([(line([1, 1]), 1), (replace(line([1, 1]), has_phase=False), 1)])
 
 
 def test_an_odd_channel_changes_sign_on_the_other_side():
-    headings, values = mirror_headings(np.array([0.0, 90, 180]), np.array([[1], [2], [3]]), -1)
-    assert (headings.tolist(), values.ravel().tolist()) == ([0, 90, 180, 270], [1, 2, 3, -2])
+    whole = mirrored(tf.TransferFunction([1.0], [0, 90, 180], [[1], [2], [3]]), -1)
+    assert whole.heading_deg.tolist() == [0, 90, 180, 270]
+    assert whole.values.ravel().tolist() == [1, 2, 3, -2]
 
 
 def test_faults_in_shape(reference):
