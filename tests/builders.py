@@ -31,7 +31,7 @@ def toml(value):
         return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(toml, value)) + "]"
-    return json.dumps(value)
+    return repr(float(value)) if isinstance(value, float) else json.dumps(value)
 
 
 def bump(omega, heading):
@@ -110,6 +110,16 @@ def deck(folder, **keys):
 
 def warned(results, *words):
     return any(all(word in message for word in words) for message in results["warnings"])
+
+
+def doubts(results):
+    """The kinds of doubt that stand, accepted or not."""
+    return [doubt["kind"] for doubt in results["doubts"]]
+
+
+def two_conditions(folder, **keys):
+    """What every society asks for, before it gives a notation."""
+    return [condition(folder, name=name, time_fraction=0.5, **keys) for name in ("laden", "light")]
 
 
 def record_file(folder, name, time_step_s=0.1, **channels):

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from tdfatigue import limits
+from tdfatigue.doubt_kinds import CURES
 from tdfatigue.report.terms import TERMS
 from tdfatigue.scenario import keys
 from tests.builders import cli
@@ -64,3 +65,7 @@ def test_every_key_and_limit_is_documented():
     for limit in vars(limits).values():
         if isinstance(limit, limits.Limit):
             assert f"{limit.what[1:]} | {limit.most:,} |" in text("limits")
+
+
+def test_every_kind_of_doubt_is_documented():
+    assert all(f"| `{kind}` |" in text("verdict") for kind in CURES)

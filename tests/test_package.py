@@ -2,14 +2,16 @@ import ast
 from pathlib import Path
 
 import tdfatigue as tf
+from tdfatigue.rules import SOCIETIES
 
 PACKAGE = Path(tf.__file__).parent
-BASE = ["version", "constants", "errors", "limits", "buffers", "samples"]
+BASE = ["version", "constants", "errors", "limits", "buffers", "samples", "doubt_kinds"]
 LAYERS = [
     *BASE,
     "sea",
     "response",
     "fatigue",
+    "rules",
     "formats",
     "scenario",
     "assess",
@@ -36,3 +38,11 @@ def test_every_public_name_loads_and_is_documented():
     for name in tf.__all__:
         assert getattr(tf, name).__doc__, name
         assert f"`{name}" in manual, name
+
+
+def test_only_the_rules_compare_a_societys_name():
+    for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("rules/*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Compare):
+                words = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
+                assert not words & set(SOCIETIES), path

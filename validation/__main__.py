@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from validation import (
     assessments,
@@ -12,6 +13,7 @@ from validation import (
     estimators,
     long_term,
     response,
+    thinning,
 )
 from validation.inputs import Unavailable
 from validation.table import FAIL, OK, SKIPPED, Row, markdown, skipped
@@ -31,6 +33,7 @@ COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
     "Synthesis against snoopy-bv": response.synthesis_against_snoopy,
     "Transfer function from a record": response.recovered_transfer,
     "Screening hull against ISSC run 179": response.screening_hull,
+    "Thinned ships": thinning.at_the_rules_step,
     "Reference cases": assessments.reference_cases,
     "Bias of KR's direct method": assessments.direct_method_bias,
     "Scenario container-ship": assessments.container_ship,
@@ -48,6 +51,8 @@ def main() -> int:
     results = Counter(row.result for row in rows)
     print(markdown(rows))
     print(f"\n{results[OK]} ok, {results[FAIL]} failed, {results[SKIPPED]} skipped.")
+    with suppress(Unavailable):
+        print(f"\n{thinning.calibration_table()}")
     return 1 if results[FAIL] else 0
 
 

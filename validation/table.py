@@ -1,6 +1,6 @@
 """One comparison as a row, and the rows as a Markdown table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 
 OK, FAIL, SKIPPED = "ok", "FAIL", "skipped"
@@ -43,7 +43,11 @@ def skipped(comparison: str, reason: str) -> Row:
 
 
 def markdown(rows: Iterable[Row]) -> str:
-    lines = [_HEADER, ("---",) * len(_HEADER), *map(astuple, rows)]
+    return markdown_table(_HEADER, map(astuple, rows))
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, ("---",) * len(header), *rows]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 

@@ -3,14 +3,18 @@
 from dataclasses import asdict
 
 from tdfatigue.assess import exhibits, fpso, linear_springing, spectral, springing, time_domain
+from tdfatigue.assess.doubts import Concern, list_doubts, overall_verdict, verdict_of
+from tdfatigue.assess.notation import describe_analysis, supported_life
 from tdfatigue.assess.outcome import Outcome, Part, Values
 from tdfatigue.assess.preparation import prepare
 from tdfatigue.assess.results import FORMAT, Results, plain
 from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Trial
-from tdfatigue.assess.verdict import judge
+from tdfatigue.assess.verdict import Judged, judge_details
 from tdfatigue.errors import warn
-from tdfatigue.scenario.model import Model
+from tdfatigue.fatigue.cycles import Cycles
+from tdfatigue.scenario.model import Condition, Model
+from tdfatigue.scenario.response import Response
 from tdfatigue.version import __version__
 
 _ASSESSMENTS = {
@@ -32,37 +36,41 @@ _SCREENING = (
 
 def assess(model: Model, runner: Runner, warnings: list[str]) -> Results:
     """`warnings` is the list in which the caller collects them."""
-    given, service = model.given, model.service
-    conditions = [c.given for part in (service, *model.phases) for c in part.conditions]
-    screening_model = any(c.hull or c.whipping or c.amplify for c in conditions)
-    if screening_model:
+    given = model.given
+    if model.screening_model:
         warnings.insert(0, _SCREENING)
+    conditions = [c.given for part in (model.service, *model.phases) for c in part.conditions]
     if any(c.hull and c.natural_frequency_hz for c in conditions):
         warn("The screening hull has almost no short-wave excitation, and so almost no springing.")
     model = prepare(model)
     outcome = _ASSESSMENTS[given.assessment](model, runner)
-    names = [detail.name for detail in model.details]
-    details = [judge(model, outcome, index) for index in range(len(names))]
-    ranking = sorted(
-        range(len(names)), key=lambda i: -details[i]["damage"] * details[i]["design_fatigue_factor"]
+    ranked = dict(
+        sorted(judge_details(model, outcome).items(), key=lambda item: _rank_key(item[1]))
     )
-    for rank, index in enumerate(ranking, 1):
-        details[index]["rank"] = rank
+    first_name, first = next(iter(ranked.items()))
+    plots, recount, cycles = _exhibits(model, outcome, first)
+    if recount and not recount["agrees"]:
+        finding = f"fatpack's damage differs by {100 * recount['relative_difference']:.2g} %"
+        for detail in ranked.values():
+            detail.concerns.append(Concern.meaningless("recount", finding))
 
-    first = ranking[0]
-    shares = details[first]["conditions"]
-    worst = max(outcome.parts, key=lambda part: shares[part.condition.name]["damage"])
-    plots = exhibits.transfer_plot(worst.condition, model.details[first]) | outcome.plots(first)
-    plots |= exhibits.long_term_plot(model, outcome, first)
-    recount = cycles = None
-    if worst.counted:
-        recount, record_plots, cycles = exhibits.recount(worst.counted, first)
-        plots |= record_plots
+    for rank, detail in enumerate(ranked.values(), 1):
+        verdict = verdict_of(detail.damage, detail.limit, detail.concerns, given.accept)
+        detail.values.update(verdict=verdict, passes=verdict == "pass", rank=rank)
+    verdict = overall_verdict([detail.values["verdict"] for detail in ranked.values()])
+    doubts = list_doubts(
+        {name: detail.concerns for name, detail in ranked.items()},
+        {name: detail.limit for name, detail in ranked.items()},
+        given.accept,
+    )
     sea_states = {
-        names[index]: exhibits.sea_state_table(
-            model, outcome, index, Trial(life_factor=details[index].get("improvement_credit", 1.0))
+        name: exhibits.sea_state_table(
+            model,
+            outcome,
+            detail.index,
+            Trial(life_factor=detail.values.get("improvement_credit", 1.0)),
         )
-        for index in ranking[:_TABULATED_DETAILS]
+        for name, detail in list(ranked.items())[:_TABULATED_DETAILS]
     }
     content = {
         "format": FORMAT,
@@ -71,12 +79,14 @@ def assess(model: Model, runner: Runner, warnings: list[str]) -> Results:
         "assessment": given.assessment,
         "method": model.method,
         "rules": given.rules,
-        "screening_model": screening_model,
-        "passes": all(values["passes"] for values in details),
-        "governing_detail": names[first],
-        **_notation(details),
+        "screening_model": model.screening_model,
+        "verdict": verdict,
+        "passes": verdict == "pass",
+        "doubts": doubts,
+        "governing_detail": first_name,
+        **_notations(model, outcome, list(ranked.values())),
         "warnings": warnings,
-        "details": {names[index]: details[index] for index in ranking},
+        "details": {name: _in_order(detail.values) for name, detail in ranked.items()},
         "recount": recount,
         **_settings(model, outcome),
         "sea_states": sea_states,
@@ -85,12 +95,46 @@ def assess(model: Model, runner: Runner, warnings: list[str]) -> Results:
     return Results(plain(content), cycles)
 
 
-def _notation(details: list[Values]) -> Values:
-    """That of the detail which supports the least."""
-    if "notation" not in details[0]:
+def _rank_key(detail: Judged) -> tuple[bool, float]:
+    """The most damaged first, and last any that has no damage to show."""
+    return detail.overflowed, 0.0 if detail.overflowed else -detail.damage / detail.limit
+
+
+def _in_order(values: Values) -> Values:
+    return {key: values[key] for key in ("damage", "life_years", "passes")} | values
+
+
+def _exhibits(
+    model: Model, outcome: Outcome, governing: Judged
+) -> tuple[Values, Values | None, Cycles | None]:
+    """The data for the figures; and if records were counted, the recount and its cycles."""
+    index, shares = governing.index, governing.values["conditions"]
+    worst = max(outcome.parts, key=lambda part: shares[part.condition.name]["damage"])
+    plots = exhibits.transfer_plot(worst.condition, model.details[index]) | outcome.plots(index)
+    plots |= exhibits.long_term_plot(model, outcome, index)
+    if not worst.counted:
+        return plots, None, None
+    recount, record_plots, cycles = exhibits.recount(worst.counted, index)
+    return plots | record_plots, recount, cycles
+
+
+def _notations(model: Model, outcome: Outcome, details: list[Judged]) -> Values:
+    """Give each detail its notation. The ship's is the lowest that any of its details earns."""
+    society = model.society
+    if model.given.assessment not in society.assessments_with_notation:
         return {}
-    notations = [values["notation"] or "" for values in details]
-    return {"notation": min(notations, key=lambda text: (len(text), text)) or None}
+    analysis = describe_analysis(model, outcome, details)
+    demands = list(society.demands(analysis))
+    lives = [0.0] * len(details)
+    if all(demand.met is not False for demand in demands):
+        lives = [supported_life(model, analysis, one, model.given.accept) for one in details]
+
+    def notation(life_years: float) -> str | None:
+        return society.notation(analysis, life_years) if life_years else None
+
+    for detail, life_years in zip(details, lives, strict=True):
+        detail.values["notation"] = notation(life_years)
+    return {"notation": notation(min(lives)), "demands": [asdict(demand) for demand in demands]}
 
 
 def _settings(model: Model, outcome: Outcome) -> Values:
@@ -104,6 +148,7 @@ def _settings(model: Model, outcome: Outcome) -> Values:
         "design_life_years": service.years,
         "at_sea_fraction": service.at_sea_fraction,
         "estimator": outcome.estimator,
+        **({"combination": model.given.combination} if model.given.assessment == "fpso" else {}),
         "simulation": model.given.simulation.model_dump() | outcome.settings,
         "climate": {
             "sea_state_count": len(service.climate.sea_states),
@@ -128,10 +173,14 @@ def _condition(part: Part) -> Values:
         "natural_frequency_hz": condition.given.natural_frequency_hz,
         "low_pass_hz": condition.low_pass_hz,
         "rigid_reference": condition.rigid_reference,
-        "spectral_rigid_reference": first
-        and (
-            "rigid-transfer" if first.rigid else "frequency-cut" if condition.low_pass_hz else None
-        ),
+        "spectral_rigid_reference": first and _spectral_rigid_reference(first, condition),
         "records": source if part.counted else None,
         "record_count": part.counted.record_count if part.counted else 0,
+        "most_components": max(part.counted.components, default=None) if part.counted else None,
     }
+
+
+def _spectral_rigid_reference(response: Response, condition: Condition) -> str | None:
+    if response.rigid:
+        return "rigid-transfer" if response.has_rigid_run else "unamplified"
+    return "frequency-cut" if condition.low_pass_hz else None

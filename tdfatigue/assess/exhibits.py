@@ -7,10 +7,10 @@ import numpy as np
 from tdfatigue.assess.counted import Counted
 from tdfatigue.assess.job import RIGID, TOTAL, Stress
 from tdfatigue.assess.outcome import Outcome, Values, quotient
-from tdfatigue.assess.records import detail_tally, stress_series
+from tdfatigue.assess.record_count import detail_damage
+from tdfatigue.assess.records import stress_series
 from tdfatigue.assess.screening import Trial, long_term, screen_all
 from tdfatigue.constants import Array
-from tdfatigue.errors import warn
 from tdfatigue.fatigue.cycles import Cycles, join_cycles
 from tdfatigue.fatigue.rainflow import count_cycles
 from tdfatigue.fatigue.recount import fatpack_count
@@ -47,6 +47,11 @@ def recount(counted: Counted, index: int) -> tuple[Values, Values, Cycles]:
     """Count the detail's governing record again, with fatpack too. Also its plots and cycles."""
     record = counted.governing[index]
     job = replace(counted.job, details=(counted.job.details[index],))
+
+    def damage(ranges: Array, means: Array, counts: Array) -> float:
+        gate_mpa = job.simulation.gate_mpa
+        return detail_damage(job.details[0], ranges, means, counts, np.ones(1), gate_mpa)[0]
+
     ours, theirs, parts, samples = 0.0, 0.0, [], 0
     shown: dict[str, Stress] = {}
     for stress in stress_series(job, record):
@@ -54,18 +59,13 @@ def recount(counted: Counted, index: int) -> tuple[Values, Values, Cycles]:
         shown.setdefault(stress.variant, stress._replace(values=values))
         if stress.variant != TOTAL:
             continue
-        cycles, one = count_cycles(values, job.simulation.residue), np.ones(1)
-        ours += detail_tally(job.details[0], cycles.range, cycles.mean, cycles.count, one, job)[0][
-            0
-        ]
-        peer = fatpack_count(values, job.simulation.residue)
-        theirs += detail_tally(job.details[0], *peer, one, job)[0][0]
+        cycles = count_cycles(values, job.simulation.residue)
+        ours += damage(cycles.range, cycles.mean, cycles.count)
+        theirs += damage(*fatpack_count(values, job.simulation.residue))
         parts.append(replace(cycles, start=cycles.start + samples, end=cycles.end + samples))
         samples += len(values)
     name = str(record)
     difference = quotient(theirs - ours, ours) or 0.0
-    if abs(difference) > RECOUNT_TOLERANCE:
-        warn(f"fatpack's damage differs from ours by {difference:.2%} in {name}.")
     agreement = {
         "detail": job.details[0].name,
         "condition": counted.condition.name,
@@ -94,7 +94,7 @@ def record_plots(
     }
     if twin is not None and len(twin) == len(values):
         plots["record"]["rigid"] = twin[stretch]
-    if len(values) >= 64 and offset.any():
+    if len(values) >= 64 and np.square(offset).any():
         spectrum = StressSpectrum.from_record(values, step_s)
         frequency_hz = spectrum.omega_rad_s / (2 * np.pi)
         held = np.cumsum(spectrum.density) / spectrum.density.sum()
@@ -130,7 +130,8 @@ def long_term_plot(model: Model, outcome: Outcome, index: int) -> Values:
     exceeding = {}
     for variant in (TOTAL, RIGID):
         if counted and all(variant in entry.job.variants for entry in counted):
-            bins = np.sum([entry.cycles(index, variant) for entry in counted], axis=0)
+            sizes, cycles = np.hstack([entry.cycles(index, variant) for entry in counted])
+            bins = np.histogram(sizes, BIN_EDGES_MPA, weights=cycles)[0]
             exceeding[variant] = np.cumsum(bins[::-1])[::-1]
     if not counted:
         service, hot_spot = model.service, ranges / detail.factor
@@ -144,7 +145,7 @@ def long_term_plot(model: Model, outcome: Outcome, index: int) -> Values:
 def transfer_plot(condition: Condition, detail: Detail) -> Values:
     if not condition.responses:
         return {}
-    transfer, factor = condition.responses[0].transfer(detail.weights)
+    transfer, factor = condition.responses[0].transfer(detail.recipe)
     nearest = [
         angle_between(transfer.heading_deg, angle).argmin() for angle in (180, 150, 120, 90, 0)
     ]

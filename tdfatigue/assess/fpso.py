@@ -1,29 +1,35 @@
 """An FPSO: wave damage on site and before it, with loading and offloading (BKI Section 9)."""
 
+import operator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.lifetime import count_lifetime
-from tdfatigue.assess.offloading import low_cycle_values, warn_of_few_cycles, warn_of_validity
-from tdfatigue.assess.outcome import Outcome, Part, Values
+from tdfatigue.assess.offloading import low_cycle_values, warn_of_validity
+from tdfatigue.assess.outcome import Outcome, Part, Values, quotient
 from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.assess.spectral import rule_estimator, spectral_part
 from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
 from tdfatigue.assess.two_bands import TwoBands
 from tdfatigue.errors import warn
-from tdfatigue.fatigue.low_cycle import combined_damage
-from tdfatigue.scenario.model import Detail, Model
+from tdfatigue.rules import bki
+from tdfatigue.scenario.model import Model
 
 # BKI 9/B's closed forms for two bands, as estimators
 _TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narrow-band"}
 
+# On the same input, a count lies within this factor of the closed forms.
+_AGREEING_COUNT = 1.25
+
 
 def assess(model: Model, runner: Runner) -> Outcome:
     site, estimator = model.service, rule_estimator(model)
-    warn_of_few_cycles(model)
+    on_site = operator.add if model.given.combination == "miner" else bki.combined_damage
     screenings = {c.name: Screening(site, c, model.details) for c in site.conditions}
     bands = {c.name: TwoBands(model, c, screenings[c.name]) for c in site.conditions if c.responses}
     compared = any(condition.low_frequency for condition in site.conditions)
@@ -70,26 +76,26 @@ def assess(model: Model, runner: Runner) -> Outcome:
         values = low_cycle_values(model, detail, trial, lambda name: weibull_fit(index, name))
         low = values["low_cycle_damage"]
         return {
-            "damage": combined_damage(low, before + high),
+            # The past is deducted whole (BKI 1/C). Inside the formula it would count for less.
+            "damage": before + on_site(low, high),
             "high_cycle_damage": high,
             **({"past_damage": before, "phases": earlier} if earlier else {}),
             **values,
-            "miner_damage": low + before + high,
+            "bki_damage": before + bki.combined_damage(low, high),
+            "miner_damage": before + low + high,
         }
 
     def describe(index: int, trial: Trial, values: Values) -> Values:
         detail = model.details[index]
         warn_of_validity(detail, values["pseudo_range_mpa"])
-        if values["passes"] and values["miner_damage"] * detail.design_fatigue_factor > 1:
-            warn(
-                f"Detail '{detail.name}' passes by BKI's unconfirmed formula, but fails by Miner's "
-                f"sum of {values['miner_damage']:.3g}."
-            )
+        past = values.get("past_damage", 0.0)
+        new = on_site(values["low_cycle_damage"], values["high_cycle_damage"])
         more: Values = {
-            "life_years": years_on_site(values, site.years, 1.0),
-            "remaining_life_years": years_on_site(
-                values, site.years, 1 / detail.design_fatigue_factor
-            ),
+            key: _years_until(limit, past, new, site.years)
+            for key, limit in (
+                ("life_years", 1.0),
+                ("remaining_life_years", 1 / detail.design_fatigue_factor),
+            )
         }
 
         def total(method: str) -> float:
@@ -101,43 +107,52 @@ def assess(model: Model, runner: Runner) -> Outcome:
             more["high_cycle_interval"] = interval(index, total("time-domain"))
         if lifetime:
             more["lifetime"] = lifetime.values(index)
-            _compare_with_life(detail, values, more["lifetime"]["damage"])
         return more
 
-    plots = lifetime.plots if lifetime else lambda detail: {}
-    return Outcome(parts, estimator, combine, describe, plots, settings)
+    return Outcome(
+        parts,
+        estimator,
+        combine,
+        describe,
+        plots=lifetime.plots if lifetime else lambda detail: {},
+        settings=settings,
+        concerns=lambda index, values: _other_sums(model, model.details[index].name, values),
+        past=[screening for _, screenings in phases for screening in screenings],
+        wave_share=_wave_share,
+    )
 
 
-def _compare_with_life(detail: Detail, values: Values, counted: float) -> None:
-    """The verdict is the closed form's, so a counted life that says otherwise must stand out."""
-    closed = values["high_cycle_damage"] + values["low_cycle_damage"]
-    whole = (counted + values.get("past_damage", 0.0)) * detail.design_fatigue_factor
-    if values["passes"] and whole > 1:
-        warn(
-            f"Detail '{detail.name}' passes by BKI's formula, but fails by Miner's sum over the "
-            f"counted life, which gives {counted:.3g} on site."
-        )
-    elif counted > 1.25 * closed:
-        warn(
-            f"Detail '{detail.name}': the counted life gives {counted:.3g}, and the closed forms "
-            f"{closed:.3g}. The verdict uses the latter; check that the climate, offloading.cycles "
-            "and the time fractions agree with the hindcast and the loading log."
-        )
+def _wave_share(values: Values) -> float:
+    """The low-cycle damage goes with the waves only by their part in its stress range."""
+    static_share = quotient(values["static_range_mpa"], values["elastic_range_mpa"]) or 0.0
+    waves = values["miner_damage"] - static_share * values["low_cycle_damage"]
+    return min(quotient(waves, values["damage"]) or 0.0, 1.0)
 
 
-def years_on_site(values: Values, design_years: float, limit: float) -> float:
-    """When the combined damage reaches `limit`.
+def _other_sums(model: Model, name: str, values: Values) -> Iterator[Concern]:
+    """The ways to add the two damages that the verdict does not use, but that may contradict it."""
+    damage, chosen, life = values["damage"], model.given.combination, values.get("lifetime")
+    miner, past = values["miner_damage"], values.get("past_damage", 0.0)
+    finding = f"BKI's unconfirmed formula gives {damage:.3g}, but"
+    if chosen is None:
+        yield Concern("combination", f"{finding} Miner's sum {miner:.3g}", damage, miner)
+    elif damage * values["design_fatigue_factor"] <= 1 < miner * values["design_fatigue_factor"]:
+        warn(f"Detail '{name}' passes by BKI's formula, but fails by Miner's sum of {miner:.3g}.")
+    if not life:
+        return
+    counted, closed = life["damage"], miner - past
+    if chosen is None:
+        found = f"{finding} Miner's sum over the counted life {past + counted:.3g}"
+        yield Concern("combination", found, damage, past + counted)
+    if counted > _AGREEING_COUNT * closed:
+        # A choice of combination settles how two damages add, but not a count that finds more.
+        found = f"the counted life gives {counted:.3g} on site, and the closed forms {closed:.3g}"
+        highest = past + counted * (quotient(damage - past, closed) or 1.0)
+        yield Concern("counted-life", found, damage, highest, serious=True)
 
-    The site's two damages grow in proportion to time, on top of the past's. Without a past, the
-    formula grows in proportion too, and this is the design life times `limit` over the damage.
-    """
-    low, high = values["low_cycle_damage"], values["high_cycle_damage"]
-    past, alone = values.get("past_damage", 0.0), combined_damage(low, high)
-    if past >= limit or not alone:
-        return 0.0 if past >= limit else np.inf
-    lives = limit / alone
-    if past:
-        from scipy.optimize import brentq
 
-        lives = brentq(lambda n: combined_damage(n * low, past + n * high) - limit, 0, 2 * lives)
-    return float(design_years * lives)
+def _years_until(limit: float, past: float, on_site: float, design_years: float) -> float:
+    """The time on site until the damage reaches `limit`; it grows in proportion to time."""
+    if past >= limit:
+        return 0.0
+    return design_years * (limit - past) / on_site if on_site else np.inf

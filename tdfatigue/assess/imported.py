@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from tdfatigue.assess.direct_stress import direct_stress
 from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Stress
-from tdfatigue.assess.slow_series import slow_series
+from tdfatigue.assess.slow_stress import SlowSeries
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
 from tdfatigue.formats.series import Series, read_pieces, read_series
+from tdfatigue.response.faults import flat_share
 from tdfatigue.response.filters import low_pass
 from tdfatigue.response.local_loads import wetted_pressure, wetting_factor
 from tdfatigue.scenario.inputs import checksum
@@ -54,7 +56,8 @@ def _piece(
     step_s = mean_step_s(series)
     if record.slow and series.time_step_s is None:
         raise InputError(f"{series.path.name} needs an even time step to take low_frequency.")
-    slow = slow_series(job, record, 0, len(series), step_s)
+    slow = SlowSeries(job, record, 0, len(series), step_s)
+    flat = {name: flat_share(series[name], step_s) for name in used_channels(job.details)}
 
     def channel(name: str) -> Array:
         assert record.imported
@@ -64,14 +67,15 @@ def _piece(
                 values = wetted_pressure(values, side.depth_m)
             elif side.wetting == "factor":
                 values = values * wetting_factor(side.depth_m)
-        return values + slow[name] if name in slow else values
+        return values
 
     names: list[str] = []
     matrices: dict[str, Array] = {}
-    product = np.empty((min(len(job.details), _DETAILS_AT_ONCE), len(series)))
+    most_parts = max(len(detail.recipe.parts) for detail in job.details)
+    product = np.empty((most_parts * min(len(job.details), _DETAILS_AT_ONCE), len(series)))
     for first in range(0, len(job.details), _DETAILS_AT_ONCE):
         details = job.details[first : first + _DETAILS_AT_ONCE]
-        needed = dict.fromkeys(name for detail in details for name in detail.weights)
+        needed = dict.fromkeys(name for detail in details for name in detail.recipe.channels)
         if not set(needed) <= set(names):
             names = list(needed)
             matrices = {variant: np.array([channel(name) for name in names])}
@@ -79,9 +83,11 @@ def _piece(
                 # The filter is linear, so it acts once on each channel and not on each detail.
                 even = (evenly_sampled(series, row) for row in matrices[variant])
                 matrices[RIGID] = np.array([low_pass(row, step_s, job.low_pass_hz) for row in even])
-        weights = np.array([[d.weights.get(name, 0.0) for name in names] for d in details])
+        parts = [dict(terms) for detail in details for terms in detail.recipe.parts]
+        weights = np.array([[part.get(name, 0.0) for name in names] for part in parts])
         for kind, matrix in matrices.items():
-            for index, values in enumerate(
-                np.matmul(weights, matrix, out=product[: len(details)]), first
-            ):
-                yield Stress(index, kind, values, step_s, slice(0, 1), record.scales)
+            rows = iter(np.matmul(weights, matrix, out=product[: len(parts)]))
+            for index, detail in enumerate(details, first):
+                values = direct_stress(detail, [next(rows) for _ in detail.recipe.parts])
+                values = slow.added_to(values, detail)
+                yield Stress(index, kind, values, step_s, slice(0, 1), record.scales, 0, flat)

@@ -5,29 +5,52 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
+from tdfatigue.assess.record_count import FEWEST_REPLICATES
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import ratio
 
 
-def relative_half_widths(conditions: Sequence[Counted]) -> Array | None:
-    """For each detail, half the 95 % interval over the damage; None if there is no replicate.
+def has_replicates(conditions: Sequence[Counted]) -> bool:
+    """Whether every sea state has two records or more."""
+    return all(len(values) > 1 for counted in conditions for values in counted.streams.values())
+
+
+def half_widths(conditions: Sequence[Counted], effects: Sequence[Array]) -> Array:
+    """For each detail, half the 95 % interval of a damage that rests on these counts.
+
+    `effects` has, for each condition, the change in that damage per unit of counted damage, by
+    detail and variant.
 
     Wave heights and conditions that share a random stream rise and fall together, so they are
-    summed first. Only the streams are independent, and their variances add.
+    summed first. Only the streams are independent, and their variances add. Where a stream has
+    one record, or all have few, the stretches of each record stand in for realisations. For a
+    synthesised record that errs wide, because its stretches scatter more than whole records do.
     """
     from scipy.special import stdtrit
 
+    records = {key: len(values) for one in conditions for key, values in one.streams.items()}
+    few = sum(records.values()) - len(records) < FEWEST_REPLICATES
+    few = few and all(counted.job.in_blocks for counted in conditions)
     streams: dict[Hashable, Array] = {}
-    for counted in conditions:
+    for counted, effect in zip(conditions, effects, strict=True):
         for key, values in counted.streams.items():
-            streams[key] = streams.get(key, 0) + values
+            if few or len(values) == 1:
+                values = np.concatenate(list(counted.blocks[key].values()))
+            streams[key] = streams.get(key, 0) + np.sum(values * effect, axis=2)
     counts = np.array([len(values) for values in streams.values()])[:, None]
-    if counts.min() < 2:
-        return None
-    total = np.sum([values.mean(axis=0) for values in streams.values()], axis=0)
-    variances = np.array([ratio(v, total[None]).var(axis=0, ddof=1) for v in streams.values()])
+    # Any scale will do, as long as the fourth powers below stay in range.
+    scale = np.max([abs(values).max(axis=0) for values in streams.values()], axis=0)
+    variances = np.array([ratio(v, scale[None]).var(axis=0, ddof=1) for v in streams.values()])
     variances /= counts
     variance = variances.sum(axis=0)
     # Welch's 1947 degrees of freedom; Satterthwaite's are far too few with two realisations.
     freedom = ratio(variance**2, np.sum(variances**2 / (counts + 1), axis=0), 3.0) - 2
-    return stdtrit(np.maximum(freedom, 1), 0.975) * np.sqrt(variance)
+    return stdtrit(np.maximum(freedom, 1), 0.975) * np.sqrt(variance) * scale
+
+
+def relative_half_widths(conditions: Sequence[Counted]) -> Array:
+    """For each detail, half the 95 % interval of the counted damage, over that damage."""
+    whole_only = [np.eye(len(counted.job.variants))[0] for counted in conditions]
+    details = range(len(conditions[0].job.details))
+    damage = np.array([sum(counted.damage(index) for counted in conditions) for index in details])
+    return ratio(half_widths(conditions, whole_only), damage)

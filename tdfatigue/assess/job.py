@@ -1,13 +1,14 @@
 """The unit of work: one record, and what all records of a condition share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tdfatigue.constants import Array
 from tdfatigue.response.synthesis import sample_count
 from tdfatigue.scenario import keys
-from tdfatigue.scenario.model import Condition, Detail, ImportedRecord, Response, SlowMotion
-from tdfatigue.sea.components import WaveComponents, draw_components
+from tdfatigue.scenario.model import Condition, Detail, ImportedRecord, SlowMotion
+from tdfatigue.scenario.response import Response
 from tdfatigue.sea.state import SeaState
 
 # A record is counted whole and as its rigid twin. With whipping, both are also counted without.
@@ -19,11 +20,14 @@ Tallies = dict[str, Array]
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """With `in_blocks`, each record's damage is also split by time, to judge its scatter."""
+
     details: tuple[Detail, ...]
     responses: tuple[Response, ...]
     low_pass_hz: float | None
     variants: tuple[str, ...]
     simulation: keys.Simulation
+    in_blocks: bool = False
 
     @classmethod
     def of(
@@ -40,17 +44,6 @@ class Job:
     @property
     def samples(self) -> int:
         return sample_count(self.simulation.duration_s, self.simulation.time_step_s)
-
-    def waves(self, record: "Record") -> WaveComponents:
-        omega, headings = self.responses[record.response].grid
-        return draw_components(
-            record.sea,
-            (omega[0], omega[-1]),
-            headings,
-            seed=self.simulation.seed,
-            realisation=record.realisation,
-            count=self.simulation.components,
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +80,9 @@ class Record:
 class Stress(NamedTuple):
     """Hot-spot stress in MPa of the job's detail number `detail`, over one unbroken stretch.
 
-    Times each of `scales`, it is that of the record's sea states `members`.
+    Times each of `scales`, it is that of the record's sea states `members`. A synthesised
+    stress is a sum of so many wave `components`. An imported one has `flat_shares`: for each
+    channel, the share of this stretch in which it does not change at all.
     """
 
     detail: int
@@ -96,3 +91,5 @@ class Stress(NamedTuple):
     time_step_s: float
     members: slice
     scales: Array
+    components: int = 0
+    flat_shares: Mapping[str, float] = {}

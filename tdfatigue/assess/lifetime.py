@@ -11,16 +11,16 @@ from itertools import pairwise
 import numpy as np
 
 from tdfatigue.assess.job import TOTAL, Job, Record, Tallies
-from tdfatigue.assess.offloading import static_stress
+from tdfatigue.assess.offloading import static_stresses
 from tdfatigue.assess.outcome import Values
 from tdfatigue.assess.records import stress_series, synthesised_groups
 from tdfatigue.assess.runner import Runner
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import warn
-from tdfatigue.fatigue import low_cycle
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.fatigue.tally import mixed_cycle_damage, tally
+from tdfatigue.rules import bki
 from tdfatigue.scenario.model import Condition, Detail, History, Model
 
 # The life is fed in this many stretches, which bounds the memory and gives the plot its points.
@@ -55,7 +55,7 @@ class Lifetime:
             "standard_deviation": float(by_seed.std(ddof=1)) if len(by_seed) > 1 else None,
             "high_cycle_damage": high,
             "low_cycle_damage": low,
-            "combined_damage": low_cycle.combined_damage(low, high),
+            "combined_damage": bki.combined_damage(low, high),
             "spanning_damage": float(self.spanning[:, detail].mean()),
             "separate_records_damage": float(self.separate[:, detail].mean()),
         }
@@ -103,15 +103,26 @@ def life_job(model: Model, history: History, condition: Condition) -> Job:
 def split_damage(detail: Detail, range_mpa: Array, gate_mpa: float) -> Array:
     """High-cycle and low-cycle damage of single cycles, along a new last axis.
 
-    Every range takes the plasticity correction. It goes on the low-cycle curve where that is
-    valid, above 533.6 MPa, and otherwise on the detail's own.
+    A range goes on the low-cycle curve where that is valid (for BKI's, from a pseudo range of
+    533.6 MPa), and otherwise on the detail's own. Where the detail's own curve is the weaker at
+    that change, a larger cycle keeps at least the damage of a cycle at the change.
     """
-    steel, elastic = str(detail.given.steel), range_mpa * detail.net_scantling_factor
-    k_e = low_cycle.plasticity_factor(elastic, steel)
-    large = k_e * elastic > low_cycle.VALID_RANGE_MPA[0]
-    high = mixed_cycle_damage(detail.curves, k_e * range_mpa * detail.factor)
-    high *= ~large & (range_mpa >= gate_mpa)
-    return np.stack([high, large * low_cycle.low_cycle_damage(elastic, steel)], axis=-1)
+    low_cycle, change_mpa = detail.low_cycle, _change_of_curves_mpa(detail)
+    assert low_cycle
+    own_mpa = np.minimum(range_mpa, change_mpa)
+    # A fixed plasticity factor is meant for the loading cycle, and not for every wave.
+    if low_cycle.plasticity_slope is not None:
+        own_mpa = own_mpa * low_cycle.plasticity_factor(own_mpa * detail.low_cycle_factor)
+    own = mixed_cycle_damage(detail.curves, own_mpa * detail.factor)
+    low = np.maximum(low_cycle.damage(range_mpa * detail.low_cycle_factor), own)
+    large = range_mpa > change_mpa
+    return np.stack([own * (~large & (range_mpa >= gate_mpa)), low * large], axis=-1)
+
+
+def _change_of_curves_mpa(detail: Detail) -> float:
+    """The range of the detail's stress above which the low-cycle curve holds."""
+    assert detail.low_cycle
+    return detail.low_cycle.lowest_elastic_range_mpa / detail.low_cycle_factor
 
 
 def close_record(job: Job, record: Record) -> Tallies:
@@ -126,8 +137,9 @@ def close_record(job: Job, record: Record) -> Tallies:
         ranges = counter.take_closed().range
         # Only the few cycles that yield at the highest scale need a sum of their own.
         largest = ranges * scales.max()
-        plastic = low_cycle.plasticity_factor(largest, str(detail.given.steel)) > 1
-        plastic |= largest > low_cycle.VALID_RANGE_MPA[0]
+        plastic = largest > _change_of_curves_mpa(detail)
+        if detail.low_cycle and detail.low_cycle.plasticity_slope:
+            plastic |= detail.low_cycle.plasticity_factor(largest * detail.low_cycle_factor) > 1
         split = split_damage(detail, scales[:, None] * ranges[plastic], gate_mpa).sum(axis=1)
         elastic, factor = ranges[~plastic], detail.factor
         ones = np.ones(len(elastic))
@@ -184,16 +196,18 @@ def _count_life(
     growth = np.zeros((len(details), len(_stretch_ends(history)), 2))
     spanning, separate = np.zeros(len(details)), np.zeros(len(details))
     counters = [RainflowCounter(model.given.simulation.residue) for _ in details]
-    static = np.array([[static_stress(d, c) for c in history.service.conditions] for d in details])
+    names = [condition.name for condition in history.service.conditions]
+    static = np.array([[static_stresses(model, d)[name] for name in names] for d in details])
 
     def add(index: int, point: int, cycles: Cycles) -> None:
         detail = details[index]
         split = split_damage(detail, cycles.range, gate_mpa) * cycles.count[:, None]
         growth[index, point] += split.sum(axis=0)
         spanning[index] += split[cycles.start // width != cycles.end // width].sum()
-        largest = cycles.range.max(initial=0) * detail.net_scantling_factor
-        pseudo_mpa = largest * low_cycle.plasticity_factor(largest, str(detail.given.steel))
-        if pseudo_mpa > low_cycle.VALID_RANGE_MPA[1]:
+        assert detail.low_cycle
+        largest = cycles.range.max(initial=0) * detail.low_cycle_factor
+        pseudo_mpa = largest * detail.low_cycle.plasticity_factor(largest)
+        if pseudo_mpa > detail.low_cycle.valid_range_mpa[1]:
             warn(f"Detail '{detail.name}' has counted ranges above the low-cycle curve's validity.")
 
     for point, steps in enumerate(life_steps(model, history, number), 1):

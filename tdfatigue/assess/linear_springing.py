@@ -7,11 +7,13 @@ from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
+from tdfatigue.rules.kr import Kr
 from tdfatigue.scenario.model import Condition, Model
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
-    conditions, estimator = model.service.conditions, model.given.estimator or "tovo-benasciutti"
+    conditions = model.service.conditions
+    estimator = model.given.estimator or Kr.elastic_estimator
     rigid = screen_all(model.service, model.details, rigid=True)
     scales = [rule_scale(detail, rigid, "narrow-band") for detail in model.details]
     parts = [
@@ -54,4 +56,4 @@ def _condition(
             "damage_comparative": comparative,
         } | ({"rule_damage": d_l_rgd * rule_scales[index]} if detail.given.rule_damage else {})
 
-    return Part(condition, damage, columns)
+    return Part(condition, damage, columns, screening=elastic)

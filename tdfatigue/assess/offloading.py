@@ -1,30 +1,63 @@
 """The closed-form low-cycle damage of loading and offloading (BKI 9/C)."""
 
 from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
 
 from tdfatigue.assess.outcome import Values
 from tdfatigue.assess.screening import Trial
-from tdfatigue.errors import InputError, warn
-from tdfatigue.fatigue import low_cycle
-from tdfatigue.scenario.model import Condition, Detail, Model
+from tdfatigue.errors import warn
+from tdfatigue.fatigue.low_cycle import median_largest_range
+from tdfatigue.fatigue.principal import direction_weights, worst_direction
+from tdfatigue.rules import bki
+from tdfatigue.scenario.model import Detail, Model
 
 
-def static_stress(detail: Detail, condition: Condition) -> float:
-    """The still-water hot-spot stress in MPa: as given, or from the channels' static values."""
-    if condition.name in detail.given.static_stress_mpa:
-        return detail.given.static_stress_mpa[condition.name]
-    return sum(weight * condition.given.static[name] for name, weight in detail.weights.items())
+@lru_cache(maxsize=4)
+def static_stresses(model: Model, detail: Detail) -> dict[str, float]:
+    """The still-water stress in MPa by condition: as given, or from the channels' static values.
+
+    A principal stress is taken in the direction of the largest range between the two ends of the
+    loading cycle, which need not be that of the waves.
+    """
+    assert model.given.offloading
+    first, second = model.given.offloading.between
+    stated = detail.given.static_stress_mpa
+    components = {
+        condition.name: np.array(
+            [
+                sum(weight * condition.given.static[name] for name, weight in terms)
+                for terms in detail.recipe.parts
+            ]
+        )
+        for condition in model.service.conditions
+        if condition.name not in stated
+        and set(detail.recipe.channels) <= set(condition.given.static)
+    }
+
+    def in_direction(angle_deg: float) -> dict[str, float]:
+        weights = direction_weights(angle_deg) if detail.sector_deg else np.ones(1)
+        return {name: float(weights @ found) for name, found in components.items()} | stated
+
+    def static_range(angle_deg: float) -> float:
+        stresses = in_direction(angle_deg)
+        return abs(stresses[first] - stresses[second])
+
+    return in_direction(
+        worst_direction(static_range, detail.sector_deg) if detail.sector_deg else 0
+    )
 
 
 def low_cycle_values(
     model: Model, detail: Detail, trial: Trial, weibull_fit: Callable[[str], tuple[float, float]]
 ) -> Values:
     """`weibull_fit` gives a condition's own range at 1e-4 and shape, where they are not given."""
-    offloading, given = model.given.offloading, detail.given
+    offloading, given, low_cycle = model.given.offloading, detail.given, detail.low_cycle
     assert offloading
-    assert given.steel
-    factor = trial.stress_factor * detail.net_scantling_factor
-    waves = low_cycle.WAVE_CYCLES_PER_YEAR * model.service.years / (2 * offloading.cycles)
+    assert low_cycle
+    factor = trial.stress_factor * detail.low_cycle_factor
+    waves = bki.WAVE_CYCLES_PER_YEAR * model.service.years / (2 * offloading.cycles)
     ends = {}
     for condition in model.service.conditions:
         if condition.name not in offloading.between:
@@ -33,43 +66,33 @@ def low_cycle_values(
         range_mpa = factor * (weibull_fit(condition.name)[0] if range_mpa is None else range_mpa)
         shape = given.weibull_shape or weibull_fit(condition.name)[1]
         ends[condition.name] = {
-            "static_stress_mpa": factor * static_stress(detail, condition),
+            "static_stress_mpa": factor * static_stresses(model, detail)[condition.name],
             "wave_range_mpa": range_mpa,
             "weibull_shape": shape,
-            "median_largest_range_mpa": low_cycle.median_largest_range(range_mpa, shape, waves),
+            "median_largest_range_mpa": median_largest_range(range_mpa, shape, waves),
         }
     first, second = ends.values()
     static_mpa = abs(first["static_stress_mpa"] - second["static_stress_mpa"])
     elastic_mpa = static_mpa + sum(end["median_largest_range_mpa"] for end in (first, second)) / 2
-    k_e = float(low_cycle.plasticity_factor(elastic_mpa, given.steel))
-    per_cycle = float(low_cycle.low_cycle_damage(elastic_mpa, given.steel))
+    k_e = float(low_cycle.plasticity_factor(elastic_mpa))
     return {
         "offloading_cycles": offloading.cycles,
         "waves_per_half_cycle": waves,
+        "nominal_stress_factor": detail.nominal_stress_factor,
         "offloading": ends,
         "static_range_mpa": static_mpa,
         "elastic_range_mpa": elastic_mpa,
-        "k_m": low_cycle.PLASTICITY_SLOPES[given.steel],
+        "k_m": low_cycle.plasticity_slope,
         "k_e": k_e,
         "pseudo_range_mpa": k_e * elastic_mpa,
-        "low_cycle_damage": offloading.cycles * per_cycle,
+        "low_cycle_curve": low_cycle.curve.name,
+        "low_cycle_damage": offloading.cycles * float(low_cycle.damage(elastic_mpa)),
     }
 
 
-def warn_of_few_cycles(model: Model) -> None:
-    assert model.given.offloading
-    cycles, years = model.given.offloading.cycles, model.service.years
-    if 2 * cycles > low_cycle.WAVE_CYCLES_PER_YEAR * years:
-        raise InputError("offloading.cycles leaves less than one wave per half cycle; check it.")
-    if cycles < low_cycle.LEAST_CYCLES_PER_YEAR * years * (1 - 1e-9):
-        warn(
-            f"{cycles:g} offloading cycles in {years:g} years are too few: BKI 9/C.3 asks for at "
-            f"least 1200 in 20 years, which is {low_cycle.LEAST_CYCLES_PER_YEAR * years:.0f} here."
-        )
-
-
 def warn_of_validity(detail: Detail, pseudo_range_mpa: float) -> None:
-    lowest, highest = low_cycle.VALID_RANGE_MPA
+    assert detail.low_cycle
+    lowest, highest = detail.low_cycle.valid_range_mpa
     if not lowest <= pseudo_range_mpa <= highest:
         warn(
             f"Detail '{detail.name}': the pseudo range of {pseudo_range_mpa:.0f} MPa is outside "

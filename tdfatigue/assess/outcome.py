@@ -1,10 +1,11 @@
 """What every assessment hands on, for the verdict and the report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from tdfatigue.assess.counted import Counted
+from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.job import RIGID, TOTAL, UNSLAMMED
 from tdfatigue.assess.screening import Screening, Trial
 from tdfatigue.constants import Array
@@ -20,6 +21,10 @@ class Part:
 
     `damage` gives the result keys that lead to the key "damage", `describe` adds further ones to
     them, and `columns` gives those of the sea-state table, which begin with "damage".
+
+    `screening` is the closed form whose transfer functions the damage rests on, if any.
+    `counted` has any rainflow counts; if the damage rests on those, `count_effects` gives from the
+    result keys its change per unit of counted damage, for the whole response and the rigid twin.
     """
 
     condition: Condition
@@ -27,11 +32,22 @@ class Part:
     columns: Callable[[int, Trial], dict[str, Array]]
     describe: Callable[[int, Trial, Values], Values] = lambda detail, trial, values: {}
     counted: Counted | None = None
+    screening: Screening | None = None
+    count_effects: Callable[[int, Values], tuple[float, float]] | None = None
+
+    @property
+    def rests_on_counts(self) -> bool:
+        return bool(self.count_effects and self.condition.time_fraction)
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`combine` and `describe` give a detail's own keys, from those of its conditions."""
+    """`combine` and `describe` give a detail's own keys, from those of its conditions.
+
+    `concerns` gives the doubts that only this assessment can have, from all of a detail's keys.
+    `past` has the closed forms of any service before the design life, and `wave_share` gives the
+    share of a detail's damage that rises and falls with the wave-induced stress.
+    """
 
     parts: Sequence[Part]
     estimator: str
@@ -41,6 +57,9 @@ class Outcome:
     describe: Callable[[int, Trial, Values], Values] = lambda detail, trial, values: {}
     plots: Callable[[int], Values] = lambda detail: {}
     settings: Values = field(default_factory=dict)
+    concerns: Callable[[int, Values], Iterable[Concern]] = lambda detail, values: ()
+    past: Sequence[Screening] = ()
+    wave_share: Callable[[Values], float] = lambda values: 1.0
 
 
 def quotient(top: float | None, bottom: float | None) -> float | None:

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from tdfatigue import limits
-from tdfatigue.assess.job import Job, Record
+from tdfatigue.assess.job import Record
 from tdfatigue.assess.preparation import prepare
 from tdfatigue.assess.screening import Screening
 from tdfatigue.assess.springing import dominant_shares
+from tdfatigue.assess.waves import components_for, wave_grid
 from tdfatigue.errors import InputError, warn
+from tdfatigue.rules import kr
 from tdfatigue.scenario.model import Condition, Model
-from tdfatigue.scenario.rules import LEAST_COMPONENTS
 from tdfatigue.sea.dispersion import encounter_frequency
 from tdfatigue.sea.state import wave_systems
 
@@ -25,13 +26,13 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
     climate, simulation = model.service.climate, model.given.simulation
     if len({sea.period_kind for sea in climate.sea_states}) > 1:
         raise InputError("records.csv has one kind of period, but the route's legs have several.")
-    if simulation.components < LEAST_COMPONENTS:
-        warn(f"There are {simulation.components} wave components; KR 1/402.2 asks over 150.")
+    if not (demand := kr.component_demand(simulation.components)).met:
+        warn(f"There are {demand}")
     for condition in model.service.conditions:
         if not condition.responses:
             raise InputError(f"condition[{condition.name}] needs a transfer function to plan from.")
         screening = Screening(model.service, condition, model.details, rigid=True)
-        shares, job = dominant_shares(model, screening), Job.of((), condition, simulation)
+        shares = dominant_shares(model, screening)
         limits.PLANNED_RUNS.check(int(np.count_nonzero(shares)) * simulation.realisations)
         short = condition.given.records and condition.given.records.short_crested
         seas = (climate if short else climate.long_crested).sea_states
@@ -43,7 +44,7 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
                 record = Record(sea, realisation, np.ones(1), np.ones(1), speed)
                 if f"waves/{stem}.csv" in waves:
                     raise InputError(f"records.csv cannot tell apart two sea states of {sea}.")
-                waves[f"waves/{stem}.csv"] = _components(job, record)
+                waves[f"waves/{stem}.csv"] = _components(model, condition, record)
                 rows.append(
                     {
                         "hs_m": sea.hs_m,
@@ -58,8 +59,16 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
         yield condition, {key: [row[key] for row in rows] for key in rows[0]}, waves
 
 
-def _components(job: Job, record: Record) -> Columns:
-    waves, response = job.waves(record), job.responses[record.response]
+def _components(model: Model, condition: Condition, record: Record) -> Columns:
+    """As many as the scenario states, because each one costs the solver time."""
+    response, simulation = condition.responses[record.response], model.given.simulation
+    grid = wave_grid(response, model.details, simulation.components)
+    waves = grid.draw(record, simulation.seed)
+    if any(components_for(response, d, record, grid) > grid.components for d in model.details):
+        warn(
+            f"With {grid.components} wave components, some runs will be less than Gaussian, and "
+            "their damage low by over 0.5 %. Raise simulation.components if the solver allows."
+        )
     asked = sum(system.hs_m**2 for system in wave_systems(record.sea))
     if 8 * np.sum(waves.amplitude_m**2) < 0.95 * asked:
         warn(

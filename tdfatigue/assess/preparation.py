@@ -6,44 +6,51 @@ import numpy as np
 
 from tdfatigue.assess.screening import Screening, long_term, screen_all
 from tdfatigue.errors import InputError
-from tdfatigue.fatigue.corrections import mean_stress_factor
-from tdfatigue.fatigue.hot_spot import direction_weights, principal_direction
+from tdfatigue.fatigue.principal import direction_weights, worst_direction
+from tdfatigue.rules import Society
 from tdfatigue.scenario.model import Detail, Model, add_weights
+from tdfatigue.scenario.response import StressRecipe
 
 
 def prepare(model: Model) -> Model:
     screenings = screen_all(model.service, model.details)
     details = [_with_direction(detail, screenings) for detail in model.details]
-    if model.given.rules == "abs":
-        details = [_with_mean_stress(detail, screenings) for detail in details]
+    if model.society.has_mean_stress_formula:
+        details = [_with_mean_stress(detail, screenings, model.society) for detail in details]
     return replace(model, details=tuple(details))
 
 
 def _with_direction(detail: Detail, screenings: list[Screening]) -> Detail:
-    if detail.given.principal is None:
+    """The direction with the greatest long-term variance, to be shown. No damage rests on it."""
+    if detail.sector_deg is None or not screenings:
         return detail
-    parts, angle = detail.components, detail.given.principal.direction_deg
+    parts = detail.components
 
     def variance(i: int, j: int) -> float:
         weights = add_weights([(1, parts[i]), (1, parts[j])])
-        return sum(np.sum(s.exposure_s * s.moments(weights)[0]) for s in screenings if weights)
+        moments = ((s, s.moments(StressRecipe.of([weights]))) for s in screenings if weights)
+        return sum(np.sum(screening.exposure_s * found[0]) for screening, found in moments)
 
-    if angle is None:
-        sums = np.array([[variance(i, j) for j in range(3)] for i in range(3)])
-        alone = np.diag(sums) / 4
-        angle = principal_direction((sums - alone - alone[:, None]) / 2)
-    weights = add_weights(zip(direction_weights(angle), parts, strict=True))
-    return replace(detail, weights=weights, components=(), principal_direction_deg=angle)
+    sums = np.array([[variance(i, j) for j in range(3)] for i in range(3)])
+    alone = np.diag(sums) / 4
+    covariance = (sums - alone - alone[:, None]) / 2
+    angle_deg = worst_direction(
+        lambda angle: float(direction_weights(angle) @ covariance @ direction_weights(angle)),
+        detail.sector_deg,
+    )
+    weights = add_weights(zip(direction_weights(angle_deg), parts, strict=True))
+    return replace(detail, weights=weights, principal_direction_deg=round(angle_deg, 1))
 
 
-def _with_mean_stress(detail: Detail, screenings: list[Screening]) -> Detail:
+def _with_mean_stress(detail: Detail, screenings: list[Screening], society: Society) -> Detail:
     mean_mpa = detail.given.mean_stress_mpa
     if mean_mpa is None or detail.correction or "mean_stress" in detail.factors:
         return detail
     if not screenings:
         raise InputError(
-            f"detail[{detail.name}]: ABS's mean-stress factor needs the long-term stress range, "
-            "and so a transfer function. Give one, or give mean_stress_factor."
+            f"detail[{detail.name}]: {society.name}'s mean-stress factor needs the long-term "
+            "stress range, and so a transfer function. Give one, or give mean_stress_factor."
         )
-    factor = mean_stress_factor(mean_mpa, long_term(screenings, detail).range_exceeded(1e-4))
+    range_mpa = long_term(screenings, detail).range_exceeded(1e-4)
+    factor = society.mean_stress_factor(mean_mpa, range_mpa)
     return replace(detail, factors=detail.factors | {"mean_stress": factor})

@@ -1,4 +1,4 @@
-"""Which records stand for which sea states, and the count of one record."""
+"""Which records stand for which sea states, and the stress series of each."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,12 +7,10 @@ import numpy as np
 
 from tdfatigue import limits
 from tdfatigue.assess.imported import imported_stress
-from tdfatigue.assess.job import RIGID, Job, Record, Stress, Tallies
+from tdfatigue.assess.job import Job, Record, Stress
 from tdfatigue.assess.synthesised import synthesised_stress
 from tdfatigue.constants import Array
-from tdfatigue.fatigue.rainflow import count_cycles
-from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, tally
-from tdfatigue.scenario.model import Condition, Detail, SlowMotion
+from tdfatigue.scenario.model import Condition, SlowMotion
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.state import SeaState
 
@@ -65,47 +63,3 @@ def stress_series(job: Job, record: Record) -> Iterator[Stress]:
     if record.imported:
         return imported_stress(job, record, record.imported)
     return synthesised_stress(job, record)
-
-
-def count_record(job: Job, record: Record) -> Tallies:
-    """By detail and variant: damage at each scale, and cycles by range weighted by probability."""
-    shape = (len(job.details), len(job.variants))
-    damage = np.zeros((*shape, len(record.scales)))
-    histogram = np.zeros((*shape, len(BIN_CENTRES_MPA)))
-    duration_s, deviation, step_s = np.zeros(len(job.variants)), np.zeros(len(job.details)), 0.0
-    for stress in stress_series(job, record):
-        place = stress.detail, job.variants.index(stress.variant)
-        cycles = count_cycles(stress.values, job.simulation.residue)
-        by_scale, bins = detail_tally(
-            job.details[stress.detail], cycles.range, cycles.mean, cycles.count, stress.scales, job
-        )
-        damage[place][stress.members] += by_scale
-        histogram[place] += np.sum(record.probability[stress.members, None] * bins, axis=0)
-        if stress.detail == stress.members.start == 0:
-            duration_s[place[1]] += (len(stress.values) - 1) * stress.time_step_s
-            step_s = max(step_s, stress.time_step_s)
-        if record.imported and (stress.variant == RIGID or RIGID not in job.variants):
-            some = stress.values[:: len(stress.values) // 10_000 + 1]
-            deviation[stress.detail] = max(deviation[stress.detail], some.std())
-    return {
-        "damage": damage,
-        "histogram": histogram.astype(np.float32),
-        "duration_s": duration_s,
-        "deviation_mpa": deviation,
-        "time_step_s": np.array(step_s),
-    }
-
-
-def detail_tally(
-    detail: Detail, ranges: Array, means: Array, counts: Array, scales: Array, job: Job
-) -> tuple[Array, Array]:
-    """`tally`, after the detail's corrections. The gate acts on the hot-spot range."""
-    gate_mpa, factor = job.simulation.gate_mpa, detail.factor
-    if detail.correction is None:
-        return tally(ranges, counts, scales * factor, detail.curves, gate_mpa * factor)
-    parts = []
-    for scale in scales:
-        kept = scale * ranges >= gate_mpa
-        corrected = detail.correction.ranges(scale * ranges[kept], scale * means[kept])
-        parts.append(tally(corrected, counts[kept], np.array([factor]), detail.curves, 0.0))
-    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])

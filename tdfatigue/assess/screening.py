@@ -1,5 +1,6 @@
 """Closed-form damage of each detail in each sea state of a condition."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,7 +11,8 @@ from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import TWO_BAND, Moments, damage_rate, moment_orders
 from tdfatigue.fatigue.long_term import RangeDistribution
 from tdfatigue.response.moments import MomentIntegrator
-from tdfatigue.scenario.model import Condition, Detail, Service, Weights
+from tdfatigue.scenario.model import Condition, Detail, Service
+from tdfatigue.scenario.response import Change, StressRecipe
 
 
 @dataclass(frozen=True)
@@ -38,20 +40,29 @@ class Screening:
     ) -> None:
         self.exposure_s = service.exposure_s(condition)
         self.orders = moment_orders(*(curve for d in details for _, curve in d.curves))
-        self._condition, self._rigid = condition, rigid
+        self.condition, self._rigid = condition, rigid
         self._climate = service.climate.long_crested if long_crested else service.climate
-        self._integrators = lru_cache(maxsize=8)(self._integrator)
+        self._change: Change | None = None
+        self._spline: str | None = None
+        self._integrators = lru_cache(maxsize=16)(self._integrator)
         # Details are taken one after another, so a few remembered moments are enough.
         self._moments = lru_cache(maxsize=4)(self._integrate)
 
-    def moments(self, weights: Weights, below_cutoff: bool = False) -> Moments:
+    def altered(self, change: Change | None = None, spline: str | None = None) -> "Screening":
+        """The same, with each channel's table changed or the headings joined by a spline."""
+        other = copy.copy(self)
+        other._change, other._spline = change, spline
+        other._moments = lru_cache(maxsize=1)(other._integrate)
+        return other
+
+    def moments(self, recipe: StressRecipe, below_cutoff: bool = False) -> Moments:
         """Of the hot-spot stress, before the rules' factors."""
-        return self._moments(tuple(weights.items()), below_cutoff)
+        return self._moments(recipe, below_cutoff)
 
     def damage(self, detail: Detail, estimator: str, trial: Trial = AS_GIVEN) -> Array:
         """Over the service, in each sea state."""
-        slow = self.moments(detail.weights, True) if estimator in TWO_BAND else None
-        return self.damage_of(self.moments(detail.weights), slow, detail, estimator, trial)
+        slow = self.moments(detail.recipe, True) if estimator in TWO_BAND else None
+        return self.damage_of(self.moments(detail.recipe), slow, detail, estimator, trial)
 
     def damage_of(
         self, moments: Moments, slow: Moments | None, detail: Detail, estimator: str, trial: Trial
@@ -61,35 +72,37 @@ class Screening:
         rates = [share * damage_rate(estimator, moments, c, slow) for share, c in detail.curves]
         return np.sum(rates, axis=0) * self.exposure_s / trial.life_factor
 
-    def _integrate(self, weights: tuple[tuple[str, float], ...], below_cutoff: bool) -> Moments:
-        condition = self._condition
-        speed_index = condition.response_index(self._climate.hs_m)
+    def _integrate(self, recipe: StressRecipe, below_cutoff: bool) -> Moments:
+        speed_index = self.condition.response_index(self._climate.hs_m)
         total = {order: np.zeros(len(speed_index)) for order in self.orders}
-        for index, response in enumerate(condition.responses):
-            separate = response.rigid if self._rigid else None
-            transfer, factor = (separate or response).transfer(dict(weights))
-            cut = below_cutoff or (self._rigid and not separate)
-            integrator = self._integrators(index, transfer.omega_rad_s.tobytes(), cut)
-            for order, values in integrator.moments(transfer).items():
-                total[order] += (speed_index == index) * factor**2 * values
+        for index, response in enumerate(self.condition.responses):
+            twin = response.rigid_twin(recipe) if self._rigid else None
+            transfer, factor = (twin or response).transfer(recipe, self._change)
+            cut = below_cutoff or (self._rigid and not twin)
+            grid = transfer.omega_rad_s.tobytes(), transfer.heading_deg.tobytes()
+            moments = self._integrators(index, *grid, cut).moments(transfer, self._spline)
+            for order, values in moments.items():
+                total[order] += (speed_index == index) * np.square(factor) * values
         return Moments(total)
 
-    def _integrator(self, index: int, omega_rad_s: bytes, cut: bool) -> MomentIntegrator:
-        response = self._condition.responses[index]
+    def _integrator(
+        self, index: int, omega_rad_s: bytes, heading_deg: bytes, cut: bool
+    ) -> MomentIntegrator:
+        response = self.condition.responses[index]
         return MomentIntegrator(
             np.frombuffer(omega_rad_s),
-            response.grid[1],
+            np.frombuffer(heading_deg),
             self._climate,
             response.speed_m_s,
             response.water_depth_m,
             self.orders,
-            self._condition.low_pass_hz if cut else None,
+            self.condition.low_pass_hz if cut else None,
         )
 
 
 def long_term(screenings: Sequence[Screening], detail: Detail) -> RangeDistribution:
     """The hot-spot stress ranges over all these conditions."""
-    moments = [screening.moments(detail.weights) for screening in screenings]
+    moments = [screening.moments(detail.recipe) for screening in screenings]
     cycles = [m.crossing_rate_hz * s.exposure_s for m, s in zip(moments, screenings, strict=True)]
     return RangeDistribution(np.concatenate([m.deviation for m in moments]), np.concatenate(cycles))
 

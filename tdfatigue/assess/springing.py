@@ -1,8 +1,11 @@
 """Nonlinear springing by the direct, comparative and head-sea methods (KR Chapter 3)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
+from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.job import RIGID, TOTAL
 from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient, rule_scale
 from tdfatigue.assess.runner import Runner
@@ -10,7 +13,9 @@ from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.scenario.model import Condition, Model
-from tdfatigue.scenario.rules import RULES
+
+# Where there is no vibration, a separate rigid run may come out a little above the elastic one.
+_LEAST_F_SPR2 = 0.9
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
@@ -21,11 +26,24 @@ def assess(model: Model, runner: Runner) -> Outcome:
         _condition(model, condition, screening, scales, runner)
         for condition, screening in zip(conditions, rigid, strict=True)
     ]
-    return Outcome(parts, estimator)
+    return Outcome(parts, estimator, concerns=_rigid_above_elastic)
+
+
+def _rigid_above_elastic(index: int, values: Values) -> Iterator[Concern]:
+    """Vibration adds cycles, so a rigid run that does more damage is not the twin of the other."""
+    for name, condition in values["conditions"].items():
+        if 0 < (condition["f_spr2"] or 1) < _LEAST_F_SPR2:
+            yield Concern.too_low(
+                "rigid-reference",
+                f"in condition '{name}' it takes more damage rigid than elastic: f_SPR2 is "
+                f"{condition['f_spr2']:.3g}",
+                values["damage"],
+                by=np.inf,
+            )
 
 
 def rigid_estimator(model: Model) -> str:
-    return model.given.estimator or RULES[model.given.rules].estimator
+    return model.given.estimator or model.society.estimator
 
 
 def ranked_sea_states(model: Model) -> Array:
@@ -61,7 +79,7 @@ def _condition(
     dominant = dominant_shares(model, short) > 0
     counted = Counted(model, condition, dominant, long_crested=True)
     covered = counted.covered
-    counted.count(runner, model.given.simulation.realisations).warn_of_shortfalls()
+    counted.count(runner, model.given.simulation.realisations)
     long = short
     if not (condition.records and condition.records[0].reading.short_crested):
         long = Screening(model.service, condition, model.details, rigid=True, long_crested=True)
@@ -111,11 +129,6 @@ def _condition(
                 f"cumulative contribution of {asked:g} of the damage (f_AS; KR 3/102.4). "
                 "`tdfatigue plan` lists those to add."
             )
-        if (values["f_spr2"] or 1) < 0.95:
-            warn(
-                f"Condition '{condition.name}': a detail takes more damage rigid than elastic. "
-                "Check that the two runs are not swapped, and that they met the same waves."
-            )
         return damage_sources(counted, index, values["damage"])
 
     def columns(index: int, trial: Trial) -> dict[str, Array]:
@@ -126,4 +139,14 @@ def _condition(
         spectral = short.damage(model.details[index], estimator, trial)
         return {"damage": spectral, "dominant": dominant, "d_nl_spr": elastic, "d_nl_rgd": rigid}
 
-    return Part(condition, damage, columns, describe, counted)
+    def count_effects(index: int, values: Values) -> tuple[float, float]:
+        """The direct damage goes as D_NL-SPR, and the comparative as D_NL-SPR / D_NL-RGD."""
+        elastic, rigid = (
+            quotient(values["damage"], counted.damage(index, kind)) or 0.0
+            for kind in (TOTAL, RIGID)
+        )
+        return elastic, 0.0 if model.method == "direct" else -rigid
+
+    # Synthesised records come from the elastic transfer functions, and imported ones do not.
+    screening = short if condition.records else Screening(model.service, condition, model.details)
+    return Part(condition, damage, columns, describe, counted, screening, count_effects)

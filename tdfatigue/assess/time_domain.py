@@ -8,7 +8,7 @@ import numpy as np
 
 from tdfatigue.assess import springing
 from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.interval import relative_half_widths
+from tdfatigue.assess.interval import has_replicates, relative_half_widths
 from tdfatigue.assess.job import RIGID
 from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient
 from tdfatigue.assess.runner import Runner
@@ -66,8 +66,10 @@ def count_every_sea_state(
     # One realisation says nothing of its own scatter.
     realisations, target = max(simulation.realisations, 2), simulation.target_precision
     while True:
-        widths = relative_half_widths([entry.count(runner, realisations) for entry in counted])
-        if widths is None or not target or widths.max() <= target:
+        for entry in counted:
+            entry.count(runner, realisations)
+        widths = relative_half_widths(counted) if has_replicates(counted) else None
+        if widths is None or not target or not widths.max() > target:
             break
         if realisations >= simulation.most_realisations or not synthesised:
             warn(
@@ -78,9 +80,10 @@ def count_every_sea_state(
         needed = math.ceil(realisations * min((widths.max() / target) ** 2, 3))
         realisations = min(needed, simulation.most_realisations)
     if widths is None:
-        warn("There is no 95 % interval: that needs two or more records of every sea state.")
-    for entry in counted:
-        entry.warn_of_shortfalls()
+        warn(
+            "There is no 95 % interval: that needs two or more records of every sea state. The "
+            "sampling error is judged from the scatter within each record."
+        )
 
     def interval(detail: int, damage: float) -> list[float] | None:
         if widths is None:
@@ -130,7 +133,12 @@ def counted_part(
             table[f"{name}_ratio"] = ratio(estimate, table["damage"], np.nan)
         return table
 
-    return Part(condition, damage, columns, describe, counted)
+    def count_effects(index: int, values: Values) -> tuple[float, float]:
+        return quotient(values["damage"], counted.damage(index)) or 0.0, 0.0
+
+    by_records_alone = condition.records and counted.covered.all()
+    rests_on = None if by_records_alone else screening
+    return Part(condition, damage, columns, describe, counted, rests_on, count_effects)
 
 
 def _shortcut(parts: Sequence[Part], index: int, trial: Trial, damage: float) -> Values:

@@ -1,16 +1,16 @@
 """Closed-form damage of wave-frequency and low-frequency stress together (BKI 9/B)."""
 
-from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
 from tdfatigue.assess.outcome import Part, Values
 from tdfatigue.assess.screening import Screening, Trial
+from tdfatigue.assess.slow_stress import slow_stress
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import Moments
 from tdfatigue.fatigue.long_term import RangeDistribution
-from tdfatigue.scenario.model import Condition, Detail, Model
+from tdfatigue.scenario.model import Condition, Detail, Model, SlowMotion
 
 
 class TwoBands:
@@ -20,21 +20,28 @@ class TwoBands:
         self.condition, self._details = condition, model.details
         self.waves = waves
         self._probability = model.service.climate.probability
-        self._slow = {}
-        for channel, motions in condition.low_frequency.items():
-            moment: Callable[..., float] = cache(lambda motion, n: motion.spectrum.moment(n))
-            self._slow[channel] = Moments(
-                {n: np.array([moment(motion, n) for motion in motions]) for n in self.waves.orders}
-            )
+        slow = condition.low_frequency
+        # Many sea states share their low-frequency parts.
+        by_sea_state = list(zip(*slow.values(), strict=True))
+        different = {motions: row for row, motions in enumerate(dict.fromkeys(by_sea_state))}
+        self._rows = [different[motions] for motions in by_sea_state]
+        self._motions = [dict(zip(slow, motions, strict=True)) for motions in different]
+        self._slow_moments = lru_cache(maxsize=2)(self._integrate)
+
+    def _integrate(self, detail: Detail) -> Moments | None:
+        stresses = list(filter(None, (slow_stress(detail, motions) for motions in self._motions)))
+        if not stresses:
+            return None
+        by_order = {
+            order: np.array([slow.weight**2 * _moment(slow.motion, order) for slow in stresses])
+            for order in self.waves.orders
+        }
+        return Moments({order: moments[self._rows] for order, moments in by_order.items()})
 
     def _moments(self, detail: Detail) -> tuple[Moments, Moments | None]:
         """Of both bands together, and of the slow one."""
-        waves = self.waves.moments(detail.weights)
-        for channel, moments in self._slow.items():
-            if channel in detail.weights:
-                slow = moments.scaled(detail.weights[channel])
-                return waves + slow, slow
-        return waves, None
+        waves, slow = self.waves.moments(detail.recipe), self._slow_moments(detail)
+        return (waves + slow if slow else waves), slow
 
     def distribution(self, detail: Detail) -> RangeDistribution:
         moments, _ = self._moments(detail)
@@ -56,4 +63,9 @@ class TwoBands:
         def damage(index: int, trial: Trial) -> Values:
             return {"damage": float(columns(index, trial)["damage"].sum())}
 
-        return Part(self.condition, damage, columns)
+        return Part(self.condition, damage, columns, screening=self.waves)
+
+
+@lru_cache(maxsize=4096)
+def _moment(motion: SlowMotion, order: float) -> float:
+    return motion.spectrum.moment(order)

@@ -1,126 +1,116 @@
-"""From an assessment's damage to each detail's life, verdict and design step."""
+"""Gathers each detail's results with all that may be wrong with them, for its verdict."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from tdfatigue.assess.outcome import Outcome, Values, quotient
-from tdfatigue.assess.screening import AS_GIVEN, Trial
-from tdfatigue.errors import InputError, warn
-from tdfatigue.fatigue.corrections import life_needed_for_improvement
-from tdfatigue.scenario.model import Detail, Model
+import numpy as np
 
-_SOURCES = ("wave_damage", "springing_damage", "whipping_damage")
+from tdfatigue.assess.detail_values import detail_values
+from tdfatigue.assess.doubts import Concern
+from tdfatigue.assess.level_checks import level_concerns
+from tdfatigue.assess.outcome import Outcome, Values
+from tdfatigue.assess.record_checks import record_concerns, warn_of_shortfalls
+from tdfatigue.assess.uncertainty import Uncertainty
+from tdfatigue.errors import InputError
+from tdfatigue.scenario.model import Model
+
+_DESIGN_STEP = (
+    "stress_factor",
+    "section_modulus_factor",
+    "required_section_modulus_m3",
+    "required_stiffener_modulus_cm3",
+)
 
 
-def judge(model: Model, outcome: Outcome, index: int) -> Values:
-    """All the result keys of one detail."""
-    detail, years = model.details[index], model.service.years
+@dataclass(frozen=True)
+class Judged:
+    """The result keys of the model's detail number `index`, and the concerns about them."""
 
-    def evaluate(trial: Trial) -> tuple[Values, list[Values]]:
-        conditions = [part.damage(index, trial) for part in outcome.parts]
-        return outcome.combine(index, trial, conditions), conditions
+    index: int
+    values: Values
+    concerns: list[Concern]
 
-    def damage_at(stress_factor: float) -> float:
-        return float(evaluate(Trial(stress_factor))[0]["damage"])
+    @property
+    def damage(self) -> float:
+        return self.values["damage"]
 
-    trial, (own, conditions) = AS_GIVEN, evaluate(AS_GIVEN)
-    plain = own["damage"]
-    if not math.isfinite(plain):
+    @property
+    def limit(self) -> float:
+        return 1 / self.values["design_fatigue_factor"]
+
+    @property
+    def overflowed(self) -> bool:
+        return not math.isfinite(self.damage)
+
+
+def judge_details(model: Model, outcome: Outcome) -> dict[str, Judged]:
+    """By name, with the greater of a detail's two readings where it has two."""
+    every = [Judged(i, detail_values(model, outcome, i), []) for i in range(len(model.details))]
+    readings: dict[str, list[Judged]] = {}
+    for detail, judged in zip(model.details, every, strict=True):
+        readings.setdefault(detail.name, []).append(judged)
+    for own in readings.values():
+        own.sort(key=lambda one: -math.inf if one.overflowed else -one.damage)
+    governing = [own[0] for own in readings.values() if not own[0].overflowed]
+    if not governing:
         raise InputError(
-            f"detail[{detail.name}] has no finite damage; check its weights and units."
+            f"detail[{model.details[0].name}] has no finite damage, because a number overflowed. "
+            "Check its weights, its S-N curve and the units of its channels."
         )
-    if plain > 1e5 or 0 < plain < 1e-12:
-        warn(
-            f"Detail '{detail.name}' has a damage of {plain:.2g}, which suggests a wrong unit. "
-            "Weights are in MPa per N or N m, and section moduli in m3."
-        )
-    limit, credit = 1 / detail.design_fatigue_factor, detail.given.weld_improvement_factor
-    factor = _factor_for(limit, plain, damage_at)
-    improvement: Values = {}
-    if credit > 1:
-        needed_years = life_needed_for_improvement(model.given.rules, years)
-        if _earns_credit(model, detail, plain, needed_years):
-            trial = Trial(life_factor=credit)
-            own, conditions = evaluate(trial)
-        improvement = {"damage_without_improvement": plain, "improvement_credit": trial.life_factor}
-        if factor:
-            # With the credit, the stress may rise until it fails or until the credit is lost.
-            lost = _factor_for(years / needed_years, plain, damage_at)
-            fails = _factor_for(limit, plain, lambda f: evaluate(Trial(f, credit))[0]["damage"])
-            factor = max(factor, min(lost or 0, fails or 0))
+    for judged, concern in _of_the_records(model, outcome, every, governing):
+        judged.concerns.append(concern)
+    details = [model.details[one.index] for one in governing]
+    for number, concern in level_concerns(model, details, [one.values for one in governing]):
+        # A dead record or a gate that leaves no damage is one doubt, and not two.
+        causes = {one.kind for one in governing[number].concerns if math.isinf(one.highest)}
+        if not (concern.kind == "no-damage" and causes & {"dead-record", "left-out-cycles"}):
+            governing[number].concerns.append(concern)
+    uncertainty = Uncertainty(model, outcome, [one.values for one in every])
+    for one in every:
+        if one.overflowed:
+            finding = "a number overflowed, so that there is no damage to show"
+            one.concerns[:] = [Concern.meaningless("overflow", finding)]
+            continue
+        errors, concerns = uncertainty.of(one.index)
+        one.values.update(errors)
+        one.concerns.extend([*concerns, *outcome.concerns(one.index, one.values)])
+    return {name: _greater_reading(model, own) for name, own in readings.items()}
 
-    for part, values in zip(outcome.parts, conditions, strict=True):
-        values |= part.describe(index, trial, values)
-    damage = own["damage"]
-    values = {
-        "damage": damage,
-        "life_years": quotient(years, damage),
-        "passes": bool(damage <= limit),
-        "design_fatigue_factor": detail.design_fatigue_factor,
-        **own,
-        **improvement,
-        "conditions": {p.condition.name: c for p, c in zip(outcome.parts, conditions, strict=True)},
+
+def _of_the_records(
+    model: Model, outcome: Outcome, every: Sequence[Judged], governing: Sequence[Judged]
+) -> Iterator[tuple[Judged, Concern]]:
+    damage, governs = np.array([one.damage for one in every]), {one.index for one in governing}
+    for part in outcome.parts:
+        if part.counted:
+            warn_of_shortfalls(part.counted)
+        if not part.rests_on_counts:
+            continue
+        assert part.counted
+        own = np.array([one.values["conditions"][part.condition.name]["damage"] for one in every])
+        for index, concern in record_concerns(model, part.counted, damage, own):
+            # The lesser reading may be a small remainder, whose level says nothing of a record.
+            if index in governs or concern.kind != "record-level":
+                yield every[index], concern
+
+
+def _greater_reading(model: Model, readings: Sequence[Judged]) -> Judged:
+    """The first of `readings` governs, but the design step and the doubts have to serve both."""
+    first, *others = readings
+    if not others or first.overflowed:
+        return first
+    values = first.values | {
+        "reading": model.details[first.index].reading,
+        "reading_damages": {model.details[one.index].reading: one.damage for one in readings},
     }
-    if all(_SOURCES[0] in condition for condition in conditions):
-        values |= {key: sum(condition[key] for condition in conditions) for key in _SOURCES}
-    values |= outcome.describe(index, trial, values)
-    return values | _design_step(detail, factor) | _inputs(detail)
-
-
-def _earns_credit(model: Model, detail: Detail, damage: float, needed_years: float) -> bool:
-    if model.given.rules in ("irs", "kr"):
-        warn("Weld improvement is credited on ABS 6/3's conditions; agree it with the society.")
-    if damage * needed_years <= model.service.years:
-        return True
-    warn(
-        f"Detail '{detail.name}' gets no credit for its weld improvement: without it, the life is "
-        f"{model.service.years / damage:.1f} years, and it has to be {needed_years:.1f}."
-    )
-    return False
-
-
-def _factor_for(limit: float, damage: float, damage_at: Callable[[float], float]) -> float | None:
-    """The stress factor that gives the damage `limit`, starting from `damage` at factor 1.
-
-    Damage is close to a power of the factor, so secants in logarithms need three or four steps.
-    """
-    if not 1e-30 < damage < 1e30:
-        return None
-    position, excess, slope = 0.0, math.log(damage / limit), 3.5
-    for _ in range(30):
-        step = min(max(-excess / slope, -5.0), 5.0)
-        found = math.log(max(damage_at(math.exp(position + step)), 1e-300) / limit)
-        position += step
-        if step:
-            slope = min(max((found - excess) / step, 0.05), 50.0)
-        excess = found
-        if abs(excess) < 1e-3:
-            return math.exp(position - excess / slope)
-    return None
-
-
-def _design_step(detail: Detail, factor: float | None) -> Values:
-    """Stress goes inversely as section modulus (Hughes and Franklin's design step)."""
-    values: Values = {"stress_factor": factor, "section_modulus_factor": quotient(1, factor)}
-    given = detail.given
-    # A modulus scales only its own term, so it is given only where that is the whole stress.
-    terms = (given.stress, given.section_modulus_m3, given.hot_spot, given.stiffener)
-    if factor and sum(map(bool, terms)) == 1 and not given.static_stress_mpa:
-        if given.stiffener:
-            values["required_stiffener_modulus_cm3"] = given.stiffener.section_modulus_cm3 / factor
-        elif moduli := given.section_modulus_m3.items():
-            values["required_section_modulus_m3"] = {name: size / factor for name, size in moduli}
-    return values
-
-
-def _inputs(detail: Detail) -> Values:
-    values: Values = {
-        "given": detail.given.model_dump(exclude_defaults=True, exclude={"name", "curve"}),
-        "curves": {curve.name: share for share, curve in detail.curves},
-        "weights": detail.weights,
-        "scf": detail.given.scf,
-        "factors": detail.factors,
-    }
-    if detail.principal_direction_deg is not None:
-        values["principal_direction_deg"] = detail.principal_direction_deg
-    return values
+    if values["stress_factor"]:
+        strictest = min(readings, key=lambda one: one.values["stress_factor"] or math.inf).values
+        values |= {key: strictest[key] for key in _DESIGN_STEP if key in strictest}
+    # The lesser reading matters only if it could be the one that fails.
+    lesser = [
+        replace(concern, lowest=first.damage, serious=False)
+        for other in others
+        for concern in other.concerns
+    ]
+    return Judged(first.index, values, first.concerns + lesser)

@@ -58,6 +58,17 @@ def sn_curve(curve: str | Mapping[str, Any] | SNCurve) -> SNCurve:
     return known[curve.strip().casefold()]
 
 
+def is_unprotected(curve: SNCurve) -> bool:
+    """Whether this is a built-in curve for steel that corrodes freely in sea water."""
+    return curve.name.endswith(":corrosive")
+
+
+def in_air(curve: SNCurve) -> SNCurve:
+    """The curve of the same class of joint in air. A user's own curve stands for itself."""
+    name = curve.name.removesuffix(":corrosive").removesuffix(":cp")
+    return built_in_curves().get(name.casefold(), curve)
+
+
 @cache
 def built_in_curves() -> dict[str, SNCurve]:
     """Every built-in curve, under its name in lower case."""

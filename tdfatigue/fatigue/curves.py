@@ -11,6 +11,9 @@ from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_positive
 from tdfatigue.fatigue.cycles import Cycles
 
+# Below this lie a logarithm, and the 107 that a superscript becomes when it is copied.
+_FEWEST_KNEE_CYCLES = 200
+
 
 @dataclass(frozen=True)
 class SNCurve:
@@ -53,6 +56,13 @@ def cycle_damage(curve: SNCurve, range_mpa: Array) -> Array:
     return range_mpa ** np.array(curve.slopes)[branch] / np.array(curve.intercepts)[branch]
 
 
+def range_at_cycles(curve: SNCurve, cycles: float) -> float:
+    """The stress range in MPa at which the curve gives this life."""
+    ranges = ((intercept / cycles) ** (1 / slope) for intercept, slope, *_ in branches(curve))
+    lowest = (*curve.knees_mpa, 0.0)
+    return next(size for size, knee in zip(ranges, lowest, strict=True) if size >= knee)
+
+
 def weibull_cycle_damage(curve: SNCurve, scale_mpa: Array, shape: Array | float) -> Array:
     """The mean of 1 / N over Weibull ranges (IRS 7.5.2 for shape 2, which is Rayleigh's)."""
     from scipy.special import gamma, gammainc, gammaincc
@@ -68,7 +78,8 @@ def weibull_cycle_damage(curve: SNCurve, scale_mpa: Array, shape: Array | float)
             if lowest:
                 share -= gammainc(order, (lowest / scale) ** shape)
         total += scale**slope * gamma(order) * share / intercept
-    return np.where(scale_mpa > 0, total, 0.0)
+    # Written this way round, a scale that is not a number gives no damage of zero.
+    return np.where(scale_mpa <= 0, 0.0, total)
 
 
 def continuous_curve(
@@ -80,13 +91,18 @@ def continuous_curve(
             f"a curve of {len(slopes)} slope(s) needs {len(slopes) - 1} value(s) of knee_cycles, "
             f"not {len(knee_cycles)}."
         )
-    if not all(0 < slope <= 50 for slope in slopes):
-        raise InputError("each slope m of a curve must lie above 0 and at most at 50.")
+    if not all(1 <= slope <= 50 for slope in slopes):
+        raise InputError("each slope m of a curve must lie from 1 to 50, as in N = A / S^3.")
     if any(np.diff(knee_cycles) <= 0):
         raise InputError("knee_cycles must ascend.")
     intercepts, knees = [intercept], []
     for above, below, cycles in zip(slopes, slopes[1:], knee_cycles, strict=False):
         require_positive(knee_cycles=cycles)
+        if cycles < _FEWEST_KNEE_CYCLES:
+            raise InputError(
+                f"knee_cycles is {cycles:g}, which no S-N curve has. Give the number of cycles "
+                "itself, such as 1e7, and not its logarithm."
+            )
         try:
             knees.append((intercepts[-1] / cycles) ** (1 / above))
             intercepts.append(cycles * knees[-1] ** below)

@@ -33,7 +33,8 @@ class Moments:
         )
 
     def scaled(self, stress_factor: float) -> "Moments":
-        return Moments({order: value * stress_factor**2 for order, value in self.by_order.items()})
+        squared = np.square(stress_factor)
+        return Moments({order: value * squared for order, value in self.by_order.items()})
 
     @cached_property
     def deviation(self) -> Array:

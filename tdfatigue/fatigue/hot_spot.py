@@ -5,26 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-
-PRINCIPAL_SECTOR_DEG = 60
 
 
 def extrapolation_weights(distances_mm: Sequence[float], thickness_mm: float) -> list[float]:
     """Weights on stresses read at these distances from the weld toe (ABS 4/7.5, BKI 7/E).
 
-    The line or cubic through them gives the stresses at t/2 and 3t/2, and the line through those
-    two gives the stress at the toe.
+    The line, parabola or cubic through them gives the stresses at t/2 and 3t/2, and the line
+    through those two gives the stress at the toe.
     """
-    if len(distances_mm) not in (2, 4) or len(set(distances_mm)) != len(distances_mm):
-        raise InputError("hot_spot needs two or four points, at different distances from the toe.")
+    near, far = (polynomial_weights(distances_mm, share * thickness_mm) for share in (0.5, 1.5))
+    return [1.5 * at_near - 0.5 * at_far for at_near, at_far in zip(near, far, strict=True)]
 
-    def lagrange(point: float, at: float) -> float:
-        return math.prod((at - other) / (point - other) for other in distances_mm if other != point)
 
+def polynomial_weights(distances_mm: Sequence[float], at_mm: float) -> list[float]:
+    """Weights that give the stress at `at_mm` on the polynomial through the read-outs."""
+    if not 2 <= len(distances_mm) <= 4 or len(set(distances_mm)) != len(distances_mm):
+        raise InputError(
+            "hot_spot needs two, three or four points, at different distances from the toe."
+        )
     return [
-        1.5 * lagrange(point, thickness_mm / 2) - 0.5 * lagrange(point, 1.5 * thickness_mm)
+        math.prod((at_mm - other) / (point - other) for other in distances_mm if other != point)
         for point in distances_mm
     ]
 
@@ -54,25 +55,3 @@ def stiffener_stress(
         raise InputError(f"toe_m = {toe_m:g} is past the middle of a span of {span_m:g} m.")
     moment_per_pressure_m3 = spacing_m * (6 * span_m * toe_m - 6 * toe_m**2 - span_m**2) / 12
     return moment_per_pressure_m3 / (section_modulus_cm3 * 1e-6)
-
-
-def direction_weights(angle_deg: Array | float) -> Array:
-    """Weights on the normal, parallel and shear stress for the direct stress at an angle."""
-    cosine, sine = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
-    return np.array([cosine**2, sine**2, 2 * sine * cosine])
-
-
-def principal_direction(covariance: Array) -> float:
-    """The angle (deg) from the weld normal of the principal stress to be used (IRS A.3.4).
-
-    `covariance` is that of the normal, parallel and shear stress. Principal directions are those
-    in which the direct stress has a stationary variance; the larger within 60 deg governs.
-    """
-    angles = np.arange(-9000, 9000) / 100
-    weights = direction_weights(angles)
-    variance = np.einsum("ia,ij,ja->a", weights, covariance, weights)
-    rise = variance - np.roll(variance, 1)
-    allowed = abs(angles) <= PRINCIPAL_SECTOR_DEG
-    stationary = allowed & (rise * np.roll(rise, -1) <= 0)
-    candidates = stationary if stationary.any() else allowed
-    return float(angles[candidates][variance[candidates].argmax()])

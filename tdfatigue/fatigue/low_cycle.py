@@ -1,24 +1,55 @@
-"""Low-cycle damage from loading and offloading (BKI 9/C), and its sum with wave damage (9/D)."""
+"""Low-cycle damage from loading and offloading, in the form of BKI 9/C."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.curves import SNCurve, cycle_damage, range_at_cycles
 from tdfatigue.fatigue.long_term import weibull_scale
 
-# k_m in 1/MPa
-PLASTICITY_SLOPES = {"mild": 11.20e-4, "HT32": 9.60e-4, "HT36": 9.40e-4, "HT40": 8.56e-4}
+# A low-cycle curve is valid between these lives.
+_MOST_CYCLES, _FEWEST_CYCLES = 1e4, 100
 
-LOW_CYCLE_CURVE = SNCurve("BKI low-cycle", (3.51e10,), (2.4,), source="BKI 9/C.3.3")
 
-# The pseudo ranges at 1e4 and 100 cycles, between which the curve is valid.
-VALID_RANGE_MPA = ((3.51e10 / 1e4) ** (1 / 2.4), (3.51e10 / 100) ** (1 / 2.4))
+@dataclass(frozen=True)
+class LowCycleModel:
+    """How a large elastic hot-spot range in MPa does damage.
 
-LEAST_CYCLES_PER_YEAR = 1200 / 20
-WAVE_CYCLES_PER_YEAR = 1e8 / 20
-_INTERACTION = 0.02
+    The plasticity factor k_e is `fixed_plasticity_factor` if that is given, and otherwise rises
+    with the range at `plasticity_slope` (k_m, in 1/MPa).
+    """
+
+    curve: SNCurve
+    plasticity_slope: float | None
+    fixed_plasticity_factor: float | None = None
+
+    def plasticity_factor(self, elastic_range_mpa: Array | float) -> Array:
+        """k_e, which turns an elastic range into a pseudo range (9/C.3.2)."""
+        if self.plasticity_slope is None:
+            return np.full(np.shape(elastic_range_mpa), self.fixed_plasticity_factor)
+        return np.maximum(1.0, 0.5 + self.plasticity_slope * elastic_range_mpa)
+
+    def damage(self, elastic_range_mpa: Array | float) -> Array:
+        """The damage of one cycle on the low-cycle curve (9/C.3.3)."""
+        pseudo_mpa = self.plasticity_factor(elastic_range_mpa) * elastic_range_mpa
+        return cycle_damage(self.curve, np.asarray(pseudo_mpa))
+
+    @property
+    def valid_range_mpa(self) -> tuple[float, float]:
+        """The pseudo ranges at 10,000 and at 100 cycles."""
+        return range_at_cycles(self.curve, _MOST_CYCLES), range_at_cycles(
+            self.curve, _FEWEST_CYCLES
+        )
+
+    @property
+    def lowest_elastic_range_mpa(self) -> float:
+        """The elastic range whose pseudo range is the lowest valid one."""
+        pseudo_mpa, slope = self.valid_range_mpa[0], self.plasticity_slope
+        if slope is None:
+            return pseudo_mpa / float(self.plasticity_factor(0.0))
+        return min(pseudo_mpa, (math.sqrt(0.25 + 4 * slope * pseudo_mpa) - 0.5) / (2 * slope))
 
 
 def median_largest_range(range_1e4_mpa: float, shape: float, cycles: float) -> float:
@@ -27,18 +58,12 @@ def median_largest_range(range_1e4_mpa: float, shape: float, cycles: float) -> f
     return weibull_scale(range_1e4_mpa, shape) * (-math.log(exceedance)) ** (1 / shape)
 
 
-def plasticity_factor(elastic_range_mpa: Array | float, steel: str) -> Array:
-    """k_e, which turns an elastic hot-spot range into a pseudo range (9/C.3.2)."""
-    return np.maximum(1.0, 0.5 + PLASTICITY_SLOPES[steel] * elastic_range_mpa)
+def nominal_stress_factor(curve: SNCurve, hot_spot_curve: SNCurve) -> float:
+    """The stress concentration that a nominal-stress class has built into its curve.
 
-
-def low_cycle_damage(elastic_range_mpa: Array | float, steel: str) -> Array:
-    """The damage of one cycle on the low-cycle curve (9/C.3.3)."""
-    pseudo_mpa = plasticity_factor(elastic_range_mpa, steel) * elastic_range_mpa
-    return 1 / LOW_CYCLE_CURVE.cycles_to_failure(pseudo_mpa)
-
-
-def combined_damage(low_cycle: float, high_cycle: float) -> float:
-    """BKI 9/D. The constant is printed, but the formula is unconfirmed against the original."""
-    length = math.hypot(low_cycle, high_cycle)
-    return length + 2 * _INTERACTION * low_cycle * high_cycle / length if length else 0.0
+    It is the ratio of the two curves' ranges at two million cycles, which for slopes of 3 is
+    (A_hot_spot / A_class)^(1/3). A class as strong as the hot-spot curve takes hot-spot stress.
+    """
+    factor = range_at_cycles(hot_spot_curve, 2e6) / range_at_cycles(curve, 2e6)
+    # Societies round the same class differently by a percent or two; the next is 12 % lower.
+    return factor if factor > 1.05 else 1.0

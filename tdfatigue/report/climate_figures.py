@@ -122,7 +122,8 @@ def sources(axes: Axes, results: Content) -> None:
                 text = f"{prefix}: {short(name, 15)}"
                 parts[f"{text} {number}" if text in parts else text] = entry["damage"]
         parts["offloading"] = detail["low_cycle_damage"]
-        sums = {"combined (BKI)": detail["damage"], "Miner's sum": detail["miner_damage"]}
+        by_bki = detail.get("bki_damage", detail["damage"])
+        sums = {"combined (BKI)": by_bki, "Miner's sum": detail["miner_damage"]}
     _bars(axes, parts | sums, [BLUE] * len(parts) + [GREY] * len(sums))
     label(axes, results, "By source", "Damage", "")
 

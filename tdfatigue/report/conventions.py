@@ -34,10 +34,10 @@ _CAVEATS = {
     ),
     "lifetime": (
         "Whole life counted",
-        "It stands beside the closed form, which alone gives the verdict. Pseudo ranges above "
-        "533.6 MPa go on the low-cycle curve and smaller ones on the detail's own, with no credit "
-        "for weld improvement. Only curve D meets the low-cycle curve there; for a weaker one, the "
-        "damage per cycle drops at that range.",
+        "It stands beside the closed form, which gives the damage; a count that contradicts a "
+        "pass withholds it. Large ranges go on the low-cycle curve (BKI's is valid from 533.6 MPa) "
+        "and smaller ones on the detail's own, with no credit for weld improvement. A larger cycle "
+        "never does less damage than one at the change of curves.",
     ),
     "screening": (
         "Screening model",
@@ -70,6 +70,8 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if any("high_cycle_estimates" in detail for detail in results["details"].values()):
         method = results["method"].replace("spectral", "dual-narrow-band")
         yield "Low frequency", f"Where there is a low-frequency part, H is the {method} value."
+    if any("mean_stress_mpa" in detail["given"] for detail in results["details"].values()):
+        yield "Mean stress", "mean_stress_mpa is taken at the hot spot: scf does not multiply it."
     if kind != "time-domain":
         yield (
             "Closed form",
@@ -91,12 +93,14 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         )
     if "synthesised" in sources:
         crests = "long-crested" if kind == "nonlinear-springing" else "spread as the climate is"
+        most = max(condition.get("most_components") or 0 for condition in conditions)
+        raised = f" (up to {most} at a resonance)" if most > simulation["components"] else ""
         yield (
             "Synthesis",
             (
                 f"{simulation['realisations']} realisation(s) of {simulation['duration_s']:g} s at "
                 f"{simulation['time_step_s']:g} s, {crests}, from {simulation['components']} "
-                f"or more components; seed {simulation['seed']}."
+                f"or more components{raised}; seed {simulation['seed']}."
             ),
         )
     for name, condition in results["conditions"].items():
@@ -114,6 +118,8 @@ def _rigid_reference(condition: Mapping[str, Any], kind: str) -> Iterator[str]:
     cutoff_hz, counted = condition["low_pass_hz"], condition["records"] and kind != "fpso"
     if counted and condition["rigid_reference"] == "rigid-run":
         yield "Records: a separate rigid run."
+    elif counted and condition["rigid_reference"] == "unamplified":
+        yield "Records: the same waves with no amplification by the hull mode, and no slams."
     elif counted and cutoff_hz:
         yield (
             f"Records: a zero-phase low-pass filter at {cutoff_hz:.4g} Hz (gain within 0.3 % of "
@@ -123,6 +129,10 @@ def _rigid_reference(condition: Mapping[str, Any], kind: str) -> Iterator[str]:
     if kind.endswith("springing"):
         yield {
             "rigid-transfer": "Spectral: separate rigid transfer functions.",
+            "unamplified": (
+                "Spectral: the transfer functions before the hull mode amplifies them. For a "
+                f"detail that uses none such, waves met above {cutoff_hz or 0:.4g} Hz are cut."
+            ),
             "frequency-cut": f"Spectral: components met above {cutoff_hz or 0:.4g} Hz are cut.",
             None: "Spectral: the transfer functions are taken to be rigid.",
         }[condition["spectral_rigid_reference"]]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
-from tdfatigue.report import terms
+from tdfatigue.report import terms, verdicts
 from tdfatigue.report.conventions import assumptions
 from tdfatigue.report.figures import figures, svg
 
@@ -40,7 +40,7 @@ def render_page(results: Mapping[str, Any]) -> str:
     return environment.from_string(template).render(
         results=results,
         heading=terms.heading(results),
-        verdict=terms.verdict(results),
+        verdicts=verdicts,
         details=details,
         leading=_LEADING_DETAILS,
         retraced=[

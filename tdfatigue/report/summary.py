@@ -1,5 +1,6 @@
 """What the terminal shows of an assessment or a count."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,11 +9,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tdfatigue.report import terms
+from tdfatigue.report import terms, verdicts
 
 _LISTED_DETAILS = 12
-# Inputs, which the report lists
-_NOT_SUMMARISED = ("weights", "curves", "scf", "design_fatigue_factor", "estimators", "offloading")
+# Inputs and finer points, which the report lists
+_NOT_SUMMARISED = (
+    *("weights", "curves", "scf", "design_fatigue_factor", "estimators", "offloading"),
+    *("frequency_error", "heading_error", "band_error", "low_cycle_curve"),
+)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -34,6 +38,7 @@ def print_assessment(results: Mapping[str, Any]) -> None:
     if results["title"]:
         print(terms.printable(results["title"]))
     print(terms.heading(results), end="\n\n")
+    _print_doubts(results)
     details = list(results["details"].items())
     print_table(
         ["Detail", "Damage", "Life (years)", "Factor on stress", "Verdict"],
@@ -41,9 +46,9 @@ def print_assessment(results: Mapping[str, Any]) -> None:
             [
                 name,
                 values["damage"],
-                "infinite" if values["life_years"] is None else values["life_years"],
+                verdicts.life_years(values),
                 values["stress_factor"],
-                "pass" if values["passes"] else "FAIL",
+                verdicts.verdict_word(values),
             ]
             for name, values in details[:_LISTED_DETAILS]
         ),
@@ -68,8 +73,30 @@ def print_assessment(results: Mapping[str, Any]) -> None:
         word = "agrees" if recount["agrees"] else "DOES NOT AGREE"
         print(f"fatpack's recount {word}: relative difference {recount['relative_difference']:.1e}")
     if "notation" in results:
-        print(f"Notation that all details support: {results['notation'] or 'none'}")
-    print(terms.verdict(results))
+        _print_paragraph(verdicts.notation_sentence(results))
+    print(verdicts.headline(results))
+
+
+def _print_doubts(results: Mapping[str, Any]) -> None:
+    for doubt in results.get("doubts", ()):
+        _print_paragraph(f"DOUBT ({doubt['kind']}). {doubt['message']}")
+        if doubt["accepted"] is None:
+            _print_paragraph(f"To settle it: {doubt['cure']}", indent="  ")
+        else:
+            _print_paragraph(f"Accepted: {doubt['accepted']}", indent="  ")
+        print()
+
+
+def _print_paragraph(text: str, indent: str = "") -> None:
+    lines = textwrap.wrap(
+        terms.printable(text),
+        max(Console().width - 1, 40),
+        initial_indent=indent,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    print(*lines, sep="\n")
 
 
 def print_count(results: Mapping[str, Any]) -> None:

@@ -15,7 +15,20 @@ TERMS = {
     "damage": Term("Damage"),
     "life_years": Term("Life, years", "design life / damage"),
     "design_fatigue_factor": Term("Design fatigue factor", "passes if damage x factor <= 1"),
-    "scf": Term("Stress concentration factor", "included in the weights"),
+    "grid_error": Term(
+        "Grid error", "frequency and heading errors added as squares, plus the band error"
+    ),
+    "frequency_error": Term(
+        "Grid error: frequency step", "from every second frequency, and the width of each peak"
+    ),
+    "heading_error": Term(
+        "Grid error: heading step", "from splines through all headings, and every second one"
+    ),
+    "band_error": Term("Grid error: ends of the band", "with the response held beyond them"),
+    "sampling_error": Term("Sampling error", "half the 95 % interval of the counted records"),
+    "scf": Term(
+        "Stress concentration factor", "in the weights; not on mean or static stresses given"
+    ),
     "factors.thickness": Term(
         "Thickness factor",
         "max(1, t / t_ref)^n; t_ref is 22 mm, or 25 for DNV curves",
@@ -28,7 +41,13 @@ TERMS = {
     "factors.net_scantlings": Term("Net-scantling factor", "0.95", "BKI 7/C"),
     "weights": Term("Weight", "MPa per unit of the channel; 1e-6 scf / Z for a modulus"),
     "curves": Term("Share of the life on curve"),
-    "principal_direction_deg": Term("Principal direction, deg", "from the normal", "IRS A.3.4"),
+    "principal_direction_deg": Term(
+        "Principal direction, deg",
+        "from the weld's normal: as given, or else the most stressed over the life",
+        "IRS A.3.4",
+    ),
+    "reading": Term("Reading of the stress that governs", "the greater damage", "IRS A.3.4; A.3.6"),
+    "reading_damages": Term("Damage by reading"),
     "damage_without_improvement": Term("Damage without weld improvement"),
     "improvement_credit": Term("Weld-improvement credit", "factor on life", "ABS 6/3; BKI 8/B"),
     "stress_factor": Term("Factor on all stress that just passes", "damage x design factor = 1"),
@@ -36,9 +55,9 @@ TERMS = {
     "required_section_modulus_m3": Term("Section modulus that just passes, m3"),
     "required_stiffener_modulus_cm3": Term("Stiffener modulus that just passes, cm3"),
     "notation": Term(
-        "Notation that the life supports",
-        "ABS: on its own diagrams only, in steps of 5 years, weld credit judged at that life",
-        "ABS 1/1; IRS 7.7; BKI 1/A",
+        "Notation supported",
+        "only where every demand is met and no doubt stands",
+        "ABS 1/1; IRS 1.1.5; KR 1/102; BKI 1/A",
     ),
     "cycle_count": Term("Cycles"),
     "range_1e4_mpa": Term("S_R, MPa", "range exceeded once in 1e4 cycles", "ABS App. 2"),
@@ -92,8 +111,11 @@ TERMS = {
     "years": Term("Years"),
     "offloading_cycles": Term("n_LCF", "loading and offloading cycles", "BKI 9/C.3"),
     "waves_per_half_cycle": Term("n", "5e6 x years / (2 n_LCF)", "BKI 9/C.3.1"),
+    "nominal_stress_factor": Term(
+        "Factor from nominal to hot-spot stress", "(A_E / A_class)^(1/3) below class E", "BKI 7/E"
+    ),
     "static_stress_mpa": Term(
-        "Static stress, MPa", "given, or weights x static values; x 0.95 if net"
+        "Static stress, MPa", "given, or weights x static values; x that factor, and 0.95 if net"
     ),
     "wave_range_mpa": Term("S_R, MPa", "range exceeded once in 1e4 cycles", "BKI 9/C.3.1"),
     "median_largest_range_mpa": Term(
@@ -102,26 +124,32 @@ TERMS = {
     "static_range_mpa": Term("S_B, MPa", "difference of the static stresses", "BKI 9/C.3.1"),
     "elastic_range_mpa": Term("S_E, MPa", "S_B + (S_M,i + S_M,j) / 2", "BKI 9/C.3.1"),
     "k_m": Term("k_m, 1/MPa", "by steel", "BKI 9/C.3.2"),
-    "k_e": Term("k_e", "max(1, 0.5 + k_m S_E)", "BKI 9/C.3.2"),
+    "k_e": Term("k_e", "max(1, 0.5 + k_m S_E), or as given", "BKI 9/C.3.2"),
     "pseudo_range_mpa": Term("S_L, MPa", "k_e S_E", "BKI 9/C.3.2"),
-    "low_cycle_damage": Term("L, low-cycle", "n_LCF S_L^2.4 / 3.51e10", "BKI 9/C.3.3"),
+    "low_cycle_curve": Term("Low-cycle curve", "BKI's is N = 3.51e10 / S_L^2.4", "BKI 9/C.3.3"),
+    "low_cycle_damage": Term("L, low-cycle", "n_LCF / N at S_L", "BKI 9/C.3.3"),
+    "bki_damage": Term(
+        "BKI's combination",
+        "damage before the site + (L^2 + 0.04 L H + H^2) / sqrt(L^2 + H^2); unconfirmed",
+        "BKI 9/D; 1/C",
+    ),
     "miner_damage": Term("Miner's sum", "L + H + damage before the site"),
     "remaining_life_years": Term("Remaining life on site, years", "until damage x factor = 1"),
     "lifetime.damage": Term("Whole life counted: Miner's sum", "mean over the seeds"),
     "lifetime.damage_by_seed": Term("Whole life counted: by seed"),
     "lifetime.standard_deviation": Term("Whole life counted: standard deviation"),
-    "lifetime.high_cycle_damage": Term("Whole life counted: H", "k_e S up to 533.6 MPa"),
-    "lifetime.low_cycle_damage": Term("Whole life counted: L", "k_e S above 533.6 MPa"),
+    "lifetime.high_cycle_damage": Term("Whole life counted: H", "ranges below the low-cycle curve"),
+    "lifetime.low_cycle_damage": Term("Whole life counted: L", "ranges on the low-cycle curve"),
     "lifetime.combined_damage": Term("Whole life counted: combined", "BKI's formula on L and H"),
     "lifetime.spanning_damage": Term("Whole life counted: damage of cycles that span sea states"),
     "lifetime.separate_records_damage": Term("Damage of the same records, each counted alone"),
 }
 
+_PERCENTAGES = ("grid_error", "frequency_error", "heading_error", "band_error", "sampling_error")
+
 _FPSO_TERMS = {
     "damage": Term(
-        "Combined damage",
-        "(L^2 + 2 x 0.02 L H + H^2) / sqrt(L^2 + H^2), with any past damage in H; unconfirmed",
-        "BKI 9/D",
+        "Combined damage", "BKI's combination, unless the scenario chooses Miner's sum", "BKI 9/D"
     ),
     "life_years": Term("Life on site, years", "until the combined damage is 1"),
 }
@@ -166,9 +194,11 @@ def explained(values: Mapping[str, Any], own: Mapping[str, Term]) -> Iterator[tu
     """Each value with its term. `own` terms take precedence for plain keys."""
     for path, value in flatten(values):
         whole = ".".join(path)
-        if path[0] in ("conditions", "passes", "rank", "given"):
+        if path[0] in ("conditions", "verdict", "passes", "rank", "given"):
             continue
-        if whole in TERMS:
+        if whole in _PERCENTAGES:
+            yield TERMS[whole], percentage(value)
+        elif whole in TERMS:
             yield own.get(whole, TERMS[whole]), value
         elif len(path) == 3:
             term = TERMS[path[2]]
@@ -190,6 +220,15 @@ def shown(value: Any) -> str:
     return printable(str(value))
 
 
+def percentage(share: float | None) -> str:
+    """An estimated error, to no more digits than it is worth."""
+    if share is None:
+        return "-"
+    if share > 1:
+        return "over 100 %"
+    return "under 0.1 %" if 0 < share < 0.001 else f"{100 * share:.{int(0 < share < 0.1)}f} %"
+
+
 def printable(text: str) -> str:
     """Control characters in a user's text could drive a terminal or break a figure."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
@@ -200,20 +239,6 @@ def heading(results: Mapping[str, Any]) -> str:
     kind = "FPSO" if results["assessment"] == "fpso" else results["assessment"].capitalize()
     model = " (screening model)" if results["screening_model"] else ""
     return f"{kind} assessment{method}, {results['rules'].upper()} rules{model}"
-
-
-def verdict(results: Mapping[str, Any]) -> str:
-    details = results["details"].values()
-    failing, life = sum(not d["passes"] for d in details), f"{results['design_life_years']:g} years"
-    if any(detail["design_fatigue_factor"] != 1 for detail in details):
-        life += " times the design fatigue factor"
-    if len(details) == 1:
-        subject = "FAIL: the detail falls" if failing else "PASS: the detail meets"
-    elif failing:
-        subject = f"FAIL: {failing} of {len(details)} details {'fall' if failing > 1 else 'falls'}"
-    else:
-        subject = "PASS: every detail meets"
-    return f"{subject}{' short of' if failing else ''} the design life of {life}"
 
 
 def stress_unit(results: Mapping[str, Any]) -> str:

@@ -35,3 +35,11 @@ def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
     wanted = lengths >= least
     wanted[[0, -1]] = True
     return list(zip(edges[:-1][wanted].tolist(), lengths[wanted].tolist(), strict=True))
+
+
+def flat_share(samples: Array, time_step_s: float) -> float:
+    """The share of a record's minutes in which it does not change at all."""
+    minute = round(min(max(60 / time_step_s, 2), len(samples)))
+    starts = np.arange(0, len(samples) - 1, minute)
+    flat = np.maximum.reduceat(samples, starts) == np.minimum.reduceat(samples, starts)
+    return float(np.sum(flat * np.diff(starts, append=len(samples))) / len(samples))

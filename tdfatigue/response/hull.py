@@ -88,17 +88,28 @@ class ScreeningHull:
         return number, cosine, np.maximum(abs(number * cosine) * self.length_m / 2, 1e-9)
 
 
-def through_mode(
-    rigid: TransferFunction,
-    natural_frequency_hz: float,
-    damping_ratio: float,
-    speed_m_s: float,
-    water_depth_m: float | None,
-) -> TransferFunction:
-    """The response amplified by one hull mode, on frequencies that resolve its peak."""
-    omega = subdivide(rigid.omega_rad_s, min(0.005, damping_ratio * natural_frequency_hz / 6))
-    met = encounter_frequency(omega, rigid.heading_deg[:, None], speed_m_s, water_depth_m)
-    tuning = met / (2 * np.pi * natural_frequency_hz)
-    return rigid.on_grid(omega, rigid.heading_deg).times(
-        1 / (1 - tuning**2 + 2j * damping_ratio * tuning)
-    )
+@dataclass(frozen=True)
+class HullMode:
+    """One vibration mode of the hull, as a ship at this speed and water depth meets the waves."""
+
+    natural_frequency_hz: float
+    damping_ratio: float
+    speed_m_s: float
+    water_depth_m: float | None
+
+    def amplification(self, omega_rad_s: Array, heading_deg: Array) -> Array:
+        """The complex dynamic amplification, with a row for each heading."""
+        met = encounter_frequency(
+            omega_rad_s, heading_deg[:, None], self.speed_m_s, self.water_depth_m
+        )
+        tuning = met / (2 * np.pi * self.natural_frequency_hz)
+        return 1 / (1 - tuning**2 + 2j * self.damping_ratio * tuning)
+
+    def resolving(self, omega_rad_s: Array) -> Array:
+        """These wave frequencies, with enough between them to resolve the mode's peak."""
+        longest_rad_s = min(0.005, self.damping_ratio * self.natural_frequency_hz / 6)
+        return subdivide(omega_rad_s, longest_rad_s)
+
+    def amplify(self, rigid: TransferFunction) -> TransferFunction:
+        omega, headings = self.resolving(rigid.omega_rad_s), rigid.heading_deg
+        return rigid.on_grid(omega, headings).times(self.amplification(omega, headings))

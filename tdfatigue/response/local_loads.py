@@ -5,7 +5,7 @@ Axes are x forward, y to port and z up. Roll is positive starboard down, and pit
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,52 @@ def wetted_pressure(dynamic_mpa: Array, depth_m: float) -> Array:
     static_mpa = SEA_WATER_DENSITY_KG_M3 * GRAVITY_M_S2 * depth_m * 1e-6
     wetted = np.maximum(dynamic_mpa, -static_mpa, out=buffer(len(dynamic_mpa)))
     return np.add(wetted, min(static_mpa, 0), out=wetted)
+
+
+@dataclass(frozen=True, eq=False)
+class WettedPressure:
+    """A sea pressure that the time domain clips. `parts` holds the full linear pressure alone."""
+
+    parts: tuple[TransferFunction, ...]
+    depth_m: float
+
+    def series(self, parts: Sequence[Array], scale: float) -> Array:
+        """The pressure in MPa, from the series of `parts` in waves `scale` times as high."""
+        return wetted_pressure(scale * parts[0], self.depth_m)
+
+
+@dataclass(frozen=True, eq=False)
+class FullTankPressure:
+    """The pressure in a full box-shaped tank (ABS 4/3.1), to first order in the accelerations.
+
+    The head runs from the corner of the roof that is highest against the resultant acceleration,
+    so it changes sides whenever the ship rolls or pitches through upright. `parts` are the
+    pressure under the head from the middle of the roof, and what half the tank's length and half
+    its breadth add to that.
+    """
+
+    parts: tuple[TransferFunction, ...]
+
+    def series(self, parts: Sequence[Array], scale: float) -> Array:
+        """The pressure in MPa, from the series of `parts` in waves `scale` times as high."""
+        return scale * (parts[0] + abs(parts[1]) + abs(parts[2]))
+
+    def linearised(self) -> TransferFunction:
+        """The sine that does the same damage at m = 3 in each regular wave, for closed forms.
+
+        It has the phase of the pressure's first harmonic.
+        """
+        turns = np.exp(2j * np.pi * np.arange(72) / 72)
+        pressure = self.series([(part.values[..., None] * turns).real for part in self.parts], 1.0)
+        main = np.ptp(pressure, axis=-1)
+        # What the pressure travels in one wave, beyond its main cycle, is taken as one more cycle.
+        second = abs(pressure - np.roll(pressure, 1, axis=-1)).sum(axis=-1) / 2 - main
+        amplitude = np.cbrt(main**3 + second**3) / 2
+        middle = self.parts[0]
+        return replace(middle, values=amplitude * np.exp(1j * np.angle(middle.values)))
+
+
+NonlinearLoad = WettedPressure | FullTankPressure
 
 
 def inertial_load(
@@ -67,6 +113,21 @@ def tank_weights(density_kg_m3: float, point_m: Sequence[float], top_m: Sequence
     if head_m[2] < 0:
         raise InputError("point_m lies above top_m, where the contents exert no pressure.")
     return density_kg_m3 * head_m * 1e-6
+
+
+def roof_weights(
+    middle_weights: Array, density_kg_m3: float, length_m: float, breadth_m: float
+) -> list[Array]:
+    """MPa per m/s2 that half a full tank's length, and half its breadth, add to the head.
+
+    `middle_weights` are `tank_weights` with the head taken from the middle of the roof.
+    """
+    half_mpa = density_kg_m3 * 1e-6 * np.array([length_m, breadth_m]) / 2
+    if (abs(middle_weights[:2]) > 1.001 * half_mpa).any():
+        raise InputError(
+            "point_m lies outside the tank. For a full tank, top_m is the middle of the roof."
+        )
+    return [half_mpa[0] * np.eye(3)[0], half_mpa[1] * np.eye(3)[1]]
 
 
 def bulk_weights(

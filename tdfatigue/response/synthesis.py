@@ -12,12 +12,23 @@ from tdfatigue import limits
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_positive, warn
+from tdfatigue.response.moments import subdivide
 from tdfatigue.response.transfer import TransferFunction
-from tdfatigue.sea.components import DEFAULT_COMPONENTS, WaveComponents, draw_components
+from tdfatigue.sea.components import (
+    DEFAULT_COMPONENTS,
+    WaveComponents,
+    bins_per_direction,
+    draw_components,
+)
+from tdfatigue.sea.directions import angle_between, spread
 from tdfatigue.sea.dispersion import wave_number
-from tdfatigue.sea.state import SeaState
+from tdfatigue.sea.state import SeaState, wave_systems
 
 _this_thread = threading.local()
+
+# The share of the damage that may be lost because the wave components are too few
+_TOLERATED_LOSS = 0.005
+_MOST_COMPONENTS = 64_000
 
 
 def synthesise(
@@ -42,12 +53,49 @@ def synthesise(
     samples = sample_count(duration_s, time_step_s)
     band = (transfer.omega_rad_s[0], transfer.omega_rad_s[-1])
     waves = draw_components(sea, band, transfer.heading_deg, seed=seed, count=components)
+    needed = enough_components(transfer, sea, band, components, slope=3.0)
+    if needed > components:
+        warn(
+            f"{components} wave components are too few for this response, whose damage will come "
+            f"out low. Use {needed} or more."
+        )
     met = Encounter(waves, transfer.speed_m_s, transfer.water_depth_m, samples, time_step_s)
     amplitudes = met.response(transfer)
     variance = amplitudes.real**2 + amplitudes.imag**2
     if variance[abs(met.omega_rad_s) * time_step_s > np.pi].sum() > 1e-3 * variance.sum():
         warn(f"A time step of {time_step_s:g} s is too long to resolve this response; shorten it.")
     return met.series(amplitudes)
+
+
+def enough_components(
+    transfer: TransferFunction,
+    sea: SeaState,
+    band_rad_s: tuple[float, float],
+    least: int,
+    slope: float,
+) -> int:
+    """`least`, doubled until the response is as Gaussian as its damage at this S-N slope needs.
+
+    A sum of N equal cosines has fewer large ranges than a Gaussian process, and does
+    m (m - 2) / (16 N) less damage. For unequal ones, N is (sum of a^2)^2 / sum of a^4. A
+    resonance puts most of the variance in a few components, and so makes N small.
+    """
+    omega = subdivide(transfer.omega_rad_s, 0.01)
+    power = transfer.magnitudes_at(omega) ** 2
+    power /= power.max() or 1.0
+    variance, concentration = 0.0, 0.0
+    for system in wave_systems(sea):
+        headings, shares = spread(transfer.heading_deg, system.heading_deg, system.spreading)
+        rows = angle_between(headings[:, None], transfer.heading_deg).argmin(axis=1)
+        density = shares[:, None] * power[rows] * system.density(omega)
+        width_rad_s = (band_rad_s[1] - band_rad_s[0]) / bins_per_direction(least, len(headings))
+        variance += np.trapezoid(density, omega).sum()
+        concentration += width_rad_s * np.trapezoid(density**2, omega).sum()
+    loss = slope * (slope - 2) / 16 * concentration / variance**2 if variance > 1e-100 else 0.0
+    count = least
+    while loss * least / count > _TOLERATED_LOSS and 2 * count <= _MOST_COMPONENTS:
+        count *= 2
+    return count
 
 
 def sample_count(duration_s: float, time_step_s: float) -> int:
@@ -113,13 +161,19 @@ class Encounter(CosineSum):
         time_step_s: float,
     ) -> None:
         self._waves = waves
+        self._last: tuple[TransferFunction, Array] | None = None
         self._along_rad_m = wave_number(waves.omega_rad_s, water_depth_m)
         for heading, part in waves.directions:
             self._along_rad_m[part] *= np.cos(np.radians(heading))
         super().__init__(waves.omega_rad_s - speed_m_s * self._along_rad_m, samples, time_step_s)
 
     def response(self, transfer: TransferFunction) -> Array:
-        """The amplitudes of a response, for `series`."""
+        """The amplitudes of a response, for `series`. A low-passed twin asks for them again."""
+        if self._last is None or self._last[0] is not transfer:
+            self._last = transfer, self._response(transfer)
+        return self._last[1]
+
+    def _response(self, transfer: TransferFunction) -> Array:
         waves = self._waves
         magnitude, phase = waves.amplitude_m.copy(), waves.phase_rad.copy()
         for heading, part in waves.directions:

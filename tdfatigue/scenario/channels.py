@@ -1,28 +1,45 @@
 """A condition's channels at one speed: read from files, modelled, or derived from the motions."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, Problems, located, suggest, warn
 from tdfatigue.formats.transfer import read_transfer
-from tdfatigue.response import local_loads
-from tdfatigue.response.hull import ScreeningHull, through_mode
+from tdfatigue.response import local_loads, weathervaning
+from tdfatigue.response.hull import HullMode, ScreeningHull
 from tdfatigue.response.transfer import TransferFunction, combine
 from tdfatigue.response.whipping import Whipping
+from tdfatigue.rules import Society
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.model import Response
+from tdfatigue.scenario.response import Response
+from tdfatigue.scenario.wave_reference import common_wave_reference, require_one_origin
+from tdfatigue.sea.climate import Climate
 
 Channels = dict[str, TransferFunction]
 
 _AXES = ("longitudinal", "transverse", "vertical")
+_MOTIONS = local_loads.TRANSLATIONS + local_loads.ROTATIONS
+
+# Where the damping of an elastic file is not stated. It only serves to judge that file's band.
+_LIGHT_DAMPING_RATIO = 0.01
 
 
-def resolve_response(given: keys.Condition, band: keys.Speed, inputs: Inputs) -> Response:
+@dataclass(frozen=True)
+class Setting:
+    """What a condition is resolved against. `climate` is None if that has faults of its own."""
+
+    inputs: Inputs
+    society: Society
+    climate: Climate | None
+    used_channels: Collection[str]
+
+
+def resolve_response(given: keys.Condition, band: keys.Speed, setting: Setting) -> Response:
     """`band` is the condition itself, or one of its heavy-weather speeds."""
     problems = Problems()
     read: dict[str, Channels] = {"transfer": {}, "rigid_transfer": {}}
@@ -30,26 +47,49 @@ def resolve_response(given: keys.Condition, band: keys.Speed, inputs: Inputs) ->
         for name, entry in getattr(band, key).items():
             with problems.gather(f"{key}.{name}"):
                 options = entry.model_dump(exclude={"file"})
-                channels[name] = read_transfer(inputs.find(entry.file), **options)
+                channels[name] = read_transfer(setting.inputs.find(entry.file), **options)
     problems.raise_any()
     stated = [*read["transfer"].items(), *read["rigid_transfer"].items()]
     speed_m_s = _agreed("speed_m_s", band.speed_m_s, stated)
     if speed_m_s is None:
         raise InputError("speed_m_s is missing, and no file states a speed. Add it.")
-    bare = Response(
-        getattr(band, "above_hs_m", 0.0),
-        speed_m_s,
-        _agreed("water_depth_m", given.water_depth_m, stated),
-        channels={},
-    )
-    response = _with_derived(given, replace(bare, channels=read["transfer"]))
-    rigid = None
-    if read["rigid_transfer"]:
-        rigid = _with_derived(given, replace(bare, channels=read["rigid_transfer"]))
+    depth_m = _agreed("water_depth_m", given.water_depth_m, stated)
+    reference_m = common_wave_reference(given, stated, setting.used_channels)
+
+    def response_of(files: Channels) -> Response:
+        if reference_m:
+            files = {name: one.referred_to(reference_m, depth_m) for name, one in files.items()}
+        bare = Response(getattr(band, "above_hs_m", 0.0), speed_m_s, depth_m, files)
+        return _with_derived(given, _filled_for_weathervaning(given, bare, setting))
+
+    response = response_of(read["transfer"])
     with located("whipping"):
         whipping = _whipping(given, given.whipping, response.channels) if given.whipping else None
-    channels = response.channels | _amplified(given, response)
-    return replace(response, channels=channels, whipping=whipping, rigid=rigid)
+    response = replace(_with_hull_mode(given, response), whipping=whipping)
+    if read["rigid_transfer"]:
+        response = replace(response, rigid=response_of(read["rigid_transfer"]), has_rigid_run=True)
+    return response
+
+
+def _filled_for_weathervaning(
+    given: keys.Condition, response: Response, setting: Setting
+) -> Response:
+    """Let the spreading reach beyond the five headings to which BKI 6/B limits such a hull."""
+    if not (setting.climate and setting.society.allows_weathervaning and response.speed_m_s == 0):
+        return response
+    main_deg = np.array([heading for heading, _ in setting.climate.systems.spreads])
+    channels, solved_deg = dict(response.channels), {}
+    for name, transfer in response.channels.items():
+        sector = weathervaning.solved_sector(transfer.heading_deg)
+        if sector and weathervaning.within_sector(main_deg, sector).all():
+            channels[name] = weathervaning.filled_all_round(transfer, sector)
+            solved_deg[name] = sector
+            warn(
+                f"Condition '{given.name}' is taken to weathervane (BKI 6/B), as it has headings "
+                f"from {sector[0]:g} to {sector[1]:g} deg only. Waves that spread beyond those "
+                "take the response at the nearer one, and the grid error allows for that."
+            )
+    return replace(response, channels=channels, solved_deg=solved_deg)
 
 
 def _agreed(
@@ -67,10 +107,13 @@ def _agreed(
 
 
 def _with_derived(given: keys.Condition, response: Response) -> Response:
-    channels, wetted, hull = dict(response.channels), {}, None
+    channels, hull = dict(response.channels), None
+    nonlinear: dict[str, local_loads.NonlinearLoad] = {}
     if given.hull:
         if response.water_depth_m not in (None, math.inf):
             raise InputError("the screening hull is for deep water; leave out water_depth_m.")
+        if not given.hull.draught_m < given.hull.length_m > given.hull.breadth_m:
+            raise InputError("the hull is wider or deeper than it is long; give all three in m.")
         hull = ScreeningHull(**given.hull.model_dump(), speed_m_s=response.speed_m_s)
         channels = hull.channels() | channels
     for name, side in given.sea_pressure.items():
@@ -80,39 +123,56 @@ def _with_derived(given: keys.Condition, response: Response) -> Response:
             channels[name] = hull.side_pressure(side.x_m, side.depth_m)
         if side.wetting == "time-domain":
             require_unit(channels, name, "MPa")
-            wetted[name] = (channels[name], side.depth_m)
+            nonlinear[name] = local_loads.WettedPressure((channels[name],), side.depth_m)
         if side.wetting != "none":
             channels[name] = channels[name].times(local_loads.wetting_factor(side.depth_m))
+    solved_deg = dict(response.solved_deg)
     for name, centre_m, weights, unit in _cargo_loads(given):
         if name in channels:
             raise InputError(f"there are two channels named '{name}'; rename one.")
-        channels[name] = local_loads.inertial_load(
-            _motions(channels), centre_m, weights, unit, response.speed_m_s, response.water_depth_m
+        motions = _motions(channels)
+        require_one_origin(motions)
+        parts = tuple(
+            local_loads.inertial_load(
+                motions, centre_m, row, unit, response.speed_m_s, response.water_depth_m
+            )
+            for row in np.array(weights)
         )
-        absent = [m for m in local_loads.TRANSLATIONS + local_loads.ROTATIONS if m not in channels]
-        if absent:
+        channels[name] = parts[0]
+        if len(parts) > 1:
+            nonlinear[name] = full_tank = local_loads.FullTankPressure(parts)
+            channels[name] = full_tank.linearised()
+        if sectors := [solved_deg[motion] for motion in motions if motion in solved_deg]:
+            solved_deg[name] = sectors[0]
+        if absent := [motion for motion in _MOTIONS if motion not in channels]:
             warn(f"Condition '{given.name}': cargo loads take {', '.join(absent)} as zero.")
-    return replace(response, channels=channels, wetted=wetted)
+    return replace(response, channels=channels, nonlinear=nonlinear, solved_deg=solved_deg)
 
 
-def _cargo_loads(given: keys.Condition) -> Iterator[tuple[str, list[float], Array, str]]:
-    for key in ("tank_pressure", "bulk_pressure"):
-        for name, load in getattr(given, key).items():
-            with located(f"{key}.{name}"):
-                weights = local_loads.tank_weights(load.density_kg_m3, load.point_m, load.top_m)
-                if isinstance(load, keys.Bulk):
-                    weights = local_loads.bulk_weights(
-                        weights, load.normal, load.repose_deg, load.component
-                    )
-            yield name, load.centre_m, weights, "MPa"
+def _cargo_loads(given: keys.Condition) -> Iterator[tuple[str, list[float], list[Array], str]]:
+    """Each load's name, centre, weights on the three accelerations, and unit.
+
+    A full tank has three sets of weights, for the parts of `FullTankPressure`.
+    """
+    for name, tank in given.tank_pressure.items():
+        with located(f"tank_pressure.{name}"):
+            rows = [local_loads.tank_weights(tank.density_kg_m3, tank.point_m, tank.top_m)]
+            if roof := tank.full:
+                rows += local_loads.roof_weights(rows[0], tank.density_kg_m3, **roof.model_dump())
+        yield name, tank.centre_m, rows, "MPa"
+    for name, bulk in given.bulk_pressure.items():
+        with located(f"bulk_pressure.{name}"):
+            liquid = local_loads.tank_weights(bulk.density_kg_m3, bulk.point_m, bulk.top_m)
+            weights = local_loads.bulk_weights(liquid, bulk.normal, bulk.repose_deg, bulk.component)
+        yield name, bulk.centre_m, [weights], "MPa"
     for name, box in given.container_force.items():
-        yield name, box.centre_m, box.mass_kg * np.eye(3)[_AXES.index(box.direction)], "N"
+        yield name, box.centre_m, [box.mass_kg * np.eye(3)[_AXES.index(box.direction)]], "N"
 
 
 def _motions(channels: Channels) -> Channels:
     """The channels that are named as motions, in metres and radians."""
     motions = {}
-    for name in local_loads.TRANSLATIONS + local_loads.ROTATIONS:
+    for name in _MOTIONS:
         if name not in channels:
             continue
         motions[name] = motion = channels[name]
@@ -143,7 +203,8 @@ def _mode(given: keys.Condition) -> tuple[float, float]:
     return given.natural_frequency_hz, given.damping_ratio
 
 
-def _amplified(given: keys.Condition, response: Response) -> Channels:
+def _with_hull_mode(given: keys.Condition, response: Response) -> Response:
+    """Pass the channels of `amplify` through the hull's mode, and keep them as they were too."""
     names = given.amplify
     if names is None:
         modelled = given.hull and given.natural_frequency_hz and "vbm" not in given.transfer
@@ -151,12 +212,28 @@ def _amplified(given: keys.Condition, response: Response) -> Channels:
     for name in names:
         if name not in response.channels:
             raise InputError(f"amplify: no channel '{name}'. {suggest(name, response.channels)}")
-    return {
-        name: through_mode(
-            response.channels[name], *_mode(given), response.speed_m_s, response.water_depth_m
+    speed_and_depth = response.speed_m_s, response.water_depth_m
+    if not names:
+        if not given.natural_frequency_hz or given.records or given.whipping:
+            return response
+        damping_ratio = given.damping_ratio or _LIGHT_DAMPING_RATIO
+        rigid_by_nature = (*_MOTIONS, *given.sea_pressure)
+        return replace(
+            response,
+            mode=HullMode(given.natural_frequency_hz, damping_ratio, *speed_and_depth),
+            elastic=tuple(name for name in given.transfer if name not in rigid_by_nature),
         )
-        for name in names
-    }
+    mode = HullMode(*_mode(given), *speed_and_depth)
+    unamplified = {name: response.channels[name] for name in names}
+    # Imported records are low-passed, and the spectral damage that they scale has to match that.
+    low_passed = given.records or given.rigid_reference == "low-pass"
+    return replace(
+        response,
+        channels=response.channels | {name: mode.amplify(one) for name, one in unamplified.items()},
+        rigid=None if low_passed else response,
+        mode=mode,
+        unamplified=unamplified,
+    )
 
 
 def _whipping(condition: keys.Condition, given: keys.Whipping, channels: Channels) -> Whipping:

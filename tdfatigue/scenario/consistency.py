@@ -1,24 +1,25 @@
 """Checks across the parts of a scenario: that each has what the others need of it."""
 
-import math
 from collections.abc import Collection, Iterable, Sequence
 
 from tdfatigue import limits
+from tdfatigue.doubt_kinds import CURES
 from tdfatigue.errors import InputError, Problems, suggest, warn
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.response.local_loads import ROTATIONS, TRANSLATIONS
 from tdfatigue.response.synthesis import sample_count
+from tdfatigue.rules import SOCIETIES, kr
 from tdfatigue.scenario import keys
-from tdfatigue.scenario.model import Condition, Detail, Weights
-from tdfatigue.scenario.rules import LEAST_SPRINGING_FREQUENCIES, METHODS, RULES
+from tdfatigue.scenario.model import Condition, Detail
+from tdfatigue.scenario.response import Weights
 from tdfatigue.sea.climate import Climate
-from tdfatigue.sea.dispersion import encounter_frequency
 
 _COUNTING = ("nonlinear-springing", "time-domain", "fpso")
 
 # Keys that only some assessments read. Elsewhere they would be passed over in silence.
 _USED_BY = {
     "offloading": ("fpso",),
+    "combination": ("fpso",),
     "lifetime": ("fpso",),
     "phase": ("fpso",),
     "low_frequency": ("fpso",),
@@ -36,9 +37,9 @@ _USED_BY = {
 def check_settings(
     given: keys.Scenario, details: Sequence[keys.Detail], problems: Problems
 ) -> None:
-    methods, estimators = METHODS.get(given.assessment, ()), [*ONE_BAND, *TWO_BAND]
+    methods, estimators = keys.METHODS.get(given.assessment, ()), [*ONE_BAND, *TWO_BAND]
     if given.method and given.method not in methods:
-        if methods or given.method not in METHODS["nonlinear-springing"]:
+        if methods or given.method not in keys.METHODS["nonlinear-springing"]:
             problems.found.append(
                 f"method: '{given.method}' is no method of the {given.assessment} assessment. "
                 + suggest(given.method, methods)
@@ -57,8 +58,21 @@ def check_settings(
         for key in sorted(table.model_fields_set & set(_USED_BY)):
             if given.assessment not in _USED_BY[key]:
                 warn(f"The key {key} is not used by the {given.assessment} assessment.")
-    if given.net_scantlings and given.rules != "bki":
+    society = SOCIETIES[given.rules]
+    if given.net_scantlings and not society.allows_net_scantlings:
         warn("Stresses are multiplied by 0.95 for net scantlings, which only BKI's rules allow.")
+    if given.common_structural_rules and given.design_life_years < society.least_csr_life_years:
+        problems.found.append(
+            f"design_life_years: {society.name} asks for {society.least_csr_life_years} years or "
+            f"more for a CSR ship, but it is {given.design_life_years:g}. Raise it."
+        )
+    for kind, reason in given.accept.items():
+        if kind not in CURES:
+            problems.found.append(f"accept: '{kind}' is no kind of doubt. {suggest(kind, CURES)}")
+        elif kind == "overflow":
+            problems.found.append("accept: an overflow leaves no damage to judge. Remove it.")
+        elif not reason.strip():
+            problems.found.append(f"accept.{kind}: give your reason, which the report prints.")
 
 
 def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool) -> None:
@@ -89,25 +103,25 @@ def check_condition(scenario: keys.Scenario, condition: Condition, on_site: bool
     if scenario.estimator in TWO_BAND and not condition.low_pass_hz:
         raise InputError(f"'{scenario.estimator}' parts its bands at low_pass_hz; give that.")
     if scenario.design_speed_m_s and condition.responses and on_site:
-        asked = RULES[scenario.rules].speed_share * scenario.design_speed_m_s
-        speed = condition.responses[0].speed_m_s
-        if abs(speed - asked) > 0.02 * scenario.design_speed_m_s:
-            warn(f"Condition '{given.name}' is at {speed:g} m/s; the rules ask for {asked:.3g}.")
+        speed_m_s = condition.responses[0].speed_m_s
+        demand = SOCIETIES[scenario.rules].speed_demand(speed_m_s, scenario.design_speed_m_s)
+        if not demand.met:
+            warn(f"Condition '{given.name}' has {demand}")
 
 
 def _warn_of_springing_grid(condition: Condition) -> None:
-    response, mode_hz = condition.responses[0], condition.given.natural_frequency_hz or 0.0
+    response = condition.responses[0]
     for name, transfer in response.channels.items():
         if name in TRANSLATIONS + ROTATIONS:
             continue
-        omega = transfer.omega_rad_s
-        met = encounter_frequency(omega[-1:], 180, response.speed_m_s, response.water_depth_m)
-        if len(omega) < LEAST_SPRINGING_FREQUENCIES or met[0] < 2 * math.pi * mode_hz:
-            warn(
-                f"Condition '{condition.name}': transfer.{name} has {len(omega)} frequencies, met "
-                f"at up to {met[0] / (2 * math.pi):.3g} Hz. KR 1/402.2 asks for 40 or more, "
-                "reaching the hull's natural frequency."
-            )
+        for demand in kr.springing_frequency_demands(
+            transfer.omega_rad_s,
+            response.speed_m_s,
+            response.water_depth_m,
+            condition.given.natural_frequency_hz,
+        ):
+            if demand.met is False:
+                warn(f"Condition '{condition.name}': transfer.{name} has {demand}")
 
 
 def check_records(scenario: keys.Scenario, condition: Condition, climate: Climate) -> None:
@@ -202,10 +216,3 @@ def check_channels(detail: Detail, condition: Condition, cuts: dict[str, Weights
             for name in set(names) & set(first.channels):
                 if first.channels[name].unit not in ("", unit):
                     raise InputError(f"'{name}' is in {first.channels[name].unit}, not in {unit}.")
-    elif detail.given.principal and detail.given.principal.direction_deg is None:
-        raise InputError("without a transfer function, principal needs its direction_deg.")
-    if len(set(detail.channels) & set(condition.low_frequency)) > 1:
-        raise InputError(
-            "it sums several channels with a low-frequency part, whose phases are unknown. Give "
-            "the low-frequency part of their sum as one channel."
-        )

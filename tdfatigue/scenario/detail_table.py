@@ -14,7 +14,10 @@ from tdfatigue.formats.table import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.parsing import check_keys
 
-_TEXT_KEYS = ("name", "curve", "corrosive_curve", "steel", "mean_stress_correction", "method")
+_TEXT_KEYS = (
+    *("name", "curve", "corrosive_curve", "parallel_curve"),
+    *("joint", "steel", "mean_stress_correction", "method"),
+)
 _WEIGHT_UNITS = ("", "-", "mpa/n", "mpa/nm", "mpa/(nm)", "mpa/mpa", "mpa/m", "mpa/rad")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from tdfatigue.errors import InputError, suggest, warn
+from tdfatigue.rules import bki
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.model import Detail
 
@@ -13,6 +14,11 @@ def check_offloading(scenario: keys.Scenario, channels: Iterable[str]) -> None:
     _require_conditions(scenario.offloading.between, scenario)
     if len(set(scenario.offloading.between)) != 2:
         raise InputError("between needs two different conditions.")
+    if 2 * scenario.offloading.cycles > bki.WAVE_CYCLES_PER_YEAR * scenario.design_life_years:
+        raise InputError("cycles leaves less than one wave per half cycle; check it.")
+    demand = bki.offloading_demand(scenario.offloading.cycles, scenario.design_life_years)
+    if not demand.met:
+        warn(f"There are too few cycles: {demand}")
     for condition in scenario.condition:
         for name in (*condition.static, *condition.low_frequency):
             if name not in channels:
@@ -24,12 +30,8 @@ def check_offloading(scenario: keys.Scenario, channels: Iterable[str]) -> None:
 
 def check_low_cycle(detail: Detail, scenario: keys.Scenario) -> None:
     given = detail.given
-    if given.steel is None:
-        raise InputError("the plasticity correction needs steel: mild, HT32, HT36 or HT40.")
     if given.scf != 1 and (given.static_stress_mpa or given.wave_range_mpa):
-        warn(
-            "static_stress_mpa and wave_range_mpa are hot-spot values: scf does not multiply them."
-        )
+        warn("scf does not multiply static_stress_mpa or wave_range_mpa; include it in them.")
     if scenario.lifetime and detail.correction:
         raise InputError("the lifetime count takes no mean_stress_correction; leave one out.")
     _require_conditions([*given.static_stress_mpa, *given.wave_range_mpa], scenario)

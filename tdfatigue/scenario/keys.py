@@ -3,9 +3,20 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic_core import PydanticCustomError
 
-Positive = Annotated[float, Field(gt=0)]
+# No quantity of a ship comes near these sizes in our units, and beyond them sums can overflow.
+_LARGEST, _SMALLEST = 1e20, 1e-20
+
+
+def _not_vanishing(value: float) -> float:
+    if value < _SMALLEST:
+        raise PydanticCustomError("too_small", f"Input should be at least {_SMALLEST:g}")
+    return value
+
+
+Positive = Annotated[float, Field(gt=0), AfterValidator(_not_vanishing)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
@@ -27,6 +38,16 @@ def _none_for(word: str) -> BeforeValidator:
     return _spelt(lambda given: None if given == word else given)
 
 
+def _deep_if_vast(depth_m: float) -> float:
+    return float("inf") if depth_m > _LARGEST else depth_m
+
+
+Depth = Annotated[
+    float,
+    Field(gt=0, allow_inf_nan=True),
+    AfterValidator(_not_vanishing),
+    AfterValidator(_deep_if_vast),
+]
 Spreading = Annotated[Positive | None, _none_for("none")]
 
 
@@ -34,6 +55,18 @@ class Keys(BaseModel):
     model_config = ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
     )
+
+    @field_validator("*")
+    @classmethod
+    def _of_a_possible_size(cls, value: Any) -> Any:
+        """Infinity is refused with the key's type, except where it means deep water."""
+        numbers = value.values() if isinstance(value, dict) else value
+        for number in numbers if isinstance(value, dict | list) else [value]:
+            if isinstance(number, float) and _LARGEST < abs(number) < float("inf"):
+                raise PydanticCustomError(
+                    "too_large", f"Input should be under {_LARGEST:g} in size"
+                )
+        return value
 
 
 class Scatter(Keys):
@@ -111,7 +144,7 @@ class Simulation(Keys):
     components: Annotated[int, Field(ge=1)] = 4000
     residue: Literal["half", "repeat", "discard"] = "half"
     gate_mpa: NotNegative = 0.0
-    target_precision: Annotated[float, Field(gt=0, lt=1)] | None = None
+    target_precision: Annotated[Positive, Field(lt=1)] | None = None
     most_realisations: Annotated[int, Field(ge=2)] = 200
 
 
@@ -160,7 +193,7 @@ class Whipping(Keys):
     x_m: Positive
     height_m: Positive
     length_m: Positive
-    deadrise_deg: Annotated[float, Field(gt=0, lt=90)]
+    deadrise_deg: Annotated[Positive, Field(lt=90)]
     onset_m: float
     channel: str = "vbm"
     hogging: Literal["positive", "negative"] | None = None
@@ -174,14 +207,23 @@ class SeaPressure(Keys):
     x_m: float | None = None
 
 
-class Tank(Keys):
+class Cargo(Keys):
     density_kg_m3: Positive
     centre_m: Point
     top_m: Point
     point_m: Point
 
 
-class Bulk(Tank):
+class TankRoof(Keys):
+    length_m: Positive
+    breadth_m: Positive
+
+
+class Tank(Cargo):
+    full: TankRoof | None = None
+
+
+class Bulk(Cargo):
     normal: Point
     repose_deg: Annotated[float, Field(ge=0, lt=90)]
     component: Literal["normal", "tangential"] = "normal"
@@ -213,11 +255,12 @@ class HeavyWeather(Speed):
 class Condition(Speed):
     name: Name
     time_fraction: Share | None = None
-    water_depth_m: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    water_depth_m: Depth | None = None
     natural_frequency_hz: Annotated[float, Field(ge=0.05)] | None = None
     low_pass_hz: Positive | None = None
     damping_ratio: Annotated[float, Field(ge=0.002, lt=1)] | None = None
     amplify: list[str] | None = None
+    rigid_reference: Literal["unamplified", "low-pass"] = "unamplified"
     records: Annotated[Records | None, _short_for("file")] = None
     heavy_weather: list[HeavyWeather] = []
     hull: Hull | None = None
@@ -265,6 +308,7 @@ def _steel(word: str) -> str:
 class Detail(Keys):
     name: Name
     curve: Any
+    parallel_curve: Any = None
     stress: dict[str, float] = {}
     section_modulus_m3: dict[str, float] = {}
     hot_spot: list[ReadOut] = []
@@ -274,6 +318,7 @@ class Detail(Keys):
     scf: Positive = 1.0
     thickness_mm: Positive | None = None
     thickness_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
+    joint: str | None = None
     steel: Annotated[Literal["mild", "HT32", "HT36", "HT40"] | None, _spelt(_steel)] = None
     parent_material: bool | None = None
     material_factor: Positive | None = None
@@ -293,6 +338,8 @@ class Detail(Keys):
 class Offloading(Keys):
     cycles: Annotated[float, Field(ge=1)]
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
+    curve: Any = None
+    plasticity_factor: Annotated[float, Field(ge=1)] | None = None
 
 
 class Lifetime(Keys):
@@ -326,8 +373,19 @@ class Scenario(Keys):
     design_fatigue_factor: Annotated[float, Field(ge=1)] = 1.0
     design_speed_m_s: Positive | None = None
     net_scantlings: bool = False
+    common_structural_rules: bool = False
+    accept: dict[str, str] = {}
+    combination: Literal["bki", "miner"] | None = None
     cuts: dict[str, Weights] = {}
     simulation: Simulation = Field(default_factory=Simulation)
     offloading: Offloading | None = None
     lifetime: Lifetime | None = None
     phase: list[Phase] = []
+
+
+# The methods of each assessment; the first is the default.
+METHODS = {
+    "nonlinear-springing": ("direct", "comparative", "head-sea"),
+    "linear-springing": ("direct", "comparative"),
+    "fpso": ("spectral", "time-domain", "combined-spectrum"),
+}

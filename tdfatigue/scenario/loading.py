@@ -6,7 +6,9 @@ from pathlib import Path
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, located, warn
 from tdfatigue.formats.text import read_text
+from tdfatigue.rules import SOCIETIES, demands
 from tdfatigue.scenario import consistency, fpso_checks, keys
+from tdfatigue.scenario.channels import Setting
 from tdfatigue.scenario.climate import resolve_climate
 from tdfatigue.scenario.conditions import require_unique, resolve_conditions
 from tdfatigue.scenario.detail_table import read_details
@@ -15,7 +17,6 @@ from tdfatigue.scenario.history import resolve_history
 from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.model import Condition, Detail, Model, Service, used_channels
 from tdfatigue.scenario.parsing import check_keys, parse_toml
-from tdfatigue.scenario.rules import METHODS, RULES, heading_shortfalls
 
 Inspection = Callable[[Sequence[Condition], Sequence[Detail], Problems], None]
 
@@ -37,7 +38,7 @@ def load_scenario(
             raise InputError(*problems.found)
         inputs = Inputs(path)
         details = _details(given, inputs, problems)
-        default = 1.0 if given.assessment == "fpso" else RULES[given.rules].at_sea_fraction
+        default = 1.0 if given.assessment == "fpso" else SOCIETIES[given.rules].at_sea_fraction
         site = keys.Phase.model_construct(
             name="design life",
             years=given.design_life_years,
@@ -63,7 +64,7 @@ def load_scenario(
         if given.assessment == "fpso" and given.lifetime:
             with located("lifetime"):
                 history = resolve_history(given, service, inputs)
-    methods = METHODS.get(given.assessment)
+    methods = keys.METHODS.get(given.assessment)
     method = (given.method or methods[0]) if methods else None
     return Model(given, text, inputs, method, service, tuple(phases), details, history)
 
@@ -88,10 +89,10 @@ def _details(given: keys.Scenario, inputs: Inputs, problems: Problems) -> tuple[
     with problems.gather("detail"):
         require_unique(entry.name for entry in entries)
     consistency.check_settings(given, entries, problems)
-    details = []
+    details: list[Detail] = []
     for entry in entries:
         with problems.gather(f"detail[{entry.name}]"):
-            details.append(resolve_detail(entry, given))
+            details += resolve_detail(entry, given)
     return tuple(details)
 
 
@@ -104,17 +105,18 @@ def _service(
     inputs: Inputs,
     problems: Problems,
 ) -> Service | None:
-    rules, climate = RULES[scenario.rules], None
+    society, climate, used = SOCIETIES[scenario.rules], None, set(used_channels(details))
     with problems.gather("climate"):
         climate = resolve_climate(given.climate, inputs)
-        if scenario.assessment != "fpso" and scenario.method != "head-sea":
-            for fault in heading_shortfalls(climate.heading_deg, rules):
-                warn(f"The climate {fault}")
-    conditions = resolve_conditions(given.condition, climate, rules, inputs, problems, with_records)
+        all_round = demands.heading_step(society.heading_clause, climate.heading_deg)
+        if not all_round.met and scenario.assessment != "fpso" and scenario.method != "head-sea":
+            warn(f"The climate has {all_round}")
+    setting = Setting(inputs, society, climate, used)
+    conditions = resolve_conditions(given.condition, setting, problems, with_records)
     for condition in conditions:
         with problems.gather(f"condition[{condition.name}]"):
             consistency.check_condition(scenario, condition, on_site)
-            consistency.check_use(condition, set(used_channels(details)))
+            consistency.check_use(condition, used)
             if climate:
                 consistency.check_records(scenario, condition, climate)
         for detail in details:

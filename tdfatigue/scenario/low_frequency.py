@@ -71,7 +71,8 @@ def _row(table: Table, row: int, channel: str, unit: str, inputs: Inputs) -> Slo
         "and each realisation takes the next stretch of their length."
     )
     spectrum = StressSpectrum.from_record(series[channel], series.time_step_s)
-    return SlowMotion(spectrum, (series.time_s - series.time_s[0], series[channel]))
+    record = (series.time_s - series.time_s[0], series[channel])
+    return SlowMotion(spectrum, record, inputs.checksums[path])
 
 
 def _from_deviation(deviation: float, period_s: float) -> SlowMotion:

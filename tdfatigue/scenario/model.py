@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -11,45 +11,14 @@ import numpy as np
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.fatigue.corrections import CycleCorrection
 from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.low_cycle import LowCycleModel
+from tdfatigue.fatigue.principal import Sector
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
-from tdfatigue.response.transfer import TransferFunction, combine, common_grid
-from tdfatigue.response.whipping import Whipping
+from tdfatigue.rules import SOCIETIES, Society, kr
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.scenario.response import Response, StressRecipe, Weights
 from tdfatigue.sea.climate import Climate
-
-# MPa per unit of each channel
-Weights = dict[str, float]
-
-_combined = lru_cache(maxsize=32)(combine)
-
-
-@dataclass(frozen=True, eq=False)
-class Response:
-    """The channels of a loading condition at one speed, kept in seas over `above_hs_m`.
-
-    `wetted` has the full linear pressure and the depth (m) of the channels that the time domain
-    clips; in `channels` they carry ABS's factor instead.
-    """
-
-    above_hs_m: float
-    speed_m_s: float
-    water_depth_m: float | None
-    channels: dict[str, TransferFunction]
-    wetted: dict[str, tuple[TransferFunction, float]] = field(default_factory=dict)
-    whipping: Whipping | None = None
-    rigid: "Response | None" = None
-
-    @cached_property
-    def grid(self) -> tuple[Array, Array]:
-        """The frequencies and headings of all channels, so that all meet the same waves."""
-        rigid = self.rigid.channels.values() if self.rigid else []
-        return common_grid([*self.channels.values(), *rigid])
-
-    def transfer(self, weights: Weights) -> tuple[TransferFunction, float]:
-        """The weighted sum of channels, as a transfer function and a factor on it."""
-        terms = tuple((self.channels[name], weight) for name, weight in weights.items())
-        return terms[0] if len(terms) == 1 else (_combined(terms), 1.0)
 
 
 @dataclass(frozen=True)
@@ -73,10 +42,14 @@ class ImportedRecord:
 
 @dataclass(frozen=True, eq=False)
 class SlowMotion:
-    """The low-frequency part of a channel in one sea state; `record` is times and values."""
+    """The low-frequency part of a channel in one sea state.
+
+    `record` is its times and values, and `checksum` that of the file which holds them.
+    """
 
     spectrum: StressSpectrum
     record: tuple[Array, Array] | None = None
+    checksum: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,18 +70,21 @@ class Condition:
     def low_pass_hz(self) -> float | None:
         """By default 90 % of the hull's natural frequency (KR 2/302.2)."""
         natural_hz = self.given.natural_frequency_hz
-        return self.given.low_pass_hz or (natural_hz and 0.9 * natural_hz)
+        return self.given.low_pass_hz or (natural_hz and kr.CUTOFF_SHARE * natural_hz)
 
     @property
     def rigid_reference(self) -> str | None:
         """Where the rigid twin of a record comes from."""
-        separate = self.records[0].rigid_file if self.records else self.responses[0].rigid
-        return "rigid-run" if separate else "low-pass" if self.low_pass_hz else None
+        if self.records[0].rigid_file if self.records else self.responses[0].has_rigid_run:
+            return "rigid-run"
+        if not self.records and self.responses[0].rigid:
+            return "unamplified"
+        return "low-pass" if self.low_pass_hz else None
 
     @property
     def scales_with_hs(self) -> bool:
         """Whether the response to a sea with no swell is in proportion to its height."""
-        return not (self.low_frequency or any(r.whipping or r.wetted for r in self.responses))
+        return not (self.low_frequency or any(r.whipping or r.nonlinear for r in self.responses))
 
     def response_index(self, hs_m: Array | float) -> Array:
         return np.searchsorted([response.above_hs_m for response in self.responses[1:]], hs_m)
@@ -118,9 +94,15 @@ class Condition:
 class Detail:
     """A weighted sum of channels, and the S-N curves with the share of the life spent on each.
 
-    `weights` give the hot-spot stress, and `factors` multiply it before a curve is entered.
-    `components` are the weights of the normal, parallel and shear stress while the principal
-    direction is still to be found.
+    `weights` give the hot-spot stress, and `factors` multiply it before a curve is entered. For a
+    principal stress, `components` are the weights of the normal, parallel and shear stress, and
+    the worst direction within `sector_deg` counts; `weights` then only show the long-term worst.
+
+    Where a standard leaves two ways to read the stress, the scenario's detail becomes two of these
+    with one `name`. Each has its `reading`, and the greater damage governs.
+
+    `improvement_factor` is the weld improvement for which the detail can qualify, and
+    `foreign_credits` names each relief that the society's own text does not give.
     """
 
     name: str
@@ -130,7 +112,13 @@ class Detail:
     design_fatigue_factor: float
     given: keys.Detail
     correction: CycleCorrection | None = None
+    improvement_factor: float = 1.0
+    low_cycle: LowCycleModel | None = None
+    nominal_stress_factor: float = 1.0
+    foreign_credits: tuple[str, ...] = ()
+    reading: str = ""
     components: tuple[Weights, ...] = ()
+    sector_deg: Sector | None = None
     principal_direction_deg: float | None = None
 
     @property
@@ -138,12 +126,21 @@ class Detail:
         return math.prod(self.factors.values())
 
     @property
-    def net_scantling_factor(self) -> float:
-        """The only one of `factors` that also acts on low-cycle ranges."""
-        return self.factors.get("net_scantlings", 1.0)
+    def low_cycle_factor(self) -> float:
+        """What turns the stress into a hot-spot stress for the low-cycle curve."""
+        return self.factors.get("net_scantlings", 1.0) * self.nominal_stress_factor
+
+    @property
+    def steepest_slope(self) -> float:
+        return max(slope for _, curve in self.curves for slope in curve.slopes)
+
+    @cached_property
+    def recipe(self) -> StressRecipe:
+        return StressRecipe.of(self.components or [self.weights], self.sector_deg)
 
     @property
     def channels(self) -> list[str]:
+        """Every channel that the detail names, even with no weight."""
         return list(add_weights((1, part) for part in (self.weights, *self.components)))
 
 
@@ -216,3 +213,13 @@ class Model:
     phases: tuple[Service, ...]
     details: tuple[Detail, ...]
     history: History | None
+
+    @property
+    def society(self) -> Society:
+        return SOCIETIES[self.given.rules]
+
+    @property
+    def screening_model(self) -> bool:
+        """Whether any load comes from the closed-form hull, the single mode or the wedge."""
+        conditions = [c.given for part in (self.service, *self.phases) for c in part.conditions]
+        return any(given.hull or given.whipping or given.amplify for given in conditions)

@@ -49,6 +49,11 @@ def jittered_bins(
     return lowest_rad_s + width * (np.arange(shape[-1]) + random.random(shape)), width
 
 
+def bins_per_direction(count: int, directions: int) -> int:
+    """`count` components are divided among the directions, but each gets a quarter at least."""
+    return -(-count // min(directions, 4))
+
+
 def draw_components(
     sea: SeaState,
     band_rad_s: tuple[float, float],
@@ -60,14 +65,13 @@ def draw_components(
 ) -> WaveComponents:
     """Components of amplitude sqrt(2 S dw share) and random phase, within a frequency band.
 
-    Each wave system gets `count` of them, divided among its directions, but no direction gets
-    fewer than a quarter of `count`.
+    Each wave system gets `count` of them or more, as `bins_per_direction` divides them.
     """
     random = random_stream(sea, seed, realisation, "waves")
     omegas, amplitudes, directions, total = [], [], [], 0
     for system in wave_systems(sea):
         headings, shares = spread(tabulated_deg, system.heading_deg, system.spreading)
-        bins = -(-count // min(len(headings), 4))
+        bins = bins_per_direction(count, len(headings))
         limits.COMPONENTS.check(total + bins * len(headings))
         omega, width = jittered_bins(*band_rad_s, (len(headings), bins), random)
         omegas.append(omega.ravel())

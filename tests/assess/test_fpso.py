@@ -13,6 +13,7 @@ from tests.builders import (
     condition,
     deck,
     detail,
+    doubts,
     one_sea,
     record_file,
     scenario,
@@ -120,7 +121,7 @@ def test_remaining_life_after_service_as_a_tanker(tmp_path):
     found = deck(tmp_path, **keys)
     assert found["phases"]["tanker"]["damage"] == pytest.approx(past)
     assert found["damage"] == pytest.approx(
-        combined(found["low_cycle_damage"], past + found["high_cycle_damage"])
+        past + combined(found["low_cycle_damage"], found["high_cycle_damage"])
     )
     years = found["remaining_life_years"]
     keys["offloading"]["cycles"] = 60 * years
@@ -235,11 +236,8 @@ def test_a_short_life_equals_a_plain_count_of_the_whole_series(tmp_path, slow):
             parts.append(stress.values - 300 + 700 * (1, 0.7, 0.9, 0, 0.4, 1)[state])
     cycles = tf.count_cycles(np.concatenate(parts))
     pseudo = cycles.range * np.maximum(1, 0.5 + 9.6e-4 * cycles.range)
-    lives = np.where(
-        pseudo > 3.51e6 ** (1 / 2.4),
-        3.51e10 / pseudo**2.4,
-        tf.sn_curve("abs:E").cycles_to_failure(pseudo),
-    )
+    change, own = 3.51e6 ** (1 / 2.4), tf.sn_curve("abs:E").cycles_to_failure
+    lives = np.where(pseudo > change, np.minimum(3.51e10 / pseudo**2.4, own(change)), own(pseudo))
     found = tf.run(path)["details"]["deck"]["lifetime"]
     assert len(parts) == 4 * 48
     assert found["damage"] == pytest.approx(np.sum(cycles.count / lives), rel=1e-6)
@@ -280,24 +278,39 @@ def test_a_hindcast_and_a_log_of_conditions(tmp_path):
         deck(tmp_path, **keys)
 
 
-def test_a_counted_life_that_contradicts_the_verdict_is_warned_of(tmp_path):
+@pytest.mark.parametrize("combination", [None, "bki", "miner"])
+def test_a_counted_life_that_contradicts_a_pass_withholds_it(tmp_path, combination):
     log = text_file(tmp_path, "log.csv", "time [h],fill", "0,1", "6,0", "12,1")
-    results = tf.run(
-        scenario(
-            tmp_path,
-            **fpso(
-                tmp_path, detail=bracket(scf=0.3), lifetime={"seeds": 1, "loading_log": log}, **LIFE
-            ),
-        )
+    keys = fpso(tmp_path, detail=bracket(scf=0.3), lifetime={"seeds": 1, "loading_log": log})
+    results = tf.run(scenario(tmp_path, combination=combination, **keys, **LIFE))
+    assert results["details"]["deck"]["miner_damage"] < 1
+    assert (results["verdict"], doubts(results)) == (
+        "withheld",
+        ["combination"] * (not combination) + ["counted-life"],
     )
-    assert results["passes"] and warned(results, "fails by Miner's sum over the counted life")
     assert warned(results, "14610 full cycles, with 50%")
-    keys = fpso(tmp_path, detail=bracket(scf=0.7))
-    factor = 0.999 / deck(tmp_path, **keys)["damage"]
-    assert warned(
-        tf.run(scenario(tmp_path, design_fatigue_factor=factor, **keys)),
-        "unconfirmed formula, but fails",
+
+
+@pytest.mark.parametrize(
+    ("combination", "verdict", "key"),
+    [
+        (None, "withheld", "bki_damage"),
+        ("bki", "pass", "bki_damage"),
+        ("miner", "fail", "miner_damage"),
+    ],
+)
+def test_the_scenario_has_to_choose_where_the_two_sums_disagree(
+    tmp_path, combination, verdict, key
+):
+    keys = fpso(tmp_path, detail=bracket(scf=0.7), climate=one_sea(tmp_path, 3))
+    factor = 0.9 / deck(tmp_path, **keys)["damage"]
+    results = tf.run(
+        scenario(tmp_path, design_fatigue_factor=factor, combination=combination, **keys)
     )
+    found = results["details"]["deck"]
+    assert (results["verdict"], found["damage"]) == (verdict, found[key])
+    assert doubts(results) == ["combination"] * (combination is None)
+    assert found["remaining_life_years"] == pytest.approx(20 / factor / found[key])
 
 
 def test_strengthening_does_not_undo_the_past(tmp_path):
@@ -341,3 +354,110 @@ def test_high_cycle_damage_from_records_alone(tmp_path):
     )
     found = deck(tmp_path, climate=one_sea(tmp_path), **keys)
     assert found["damage"] == pytest.approx(combined(1200 * LOW_CYCLE, 2 * YEAR_S * 20**3 / 1e12))
+
+
+@pytest.mark.parametrize(
+    ("curve", "factor"),
+    [
+        ("abs:D", 1),
+        ("irs:E:corrosive", 1),
+        ("dnv-2011:E", 1),
+        ("abs:F", (1.035 / 0.6315) ** (1 / 3)),
+        ("kr:G", (1.035 / 0.25) ** (1 / 3)),
+        ({"log_a": 11.5, "m": 3}, (1.035 / 10**-0.5) ** (1 / 3)),
+    ],
+)
+def test_a_nominal_stress_is_raised_to_a_hot_spot_stress(tmp_path, curve, factor):
+    found = deck(tmp_path, **fpso(tmp_path, detail=bracket(curve=curve)))
+    assert found["static_range_mpa"] == pytest.approx(700 * factor)
+
+
+def test_another_societys_low_cycle_method(tmp_path):
+    own = {"curve": {"log_a": 12.164, "m": 3}, "plasticity_factor": 1.3}
+    keys = fpso(tmp_path, combination="miner", lifetime={"seeds": 1}, **LIFE)
+    keys |= {"offloading": keys["offloading"] | own}
+    found = deck(tmp_path, **keys | {"detail": bracket(steel=None, stress={"stress": 0})})
+    expected = 1200 * (1.3 * 700) ** 3 / 10**12.164
+    assert [found["damage"], found["lifetime"]["damage"]] == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"curve": "abs:E", "thickness_mm": 60, "steel": "mild"},
+        {"curve": "abs:W", "steel": "HT40"},
+        {"curve": "kr:D", "corrosive_fraction": 1},
+        {"curve": "abs:B"},
+    ],
+)
+def test_in_a_counted_life_a_larger_cycle_never_does_less_damage(tmp_path, keys):
+    with collect_warnings():
+        (found,) = load_scenario(
+            scenario(tmp_path, **fpso(tmp_path, detail=bracket(**keys)))
+        ).details
+    damage = lifetime.split_damage(found, np.linspace(100, 2000, 4000), 0).sum(axis=1)
+    assert (np.diff(damage) >= 0).all()
+
+
+def weathervaning(folder, shape, headings, **climate):
+    stress = transfer_file(folder, "bow", shape, headings=headings, symmetry=None)
+    keys = fpso(folder, {"transfer": {"stress": stress}}, detail=bracket(scf=0.3))
+    return tf.run(scenario(folder, **keys | {"climate": small_climate(folder, **climate)}))
+
+
+def test_five_headings_are_exact_for_a_hull_that_always_heads_into_the_sea(tmp_path):
+    five, all_round = (
+        weathervaning(tmp_path, bump, headings, headings_deg=[180])
+        for headings in (range(120, 241, 30), range(0, 360, 30))
+    )
+    assert five["details"]["deck"]["damage"] == pytest.approx(
+        all_round["details"]["deck"]["damage"]
+    )
+    assert (five["verdict"], five["notation"]) == ("pass", "SFA") and warned(five, "weathervane")
+
+
+@pytest.mark.parametrize("shape", [bump, lambda w, h: bump(w, 0) * np.sin(np.radians(h))])
+def test_the_grid_error_covers_what_spreads_beyond_the_five_headings(tmp_path, shape):
+    five, all_round = (
+        weathervaning(tmp_path, shape, headings, headings_deg=[120, 150, 180, 210, 240])["details"][
+            "deck"
+        ]
+        for headings in (range(120, 241, 30), range(0, 360, 30))
+    )
+    assert 0 < abs(all_round["damage"] / five["damage"] - 1) < five["grid_error"] < 0.1
+
+
+def test_five_headings_do_not_serve_a_sea_from_astern(tmp_path):
+    with pytest.raises(tf.InputError, match="do not cover"):
+        weathervaning(tmp_path, bump, range(120, 241, 30), headings_deg=[0, 180])
+
+
+def two_slow_channels(folder, slow, weights, **keys):
+    files = {name: transfer_file(folder, name, lambda w, h: bump(w, h) / 2) for name in "ab"}
+    more = {"transfer": files, "low_frequency": slow}
+    keys = fpso(folder, more, climate=one_sea(folder), detail=bracket(stress=weights), **keys)
+    return deck(folder, **keys)["high_cycle_estimates"]
+
+
+def test_low_frequency_channels_of_unknown_phase_are_taken_to_add(tmp_path):
+    """The wave-frequency stress is the same in both: (3 - 1) / 2 of the bump."""
+
+    def slow(deviation):
+        return {"standard_deviation": deviation, "period_s": 100}
+
+    simulation = {"time_step_s": 0.25, "realisations": 6}
+    both = two_slow_channels(
+        tmp_path, {"a": slow(3), "b": slow(6)}, {"a": 3, "b": -1}, simulation=simulation
+    )
+    one = two_slow_channels(tmp_path, {"a": slow(7.5)}, {"a": 2}, simulation=simulation)
+    assert both["dual-narrow-band"] == pytest.approx(one["dual-narrow-band"], rel=1e-6)
+    assert both["time-domain"] == pytest.approx(one["time-domain"], rel=0.05)
+
+
+def test_low_frequency_records_from_one_file_keep_their_signs(tmp_path):
+    drift = sine(10, 100, 3000, 1.0)
+    record_file(tmp_path, "drift.csv", 1.0, a=drift, b=2 * drift)
+    record_file(tmp_path, "half.csv", 1.0, a=drift / 2)
+    lists = [text_file(tmp_path, f"{n}s.csv", "hs_m,file", f"4,{n}.csv") for n in ("drift", "half")]
+    both = two_slow_channels(tmp_path, dict.fromkeys("ab", lists[0]), {"a": 3, "b": -1})
+    assert both == pytest.approx(two_slow_channels(tmp_path, {"a": lists[1]}, {"a": 2}), rel=1e-6)

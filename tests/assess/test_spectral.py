@@ -16,6 +16,7 @@ from tests.builders import (
     small_climate,
     text_file,
     transfer_file,
+    two_conditions,
     warned,
 )
 
@@ -154,7 +155,7 @@ def test_corrosion(tmp_path):
     ],
 )
 def test_weld_improvement_and_notation(tmp_path, scatter, life, credit, reported_life, notation):
-    keys = {"rules": "abs", "climate": {"scatter": scatter}}
+    keys = {"rules": "abs", "climate": {"scatter": scatter}, "condition": two_conditions(tmp_path)}
     scf = (deck(tmp_path, **keys)["life_years"] / life) ** (1 / 3)
     found = deck(tmp_path, detail=detail(scf=scf, weld_improvement_factor=credit), **keys)
     assert found["life_years"] == pytest.approx(reported_life)
@@ -176,11 +177,6 @@ def test_coarse_grids_are_warned_of(tmp_path):
         "zero above 0.9",
     ):
         assert warned(results, words), words
-
-
-def test_no_stress_is_an_infinite_life(tmp_path):
-    found = deck(tmp_path, detail=detail(stress={"stress": 0}))
-    assert (found["damage"], found["life_years"], found["passes"]) == (0, None, True)
 
 
 def test_linear_springing_cuts_at_an_encounter_frequency(tmp_path, level):

@@ -230,3 +230,40 @@ def test_the_design_step_just_meets_the_life(tmp_path, method):
     assert deck(tmp_path, detail=detail(curve="abs:D", scf=factor), **keys)[
         "damage"
     ] == pytest.approx(0.1, 2e-3)
+
+
+@pytest.mark.parametrize("assessment", ["linear-springing", "nonlinear-springing"])
+def test_an_amplified_channel_has_its_own_table_as_the_rigid_reference(tmp_path, assessment):
+    def conditions(**keys):
+        mode = {"natural_frequency_hz": 0.3, "damping_ratio": 0.02, "amplify": ["stress"]}
+        results = tf.run(
+            scenario(tmp_path, assessment=assessment, condition=condition(tmp_path, **mode, **keys))
+        )
+        reference = results["conditions"]["laden"]["spectral_rigid_reference"]
+        return reference, results["details"]["deck"]["conditions"]["laden"]
+
+    own, by_run = conditions(), conditions(rigid_transfer={"stress": transfer_file(tmp_path)})
+    by_cut = conditions(rigid_reference="low-pass")
+    assert [own[0], by_run[0], by_cut[0]] == ["unamplified", "rigid-transfer", "frequency-cut"]
+    assert own[1] == pytest.approx(by_run[1])
+    key = "f_spr1" if assessment == "linear-springing" else "f_spr2"
+    assert own[1][key] > 1.3 * by_cut[1][key]
+
+
+def test_a_detail_with_no_amplified_channel_keeps_the_cut(tmp_path):
+    """The hull is there for its motions, and the file is a solver's elastic response."""
+    laden = condition(tmp_path, natural_frequency_hz=0.2, damping_ratio=0.02)
+    keys = {"assessment": "linear-springing"}
+    with_hull = deck(tmp_path, condition=laden | {"hull": WHIPPING_SHIP["hull"]}, **keys)
+    assert with_hull["conditions"] == deck(tmp_path, condition=laden, **keys)["conditions"]
+
+
+@pytest.mark.parametrize("method", ["direct", "comparative"])
+def test_the_sampling_error_of_single_records_holds_the_long_run_mean(tmp_path, method):
+    laden = condition(tmp_path, low_pass_hz=0.16)
+    keys = {"condition": laden, "method": method, **NONLINEAR}
+    simulation = {"duration_s": 1200, "time_step_s": 0.25, "components": 1000}
+    found = [deck(tmp_path, simulation=simulation | {"seed": n}, **keys) for n in range(40)]
+    damage, error = (np.array([one[key] for one in found]) for key in ("damage", "sampling_error"))
+    assert np.mean(abs(damage - damage.mean()) <= error * damage) >= 0.9
+    assert error.mean() < 2.5 * 1.96 * damage.std() / damage.mean()

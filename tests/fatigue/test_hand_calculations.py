@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.fatigue import corrections, hot_spot, low_cycle
+from tdfatigue.fatigue import corrections, hot_spot, low_cycle, principal
+from tdfatigue.rules import SOCIETIES, bki
 
 
 def test_extrapolation():
@@ -26,25 +27,32 @@ def test_clamped_stiffener():
 
 
 @pytest.mark.parametrize(
-    ("stresses", "principal"),
+    ("stresses", "across", "along"),
     [
-        ((100, 20, 30), 110),  # Mohr: 60 +- 50, the larger at 18 deg
-        ((20, 100, 30), 10),  # the larger lies at 72 deg, so the other one governs
-        ((40, 60, 50), 50 + 2600**0.5),  # at 51 deg
-        ((0, 0, 40), 40),
+        ((100, 20, 30), 110, 40 + 15 * 3**0.5),  # Mohr: 60 +- 50, the larger at 18 deg
+        ((20, 100, 30), 80 + 15 * 3**0.5, 110),  # the larger lies at 72 deg
+        ((0, 0, 40), 40, 20 * 3**0.5),
     ],
 )
-def test_principal_stress_within_60_degrees(stresses, principal):
-    angle = hot_spot.principal_direction(np.outer(stresses, stresses))
-    assert abs(hot_spot.direction_weights(angle) @ stresses) == pytest.approx(principal, rel=1e-6)
+def test_principal_stress_to_either_side_of_60_degrees(stresses, across, along):
+    sectors = principal.NORMAL_SECTOR_DEG, principal.PARALLEL_SECTOR_DEG
+    found = [principal.largest_amplitude(np.array(stresses, complex), one) for one in sectors]
+    assert found == pytest.approx([across, along], rel=1e-8)
+
+
+@pytest.mark.parametrize("sector", [principal.NORMAL_SECTOR_DEG, principal.PARALLEL_SECTOR_DEG])
+def test_principal_stress_out_of_phase_against_a_search_of_every_direction(sector):
+    stresses = np.random.default_rng(1).normal(size=(3, 500, 2)) @ [1, 1j]
+    searched = abs(principal.direction_weights(np.linspace(*sector, 6001)).T @ stresses).max(axis=0)
+    assert principal.largest_amplitude(stresses, sector) == pytest.approx(searched, rel=1e-4)
 
 
 def test_rule_factors():
     assert corrections.thickness_factor(44, 0.25, 22) == pytest.approx(1.189207)
     assert corrections.thickness_factor(12, 0.25, 22) == 1
-    found = [corrections.mean_stress_factor(mean, 200) for mean in (-150, -50, 0, 150)]
+    found = [SOCIETIES["abs"].mean_stress_factor(mean, 200) for mean in (-150, -50, 0, 150)]
     assert found == pytest.approx([0.7, 0.775, 0.85, 1])
-    assert [corrections.life_needed_for_improvement("abs", y) for y in (20, 25, 30)] == [15, 17, 20]
+    assert [SOCIETIES["abs"].life_needed_for_improvement(y) for y in (20, 25, 30)] == [15, 17, 20]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +73,12 @@ def test_low_cycle():
     """The median of the largest of n ranges is where all n stay below it half the time."""
     largest = low_cycle.median_largest_range(150, 0.9, 41_667)
     assert (1 - 1e-4 ** ((largest / 150) ** 0.9)) ** 41_667 == pytest.approx(0.5)
-    assert low_cycle.plasticity_factor(np.array([300, 800]), "HT36") == pytest.approx([1, 1.252])
-    assert low_cycle.low_cycle_damage(800, "mild") == pytest.approx(1116.8**2.4 / 3.51e10)
-    assert low_cycle.VALID_RANGE_MPA[0] == pytest.approx(533.6, abs=0.05)
-    assert low_cycle.combined_damage(0.3, 0.4) == pytest.approx(0.2548 / 0.5)
+    mild, ht36 = (
+        low_cycle.LowCycleModel(bki.LOW_CYCLE_CURVE, bki.PLASTICITY_SLOPES[steel])
+        for steel in ("mild", "HT36")
+    )
+    assert ht36.plasticity_factor(np.array([300, 800])) == pytest.approx([1, 1.252])
+    assert mild.damage(800) == pytest.approx(1116.8**2.4 / 3.51e10)
+    assert mild.valid_range_mpa[0] == pytest.approx(533.6, abs=0.05)
+    assert mild.damage(mild.lowest_elastic_range_mpa) == pytest.approx(1e-4)
+    assert bki.combined_damage(0.3, 0.4) == pytest.approx(0.2548 / 0.5)

@@ -64,7 +64,7 @@ def test_the_page_opens_with_no_error_and_no_request(awkward, browser):
     assert len(widths) == 8 and all(widths)
     assert "<script>alert(1)</script>" in browser.find_element("tag name", "h1").text
     headings = [element.text for element in browser.find_elements("tag name", "h2")]
-    assert headings[:2] == ["Governing details", "Warnings"]
+    assert headings[:3] == ["Doubts", "Governing details", "Warnings"]
     assert b64decode(browser.print_page()).startswith(b"%PDF")
 
 
@@ -153,7 +153,7 @@ EXAMPLES = {
         governing(r)["conditions"]["ballast"]["f_spr1_like_for_like"] > 1.1
     ),
     "side-longitudinal": pressure_governs,
-    "spectral": lambda r: r["notation"].startswith("SFA ("),
+    "spectral": lambda r: governing(r)["improvement_credit"] == 2 and r["notation"] is None,
     "tanker-conversion": lambda r: list(governing(r)["phases"]) == ["trading", "transit"],
     "time-domain": lambda r: (
         governing(r)["estimator_ratios"]["dirlik"] == pytest.approx(1, abs=0.06)
@@ -171,3 +171,4 @@ def test_every_shipped_scenario_runs(name, tmp_path):
     results = tf.load_results(tmp_path / "scenario-results")
     assert EXAMPLES[name](results)
     assert len(results["warnings"]) <= 3
+    assert results["verdict"] in ("pass", "fail") and not results["doubts"]

@@ -3,7 +3,7 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.response import local_loads
-from tdfatigue.response.hull import ScreeningHull, through_mode
+from tdfatigue.response.hull import HullMode, ScreeningHull
 from tdfatigue.response.transfer import combine
 from tdfatigue.response.whipping import Whipping, ring
 
@@ -39,7 +39,7 @@ def test_in_long_waves_the_hull_rides_the_surface_and_feels_no_pressure():
 
 def test_a_mode_peaks_at_one_over_twice_its_damping():
     rigid = tf.TransferFunction(np.array([0.1, 3]), np.array([180.0]), np.ones((1, 2), complex))
-    elastic = through_mode(rigid, 0.45, 0.01, 8, None)
+    elastic = HullMode(0.45, 0.01, 8, None).amplify(rigid)
     peak = abs(elastic.values[0]).argmax()
     omega = elastic.omega_rad_s[peak]
     assert abs(elastic.values[0, peak]) == pytest.approx(50, rel=2e-3)

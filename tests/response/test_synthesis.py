@@ -125,3 +125,24 @@ def test_estimation_refuses_following_seas_and_doubts_noise():
         tf.estimate_transfer(wave, wave, 0.1, heading_deg=30, speed_m_s=5)
     with pytest.warns(tf.InputWarning, match="coherence"):
         tf.estimate_transfer(wave, noise, 0.1, heading_deg=30, speed_m_s=0)
+
+
+def test_a_peak_between_two_frequencies_is_not_cut_off():
+    """A hump of power that PCHIP keeps within 0.2 %, and straight lines in |H| do not."""
+    coarse, fine = np.arange(0.13, 1.5, 0.1), np.linspace(0.13, 1.43, 2000)
+
+    def hump(omega):
+        return np.exp(-(((omega - 0.6) / 0.2) ** 2))
+
+    power = line(hump(coarse), coarse).magnitude_at(fine, 180) ** 2
+    exact = np.sum(hump(fine) ** 2)
+    assert power.sum() == pytest.approx(exact, rel=0.002)
+    assert np.sum(np.interp(fine, coarse, hump(coarse)) ** 2) < 0.97 * exact
+
+
+def test_too_few_components_for_a_resonance_are_warned_of():
+    omega = np.linspace(0.1, 2.5, 2401)
+    resonance = replace(line(1 / (1 - omega**2 + 0.004j * omega), omega), speed_m_s=0)
+    sea = tf.SeaState(hs_m=4, tz_s=6, heading_deg=180, spreading=None)
+    with pytest.warns(tf.InputWarning, match="Use 8000 or more"):
+        tf.synthesise(resonance, sea, 600, 0.2)

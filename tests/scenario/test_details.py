@@ -43,7 +43,7 @@ def channels(tmp_path):
             4,
         ),
         ({"principal": {"normal": {"a": 10}, "parallel": {"a": 2}, "shear": {"b": 1}}}, 11),
-        ({"principal": {"normal": {"a": 2}, "parallel": {"a": 10}, "shear": {"b": 1}}}, 1),
+        ({"principal": {"normal": {"a": 2}, "parallel": {"a": 10}, "shear": {"b": 1}}}, 11),
         (
             {
                 "stress": {"c": 3},
@@ -167,3 +167,60 @@ def test_the_modulus_that_just_passes_does_pass(tmp_path):
     resized = detail(stress=None, stiffener=beam | {"section_modulus_cm3": needed}, curve="abs:F")
     assert deck(tmp_path, detail=resized)["damage"] == pytest.approx(1, rel=1e-4)
     assert "required_stiffener_modulus_cm3" not in deck(tmp_path, detail=detail(stiffener=beam))
+
+
+@pytest.mark.parametrize(
+    ("read_outs", "reading", "hot_spot"),
+    [((9, 7, 5), "linear", 10), ((10, 6, 4), "quadratic", 12.75), ((10, 8, 2), "linear", 11)],
+)
+def test_three_read_outs_take_the_higher_of_the_line_and_the_parabola(
+    tmp_path, read_outs, reading, hot_spot
+):
+    """At t/2, 3t/2 and 5t/2, the weights are 1.5, -0.5 and 0, or 1.875, -1.25 and 0.375."""
+    points = [
+        {"distance_mm": mm, "stress": {"stress": stress / 10}}
+        for mm, stress in zip((10, 30, 50), read_outs, strict=True)
+    ]
+    found = deck(tmp_path, detail=detail(stress=None, hot_spot=points, thickness_mm=20))
+    assert found["weights"] == pytest.approx({"stress": hot_spot / 10})
+    assert found["reading_damages"][reading] == pytest.approx(found["damage"])
+
+
+def full_tank(folder, to_port_m, heave=0.0, **keys):
+    """A tank 20 m wide that sways with an acceleration of 1 m/s2 per metre of wave."""
+    files = {
+        "sway": transfer_file(folder, "sway", lambda w, h: w**-2, unit="m"),
+        "heave": transfer_file(folder, "heave", lambda w, h: 1j * heave * w**-2, unit="m"),
+        "one": transfer_file(folder, "one", lambda w, h: 1 + 0 * w),
+    }
+    tank = {"density_kg_m3": 1000, "centre_m": [0, 0, 0], "top_m": [0, 0, 10]}
+    tank |= {"point_m": [0, to_port_m, 0], "full": {"length_m": 30, "breadth_m": 20}}
+    laden = condition(folder, speed_m_s=0, transfer=files, tank_pressure={"tank": tank})
+    details = [detail(stress={"tank": 1000}), detail(name="one", stress={"one": 1})]
+    swell = one_sea(folder, heading_deg=90, spectrum={"name": "gaussian", "relative_width": 0.03})
+    found = tf.run(scenario(folder, condition=laden, detail=details, climate=swell, **keys))[
+        "details"
+    ]
+    return found["deck"]["damage"] / found["one"]["damage"]
+
+
+@pytest.mark.parametrize("assessment", ["spectral", "time-domain"])
+@pytest.mark.parametrize(
+    ("to_port_m", "heave", "cubed_amplitudes"),
+    [
+        (10, 0, 10**3),  # At the wall, the head is 20 m of sway for half of each wave.
+        (0, 0, 2 * 5**3),  # In the middle, it is 10 m, twice in each wave.
+        (10, 1, ((10 + 500**0.5) / 2) ** 3),
+    ],
+)
+def test_the_head_in_a_full_tank_runs_from_its_highest_corner(
+    tmp_path, assessment, to_port_m, heave, cubed_amplitudes
+):
+    simulation = {"time_step_s": 0.02, "duration_s": 3600}
+    found = full_tank(tmp_path, to_port_m, heave, assessment=assessment, simulation=simulation)
+    assert found == pytest.approx(cubed_amplitudes, rel=0.02)
+
+
+def test_a_point_outside_a_full_tank_is_refused(tmp_path):
+    with pytest.raises(tf.InputError, match="outside the tank"):
+        full_tank(tmp_path, 12)

@@ -151,9 +151,6 @@ def test_what_is_not_used_is_warned_of(tmp_path):
 
 
 SLIPS = {
-    "suggests a wrong unit": lambda f: {
-        "detail": detail(stress=None, section_modulus_m3={"stress": 3.9e6})
-    },
     "check that it is in mm": lambda f: {"detail": detail(thickness_mm=0.028)},
     "samples to a period": lambda f: {
         "assessment": "time-domain",
@@ -168,7 +165,7 @@ SLIPS = {
         "condition": WHIPPING_SHIP | {"whipping": WEDGE | {"origin_x_m": 175}},
         "detail": detail(stress={"vbm": 2e-8}),
     },
-    "reaching the hull's natural frequency": lambda f: {
+    "reach the hull's lowest bending mode": lambda f: {
         "assessment": "nonlinear-springing",
         "condition": condition(f, natural_frequency_hz=3.4),
     },
@@ -185,10 +182,6 @@ SLIPS = {
     ),
     "has no unit in another": lambda f: {
         "condition": condition(f, rigid_transfer={"stress": transfer_file(f, unit="kPa")})
-    },
-    "No notation": lambda f: {
-        "rules": "abs",
-        "climate": {"scatter": "abs-worldwide", "headings_deg": [90]},
     },
     "with no f_SC": lambda f: with_records(f, "4,9,180,good.csv") | {"assessment": "time-domain"},
 }

@@ -1,0 +1,25 @@
+"""A detail's stress series, in the worst direction of its record where it is a principal stress."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.fatigue.principal import direction_weights, worst_direction
+from tdfatigue.fatigue.rainflow import count_cycles
+from tdfatigue.fatigue.tally import mixed_cycle_damage
+from tdfatigue.scenario.model import Detail
+
+
+def direct_stress(detail: Detail, parts: Sequence[Array], scale: float = 1.0) -> Array:
+    """`parts` are the series of the detail's recipe, which will be counted `scale` times over."""
+    if detail.sector_deg is None:
+        return parts[0]
+    components = np.array(parts)
+
+    def damage(angle_deg: float) -> float:
+        cycles = count_cycles(direction_weights(angle_deg) @ components)
+        range_mpa = scale * detail.factor * cycles.range
+        return float(np.sum(cycles.count * mixed_cycle_damage(detail.curves, range_mpa)))
+
+    return direction_weights(worst_direction(damage, detail.sector_deg)) @ components

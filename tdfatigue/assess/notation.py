@@ -1,0 +1,82 @@
+"""The class notation that an analysis supports. The society decides on granting it."""
+
+from collections.abc import Mapping, Sequence
+
+from tdfatigue.assess.outcome import Outcome, Part
+from tdfatigue.assess.verdict import Judged
+from tdfatigue.rules.analysis import Analysis, ConditionFacts
+from tdfatigue.scenario.model import Model
+
+
+def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged]) -> Analysis:
+    given, offloading = model.given, model.given.offloading
+    if given.assessment != "fpso":
+        offloading = None
+    scatter = None if given.climate.route else given.climate.scatter
+    credits = (credit for detail in model.details for credit in detail.foreign_credits)
+    return Analysis(
+        assessment=given.assessment,
+        estimator=outcome.estimator,
+        design_life_years=given.design_life_years,
+        at_sea_fraction=model.service.at_sea_fraction,
+        design_speed_m_s=given.design_speed_m_s,
+        common_structural_rules=given.common_structural_rules,
+        screening_model=model.screening_model,
+        scatter=scatter.name if scatter else None,
+        climate=model.service.climate,
+        conditions=tuple(
+            _condition(model, part, details)
+            for part in outcome.parts
+            if part.condition.time_fraction
+        ),
+        foreign_credits=tuple(dict.fromkeys(credits)),
+        offloading_cycles=offloading.cycles if offloading else None,
+        own_low_cycle_method=bool(
+            offloading and (offloading.curve or offloading.plasticity_factor)
+        ),
+    )
+
+
+def _condition(model: Model, part: Part, details: Sequence[Judged]) -> ConditionFacts:
+    condition, given = part.condition, part.condition.given
+    used = dict.fromkeys(name for detail in model.details for name in detail.recipe.channels)
+    shares = (detail.values["conditions"][condition.name].get("f_as") for detail in details)
+    return ConditionFacts(
+        name=condition.name,
+        speeds_m_s=tuple(response.speed_m_s for response in condition.responses),
+        water_depth_m=condition.responses[0].water_depth_m if condition.responses else None,
+        natural_frequency_hz=given.natural_frequency_hz,
+        transfers=tuple(
+            (name, response.unamplified.get(name, response.channels[name]))
+            for response in condition.responses
+            for name in used
+        ),
+        records=part.counted.facts if part.counted else None,
+        least_f_as=min((share for share in shares if share is not None), default=1.0),
+    )
+
+
+def supported_life(
+    model: Model, analysis: Analysis, detail: Judged, accepted: Mapping[str, str]
+) -> float:
+    """The longest life in years with a notation that this detail would pass, or else zero.
+
+    It has to pass as it passes its design life: with no doubt that reaches across the limit.
+    """
+    values, design_years = detail.values, model.given.design_life_years
+    if values["verdict"] == "withheld":
+        return 0.0
+    highest = [one.highest for one in detail.concerns if one.kind not in accepted]
+    margin = max([1.0, *(most / values["damage"] for most in highest if values["damage"])])
+    unimproved = values.get("damage_without_improvement") or detail.damage
+    improvement = model.details[detail.index].improvement_factor
+    for years in model.society.notation_lives(analysis):
+        if years == design_years:
+            passes = values["verdict"] == "pass"
+        else:
+            credited = unimproved * model.society.life_needed_for_improvement(years) <= design_years
+            damage = unimproved * margin * years / design_years / (improvement if credited else 1)
+            passes = damage <= detail.limit
+        if passes:
+            return years
+    return 0.0

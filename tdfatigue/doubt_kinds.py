@@ -1,0 +1,43 @@
+"""Each kind of doubt that can withhold a verdict, and what would settle it."""
+
+CURES = {
+    "overflow": "Check the detail's weights, its S-N curve, and the values in its files.",
+    "dead-record": "Replace the record, or cut the dead stretch off with start_s and end_s.",
+    "left-out-cycles": (
+        'Lower simulation.gate_mpa, which is in MPa, and count the residue with residue = "half".'
+    ),
+    "no-damage": (
+        "Check the detail's weights, the values of its channels, and that the sea states have "
+        "their waves within the transfer function's frequencies."
+    ),
+    "wrong-unit": (
+        "State each channel's unit, and check the detail's keys. Weights"
+        " are in MPa per N, N m or MPa, and section moduli in m3."
+    ),
+    "implausible-curve": "Check that log_a goes with the first slope m, for stress ranges in MPa.",
+    "record-level": "Check the record's unit and heading, and that it is the right run.",
+    "rigid-reference": (
+        "Check that the rigid and the elastic runs are not swapped, have the same unit, and met "
+        "the same waves."
+    ),
+    "short-record": "Use longer records. The rules ask for 3 hours in each sea state.",
+    "time-step": "Shorten the time step: 0.1 s for a rigid hull, and 0.025 s if it vibrates.",
+    "unresolved-resonance": (
+        "Solve more frequencies round the peak, so that three or more lie above half its power."
+    ),
+    "frequency-band": "Solve more frequencies at that end, until the response has died away.",
+    "narrow-spreading": "Solve closer headings, such as every 10 deg, round the main directions.",
+    "grid-error": "Solve closer frequencies or headings, whichever has the larger error.",
+    "sampling-interval": (
+        "Add records: raise simulation.realisations, set simulation.target_precision, or import "
+        "more runs."
+    ),
+    "combination": (
+        'Agree the combination with the society, and state it as combination = "bki" or "miner".'
+    ),
+    "counted-life": (
+        "Check that the climate, offloading.cycles and the time fractions agree with the hindcast "
+        "and the loading log."
+    ),
+    "recount": "Report this as a fault in tdfatigue, with the record.",
+}

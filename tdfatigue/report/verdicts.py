@@ -1,0 +1,75 @@
+"""Verdicts, doubts and notations in words. Results of the first release have only `passes`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tdfatigue.report.terms import percentage
+
+Content = Mapping[str, Any]
+
+
+def verdict_of(values: Content) -> str:
+    """pass, fail or withheld, for a whole run or for one detail."""
+    return values.get("verdict") or ("pass" if values["passes"] else "fail")
+
+
+def verdict_word(values: Content) -> str:
+    """For a table, where what needs attention should stand out."""
+    verdict = verdict_of(values)
+    return verdict if verdict == "pass" else verdict.upper()
+
+
+def life_years(detail: Content) -> float | str | None:
+    """JSON has null for an infinite life, and for one that an overflow left unknown."""
+    return (
+        "infinite"
+        if detail["life_years"] is None and detail["damage"] is not None
+        else detail["life_years"]
+    )
+
+
+def errors(detail: Content) -> list[str]:
+    """The grid error and the sampling error."""
+    return [percentage(detail.get(key)) for key in ("grid_error", "sampling_error")]
+
+
+def headline(results: Content) -> str:
+    details, life = results["details"].values(), f"{results['design_life_years']:g} years"
+    if any(detail["design_fatigue_factor"] != 1 for detail in details):
+        life += " times the design fatigue factor"
+    verdicts = [verdict_of(detail) for detail in details]
+
+    def subject(verdict: str, verb: str) -> str:
+        count = verdicts.count(verdict)
+        who = "the detail" if len(verdicts) == 1 else f"{count} of {len(verdicts)} details"
+        return f"{who} {verb}{'s' * (count == 1)}"
+
+    if "fail" in verdicts:
+        more = verdicts.count("withheld")
+        rest = f"; the verdict on {more} more is withheld" if more else ""
+        return f"FAIL: {subject('fail', 'fall')} short of the design life of {life}{rest}"
+    if "withheld" in verdicts:
+        return (
+            f"WITHHELD: the input does not show whether {subject('withheld', 'meet')} the design "
+            f"life of {life}"
+        )
+    accepted = sum(doubt["accepted"] is not None for doubt in results.get("doubts", ()))
+    rest = f", with {accepted} doubt{'s' * (accepted > 1)} accepted" if accepted else ""
+    who = "the detail" if len(verdicts) == 1 else "every detail"
+    return f"PASS: {who} meets the design life of {life}{rest}"
+
+
+def notation_sentence(results: Content) -> str:
+    """The notation, or why there is none."""
+    if results["notation"]:
+        unknown = sum(demand["met"] is None for demand in results.get("demands", ()))
+        rest = ", once you confirm the demands that the input does not show" if unknown else ""
+        return f"Notation that all details support: {results['notation']}{rest}."
+    unmet = [demand for demand in results.get("demands", ()) if demand["met"] is False]
+    if not unmet:
+        return "Notation that all details support: none."
+    rest = f" The report lists {len(unmet) - 1} more." if unmet[1:] else ""
+    return (
+        f"No notation: {unmet[0]['clause']} asks for {unmet[0]['required']} "
+        f"(here: {unmet[0]['used']}).{rest}"
+    )

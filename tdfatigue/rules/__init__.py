@@ -1,0 +1,11 @@
+"""What each class society says, one file each. Nothing outside compares a society's name."""
+
+from tdfatigue.rules.abs import Abs
+from tdfatigue.rules.bki import Bki
+from tdfatigue.rules.irs import Irs
+from tdfatigue.rules.kr import Kr
+from tdfatigue.rules.society import Society
+
+SOCIETIES: dict[str, Society] = {"abs": Abs(), "irs": Irs(), "kr": Kr(), "bki": Bki()}
+
+__all__ = ["SOCIETIES", "Society"]

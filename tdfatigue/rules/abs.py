@@ -1,0 +1,80 @@
+"""American Bureau of Shipping: the guide for spectral-based fatigue analysis of vessels, 2016."""
+
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+from tdfatigue.constants import Array
+from tdfatigue.rules import demands
+from tdfatigue.rules.analysis import Analysis
+from tdfatigue.rules.demands import Demand
+from tdfatigue.rules.society import Society
+
+# 1/1: the notation that each scatter diagram supports, and its least design life in years
+_NOTATIONS = {"abs-north-atlantic": ("SFA ({:g})", 20), "abs-worldwide": ("SFA ({:g}, WWT)", 40)}
+# The guide sets no highest value. This one keeps a quiet detail from claiming centuries.
+_LONGEST_NOTATION_YEARS = 100
+_BAND_RAD_S = (0.1, 1.8)
+
+
+class Abs(Society):
+    name = "ABS"
+    speed_share = 0.75
+    speed_clause = heading_clause = "ABS 3/1"
+    least_csr_life_years = 25  # 1/1
+
+    # Appendix 2, eq. 8. Longitudinals of flat bar or bulb flat take no thickness factor.
+    joint_exponents: ClassVar[Mapping[str, float]] = {
+        **dict.fromkeys(("cruciform", "transverse-t", "transverse-attachment"), 0.25),
+        "transverse-butt": 0.2,
+        **dict.fromkeys(("ground-butt", "base-metal", "longitudinal-weld"), 0.1),
+        "longitudinal-attachment": 0.1,
+        **dict.fromkeys(("flat-bar", "bulb-flat"), 0.0),
+    }
+    parent_steel_factors: ClassVar[Mapping[str, float]] = {
+        "mild": 1.0,
+        "HT32": 0.926,
+        "HT36": 0.885,
+        "HT40": 0.870,
+    }
+    least_mean_stress_factor = 0.7
+    least_material_factor = 0.87
+    has_mean_stress_formula = True
+    sets_weld_improvement = True
+
+    def mean_stress_factor(self, mean_stress_mpa: float, range_1e4_mpa: float) -> float:
+        """k_ms of Appendix 2, eq. 8."""
+        if not range_1e4_mpa:
+            return 1.0
+        factor = 0.85 + 0.3 * mean_stress_mpa / range_1e4_mpa
+        return min(max(factor, self.least_mean_stress_factor), 1.0)
+
+    def frequency_demands(self, omega_rad_s: Array) -> Iterator[Demand]:
+        yield demands.frequency_band("ABS 3/1", omega_rad_s, _BAND_RAD_S)
+        yield demands.frequency_step("ABS 3/1", omega_rad_s, _BAND_RAD_S, longest_rad_s=0.1)
+
+    def demands(self, analysis: Analysis) -> Iterator[Demand]:
+        yield Demand(
+            "ABS 1/1",
+            f"the scatter diagram {' or '.join(_NOTATIONS)}",
+            analysis.scatter or "another climate",
+            analysis.scatter in _NOTATIONS,
+        )
+        yield demands.solver_loads("ABS 3/9", analysis)
+        yield demands.two_conditions("ABS 3/3", analysis)
+        yield from self.transfer_demands(analysis)
+        yield demands.one_speed("ABS 3/1", analysis)
+        yield demands.evenly_spaced_headings("ABS 3/1", analysis.climate)
+        yield demands.equally_likely_headings("ABS 5/3", analysis.climate)
+        yield demands.standard_waves("ABS 5/3 and Appendix 2", analysis.climate)
+        yield demands.time_at_sea("ABS 6/7", analysis, self.at_sea_fraction)
+        yield demands.own_corrections("ABS 6/3 and Appendix 2", analysis)
+
+    def notation_lives(self, analysis: Analysis) -> list[float]:
+        """Steps of five years (1/1), whatever design life the scenario states."""
+        least_years = _NOTATIONS[str(analysis.scatter)][1]
+        if analysis.common_structural_rules:
+            least_years = max(least_years, self.least_csr_life_years)
+        return list(range(_LONGEST_NOTATION_YEARS, least_years - 1, -5))
+
+    def notation(self, analysis: Analysis, life_years: float) -> str:
+        return _NOTATIONS[str(analysis.scatter)][0].format(life_years)

@@ -1,0 +1,107 @@
+"""Biro Klasifikasi Indonesia: the guidelines for spectral-based fatigue analysis of FPSOs, 2013.
+
+The FPSO assessment is BKI's under any rules, so it takes its constants from here.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import ClassVar
+
+from tdfatigue.constants import Array
+from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.rules import demands
+from tdfatigue.rules.analysis import Analysis
+from tdfatigue.rules.demands import Demand
+from tdfatigue.rules.society import Society
+
+# 7/C, for a model on net scantlings
+NET_SCANTLING_FACTOR = 0.95
+
+# 7/E: the class whose curve goes with hot-spot stress
+HOT_SPOT_CURVE = "abs:E"
+
+# 9/C.3.1
+WAVE_CYCLES_PER_YEAR = 1e8 / 20
+_LEAST_OFFLOADING_CYCLES_PER_YEAR = 1200 / 20
+
+# 9/C.3.2: k_m in 1/MPa
+PLASTICITY_SLOPES = {"mild": 11.20e-4, "HT32": 9.60e-4, "HT36": 9.40e-4, "HT40": 8.56e-4}
+
+LOW_CYCLE_CURVE = SNCurve("BKI low-cycle", (3.51e10,), (2.4,), source="BKI 9/C.3.3")
+
+_INTERACTION = 0.02
+_LEAST_LIFE_YEARS = 20
+_BAND_RAD_S = (0.2, 1.8)
+
+
+def combined_damage(low_cycle: float, high_cycle: float) -> float:
+    """BKI 9/D. The constant is printed, but the formula is unconfirmed against the original."""
+    length = math.hypot(low_cycle, high_cycle)
+    return length + 2 * _INTERACTION * low_cycle * high_cycle / length if length else 0.0
+
+
+def offloading_demand(cycles: float, life_years: float) -> Demand:
+    least = _LEAST_OFFLOADING_CYCLES_PER_YEAR * life_years
+    return Demand(
+        "BKI 9/C.3",
+        f"at least 1200 offloading cycles in 20 years, which is {least:.0f} here",
+        f"{cycles:g} offloading cycles in {life_years:g} years",
+        cycles >= least * (1 - 1e-9),
+    )
+
+
+class Bki(Society):
+    name = "BKI"
+    at_sea_fraction = 1.0
+    speed_share = 0.0
+    speed_clause = "BKI 2/C"
+    heading_clause = "BKI 2/B"
+    assessments_with_notation: ClassVar[tuple[str, ...]] = ("spectral", "fpso")
+
+    mean_stress_ban = "BKI 8/B"
+    sets_weld_improvement = True
+    allows_net_scantlings = True
+    allows_weathervaning = True  # 6/B
+
+    def life_needed_for_improvement(self, design_life_years: float) -> float:
+        """Two thirds of the design life (8/B)."""
+        return design_life_years * 2 / 3
+
+    def frequency_demands(self, omega_rad_s: Array) -> Iterator[Demand]:
+        yield demands.frequency_band("BKI 2/B", omega_rad_s, _BAND_RAD_S)
+        yield demands.frequency_step("BKI 2/B", omega_rad_s, _BAND_RAD_S, longest_rad_s=0.1)
+
+    def speed_demand(self, speed_m_s: float, design_speed_m_s: float | None) -> Demand:
+        used = f"a speed of {speed_m_s:g} m/s"
+        return Demand(self.speed_clause, "a hull at rest on site", used, speed_m_s == 0)
+
+    def demands(self, analysis: Analysis) -> Iterator[Demand]:
+        yield Demand(
+            "BKI 9/C",
+            "the low-cycle damage of loading and offloading, which the fpso assessment adds",
+            f"the {analysis.assessment} assessment",
+            analysis.offloading_cycles is not None,
+        )
+        if analysis.offloading_cycles is None:
+            return
+        yield offloading_demand(analysis.offloading_cycles, analysis.design_life_years)
+        yield Demand(
+            "BKI 9/C.3",
+            "BKI's low-cycle curve and plasticity factor",
+            "the scenario's own" if analysis.own_low_cycle_method else "BKI's",
+            not analysis.own_low_cycle_method,
+        )
+        yield Demand(
+            "BKI 9/E and Annex 3",
+            f"a design life of at least {_LEAST_LIFE_YEARS} years",
+            f"a design life of {analysis.design_life_years:g} years",
+            analysis.design_life_years >= _LEAST_LIFE_YEARS,
+        )
+        yield demands.solver_loads("BKI 4/C", analysis)
+        yield demands.two_conditions("BKI 2/D", analysis)
+        yield from self.transfer_demands(analysis)
+        yield demands.time_at_sea("BKI 2/D", analysis, self.at_sea_fraction)
+        yield demands.own_corrections("BKI 8/B", analysis)
+
+    def notation(self, analysis: Analysis, life_years: float) -> str:
+        return "SFA"

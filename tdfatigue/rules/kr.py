@@ -1,0 +1,139 @@
+"""Korean Register: the guidance for fatigue strength assessment including springing, 2020.
+
+The springing assessments are KR's under any rules, so they take their limits from here.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import ClassVar
+
+from tdfatigue.constants import Array
+from tdfatigue.rules import demands
+from tdfatigue.rules.analysis import Analysis, ConditionFacts, RecordFacts
+from tdfatigue.rules.demands import Demand
+from tdfatigue.rules.society import Society
+from tdfatigue.sea.dispersion import encounter_frequency
+
+# 1/102 and 1/201.2
+_NOTATIONS = {"linear-springing": "SeaTrust(SPR1)", "nonlinear-springing": "SeaTrust(SPR2)"}
+
+# 2/302.2: the rigid reference leaves out what lies above this share of the natural frequency.
+CUTOFF_SHARE = 0.9
+
+_LEAST_DURATION_S = 10800.0
+_LONGEST_TIME_STEP_S = 0.025
+_LEAST_CUMULATIVE_CONTRIBUTION = 0.5
+
+
+def springing_frequency_demands(
+    omega_rad_s: Array,
+    speed_m_s: float,
+    water_depth_m: float | None,
+    natural_frequency_hz: float | None,
+) -> Iterator[Demand]:
+    """On the wave frequencies of an elastic transfer function."""
+    yield demands.frequency_count("KR 1/402.2", omega_rad_s, least=40)
+    met_hz = encounter_frequency(omega_rad_s[-1:], 180, speed_m_s, water_depth_m)[0] / (2 * math.pi)
+    mode = f"of {natural_frequency_hz:g} Hz" if natural_frequency_hz else "that is not given"
+    yield Demand(
+        "KR 1/402.2",
+        "frequencies that reach the hull's lowest bending mode",
+        f"waves met at up to {met_hz:.3g} Hz, for a natural frequency {mode}",
+        bool(met_hz >= natural_frequency_hz) if natural_frequency_hz else None,
+    )
+
+
+def component_demand(components: int | None) -> Demand:
+    """None is the unknown number in an imported record."""
+    return Demand(
+        "KR 1/402.2",
+        "more than 150 wave components",
+        f"{components} wave components" if components else "the solver's own wave components",
+        components > 150 if components else None,
+    )
+
+
+def time_step_demand(time_step_s: float) -> Demand:
+    return Demand(
+        "KR 1/402.3",
+        f"a time step of at most {_LONGEST_TIME_STEP_S} s",
+        f"a time step of {time_step_s:.4g} s",
+        time_step_s <= _LONGEST_TIME_STEP_S * 1.001,
+    )
+
+
+def duration_demand(duration_s: float) -> Demand:
+    met = duration_s >= _LEAST_DURATION_S * 0.999
+    return Demand(
+        "KR 1/402.4",
+        f"3 hours ({_LEAST_DURATION_S:.0f} s) in each sea state",
+        f"a sea state with a record duration of {'' if met else 'only '}{duration_s:.0f} s",
+        met,
+    )
+
+
+class Kr(Society):
+    name = "KR"
+    estimator = "narrow-band"  # 2/202
+    elastic_estimator = "tovo-benasciutti"  # 2/203
+    speed_share = 2 / 3
+    speed_clause = "KR 1/302.1"
+    heading_clause = "KR 1/402.1"
+    assessments_with_notation: ClassVar[tuple[str, ...]] = ("spectral", *_NOTATIONS)
+
+    def demands(self, analysis: Analysis) -> Iterator[Demand]:
+        yield Demand(
+            "KR 1/201",
+            "a linear or nonlinear springing assessment",
+            f"a {analysis.assessment} assessment",
+            analysis.assessment in _NOTATIONS,
+        )
+        if analysis.assessment not in _NOTATIONS:
+            return
+        linear = analysis.assessment == "linear-springing"
+        yield demands.solver_loads("KR 1/401", analysis)
+        yield from self.transfer_demands(analysis)
+        yield demands.evenly_spaced_headings("KR 1/402.1", analysis.climate)
+        yield demands.own_corrections("KR 2/103.1", analysis)
+        printed = self.elastic_estimator if linear else self.estimator
+        yield Demand(
+            "KR 2/203.1" if linear else "KR 3/102",
+            f"the {printed} estimator",
+            f"the {analysis.estimator} estimator",
+            analysis.estimator in (printed, "narrow-band"),
+        )
+        for_condition = _linear_demands if linear else _nonlinear_demands
+        yield from demands.first_unmet((c.name, for_condition(c)) for c in analysis.conditions)
+
+    def notation(self, analysis: Analysis, life_years: float) -> str:
+        return _NOTATIONS[analysis.assessment]
+
+
+def _linear_demands(condition: ConditionFacts) -> Iterator[Demand]:
+    for _, transfer in condition.transfers:
+        yield from springing_frequency_demands(
+            transfer.omega_rad_s,
+            condition.speeds_m_s[0],
+            condition.water_depth_m,
+            condition.natural_frequency_hz,
+        )
+
+
+def _nonlinear_demands(condition: ConditionFacts) -> Iterator[Demand]:
+    records = condition.records or RecordFacts(0.0, math.inf, None)
+    imported = records.components is None
+    yield Demand(
+        "KR 1/203.1",
+        "records from a nonlinear hydro-elastic simulation",
+        "imported records" if imported else "records synthesised from linear transfer functions",
+        imported,
+    )
+    yield component_demand(records.components)
+    yield time_step_demand(records.time_step_s)
+    yield duration_demand(records.duration_s)
+    yield Demand(
+        "KR 3/102.4",
+        f"records of sea states that hold {_LEAST_CUMULATIVE_CONTRIBUTION:g} of the damage or more",
+        f"an f_AS of {condition.least_f_as:.3g}",
+        condition.least_f_as >= _LEAST_CUMULATIVE_CONTRIBUTION,
+    )

@@ -1,0 +1,53 @@
+"""Channels add up only if their phases refer to the same wave, and motions to the same point."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+from tdfatigue.errors import InputError, warn
+from tdfatigue.response.local_loads import ROTATIONS, TRANSLATIONS
+from tdfatigue.response.transfer import TransferFunction
+from tdfatigue.scenario import keys
+
+_SAME_ORIGIN_M = 0.1
+
+
+def common_wave_reference(
+    given: keys.Condition, files: Sequence[tuple[str, TransferFunction]], used: Collection[str]
+) -> tuple[float, float] | None:
+    """The point (x, y) to which the phases of a condition's files are brought, if they state any.
+
+    It is the point that most of the channels in use state. The whipping model takes the waves at
+    the origin of the motions, and so needs that point instead.
+    """
+    in_use = [
+        (name, transfer)
+        for name, transfer in files
+        if name in (*used, *TRANSLATIONS, *ROTATIONS) and transfer.has_phase
+    ]
+    points = Counter(one.wave_reference_m for _, one in in_use if one.wave_reference_m)
+    if not points:
+        return None
+    point_m = max(sorted(points), key=points.__getitem__)
+    heave = dict(reversed(in_use)).get("heave")
+    if given.whipping and heave and heave.wave_reference_m and heave.point_m:
+        point_m = heave.point_m[0], heave.point_m[1]
+    if unstated := [name for name, transfer in in_use if not transfer.wave_reference_m]:
+        warn(
+            f"Condition '{given.name}': the channel '{unstated[0]}' does not state where the "
+            f"wave's phase is taken, so it is taken at ({point_m[0]:g}, {point_m[1]:g}) m as for "
+            "the others. If it is elsewhere, give its wave_reference_m."
+        )
+    return point_m
+
+
+def require_one_origin(motions: Mapping[str, TransferFunction]) -> None:
+    """A rotation is the same at every point of the hull, but a translation is not."""
+    points = {name: motions[name].point_m for name in TRANSLATIONS if name in motions}
+    stated = [(name, point_m) for name, point_m in points.items() if point_m]
+    for name, point_m in stated[1:]:
+        if math.dist(point_m, stated[0][1]) > _SAME_ORIGIN_M:
+            raise InputError(
+                f"{stated[0][0]} is given at the point {stated[0][1]} m, but {name} at {point_m} "
+                "m. Export all the motions for one point, such as the centre of gravity."
+            )
