@@ -9,7 +9,7 @@ import numpy as np
 
 from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.lifetime import count_lifetime
-from tdfatigue.assess.offloading import low_cycle_values, warn_of_validity
+from tdfatigue.assess.offloading import low_cycle_values, warn_of_validity, warn_of_wider_swings
 from tdfatigue.assess.outcome import Outcome, Part, Values, quotient
 from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
@@ -88,6 +88,7 @@ def assess(model: Model, runner: Runner) -> Outcome:
     def describe(index: int, trial: Trial, values: Values) -> Values:
         detail = model.details[index]
         warn_of_validity(detail, values["pseudo_range_mpa"])
+        warn_of_wider_swings(model, detail)
         past = values.get("past_damage", 0.0)
         new = on_site(values["low_cycle_damage"], values["high_cycle_damage"])
         more: Values = {

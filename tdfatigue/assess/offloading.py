@@ -99,3 +99,17 @@ def warn_of_validity(detail: Detail, pseudo_range_mpa: float) -> None:
             f"the low-cycle curve's validity, {lowest:.0f} to {highest:.0f} MPa (10,000 to 100 "
             "cycles). The curve is extended to it."
         )
+
+
+def warn_of_wider_swings(model: Model, detail: Detail) -> None:
+    """The closed form sees only the two ends of the loading cycle."""
+    assert model.given.offloading
+    stresses = static_stresses(model, detail)
+    lowest, highest = sorted(stresses[name] for name in model.given.offloading.between)
+    for name, stress_mpa in stresses.items():
+        if max(lowest - stress_mpa, stress_mpa - highest) > 0.01 * (highest - lowest):
+            warn(
+                f"The static stress in '{name}' lies outside the range of offloading.between for "
+                "some detail, and the low-cycle damage leaves that out. If the ship goes through "
+                "it in each cycle, make it an end of the cycle, or add [lifetime]."
+            )

@@ -15,7 +15,7 @@ _LISTED_DETAILS = 12
 # Inputs and finer points, which the report lists
 _NOT_SUMMARISED = (
     *("weights", "curves", "scf", "design_fatigue_factor", "estimators", "offloading"),
-    *("frequency_error", "heading_error", "band_error", "low_cycle_curve"),
+    *("frequency_error", "heading_error", "band_error", "low_cycle_curve", "notation"),
 )
 
 

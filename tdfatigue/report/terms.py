@@ -55,7 +55,7 @@ TERMS = {
     "required_section_modulus_m3": Term("Section modulus that just passes, m3"),
     "required_stiffener_modulus_cm3": Term("Stiffener modulus that just passes, cm3"),
     "notation": Term(
-        "Notation supported",
+        "Notation that this detail supports",
         "only where every demand is met and no doubt stands",
         "ABS 1/1; IRS 1.1.5; KR 1/102; BKI 1/A",
     ),

@@ -39,20 +39,14 @@ def headline(results: Content) -> str:
         life += " times the design fatigue factor"
     verdicts = [verdict_of(detail) for detail in details]
 
-    def subject(verdict: str, verb: str) -> str:
-        count = verdicts.count(verdict)
-        who = "the detail" if len(verdicts) == 1 else f"{count} of {len(verdicts)} details"
-        return f"{who} {verb}{'s' * (count == 1)}"
-
-    if "fail" in verdicts:
-        more = verdicts.count("withheld")
-        rest = f"; the verdict on {more} more is withheld" if more else ""
-        return f"FAIL: {subject('fail', 'fall')} short of the design life of {life}{rest}"
-    if "withheld" in verdicts:
-        return (
-            f"WITHHELD: the input does not show whether {subject('withheld', 'meet')} the design "
-            f"life of {life}"
-        )
+    failing, withheld = verdicts.count("fail"), verdicts.count("withheld")
+    if failing:
+        who = "the detail" if len(verdicts) == 1 else f"{failing} of {len(verdicts)} details"
+        rest = f"; the verdict on {withheld} more is withheld" if withheld else ""
+        return f"FAIL: {who} fall{'s' * (failing == 1)} short of the design life of {life}{rest}"
+    if withheld:
+        which = f"for {withheld} of {len(verdicts)} details, " if verdicts[1:] else ""
+        return f"WITHHELD: {which}the input does not show whether the life reaches {life}"
     accepted = sum(doubt["accepted"] is not None for doubt in results.get("doubts", ()))
     rest = f", with {accepted} doubt{'s' * (accepted > 1)} accepted" if accepted else ""
     who = "the detail" if len(verdicts) == 1 else "every detail"

@@ -15,6 +15,8 @@ WIDEST_HEADING_STEP_DEG = 30.0
 # Files print frequencies and headings to a few decimals.
 _ROUNDING = 1e-3
 
+_SEVERITY = {True: 0, None: 1, False: 2}
+
 
 @dataclass(frozen=True)
 class Demand:
@@ -41,7 +43,7 @@ def first_unmet(cases: Iterable[tuple[str, Iterable[Demand]]]) -> Iterator[Deman
     for name, demands in cases:
         for demand in demands:
             earlier = chosen.get(demand.required)
-            if earlier is None or (earlier.met and not demand.met):
+            if earlier is None or _SEVERITY[demand.met] > _SEVERITY[earlier.met]:
                 chosen[demand.required] = replace(demand, used=f"{name}: {demand.used}")
     yield from chosen.values()
 

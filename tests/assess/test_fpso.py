@@ -461,3 +461,10 @@ def test_low_frequency_records_from_one_file_keep_their_signs(tmp_path):
     lists = [text_file(tmp_path, f"{n}s.csv", "hs_m,file", f"4,{n}.csv") for n in ("drift", "half")]
     both = two_slow_channels(tmp_path, dict.fromkeys("ab", lists[0]), {"a": 3, "b": -1})
     assert both == pytest.approx(two_slow_channels(tmp_path, {"a": lists[1]}, {"a": 2}), rel=1e-6)
+
+
+@pytest.mark.parametrize(("static_mpa", "outside"), [(100, False), (500, True), (-400, True)])
+def test_a_condition_beyond_the_ends_of_the_cycle_is_warned_of(tmp_path, static_mpa, outside):
+    keys = fpso(tmp_path, detail=bracket(static_stress_mpa=STATIC | {"part": static_mpa}))
+    keys["condition"].append(condition(tmp_path, name="part", time_fraction=0, speed_m_s=0))
+    assert warned(tf.run(scenario(tmp_path, **keys)), "'part' lies outside") == outside

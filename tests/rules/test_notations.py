@@ -100,6 +100,15 @@ MODE = {"natural_frequency_hz": 0.5}
         ("abs", grid(np.arange(0.1, 2.5, 0.12)), "ABS 3/1"),
         ("abs", grid(headings=range(0, 181, 45)), "ABS 3/1"),
         ("abs", grid(speed_m_s=0), "ABS 3/1"),
+        (
+            "abs",
+            lambda f: {
+                "condition": [
+                    condition(f, name=str(v), time_fraction=0.5, speed_m_s=v) for v in (5, 0)
+                ]
+            },
+            "ABS 3/1",
+        ),
         ("abs", given(design_speed_m_s=10), "ABS 3/1"),
         ("abs", given(at_sea_fraction=0.7), "ABS 6/7"),
         ("abs", given(net_scantlings=True), "ABS 6/3 and Appendix 2"),
