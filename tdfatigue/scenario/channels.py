@@ -7,26 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, Problems, located, suggest, warn
+from tdfatigue.errors import InputError, Problems, located, warn
 from tdfatigue.formats.transfer import read_transfer
 from tdfatigue.response import local_loads, weathervaning
-from tdfatigue.response.hull import HullMode, ScreeningHull
-from tdfatigue.response.transfer import TransferFunction, combine
-from tdfatigue.response.whipping import Whipping
+from tdfatigue.response.hull import ScreeningHull
+from tdfatigue.response.transfer import TransferFunction
 from tdfatigue.rules import Society
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.scenario.motions import MOTIONS, Channels, motions_of, require_unit
 from tdfatigue.scenario.response import Response
+from tdfatigue.scenario.vibration import resolve_whipping, with_hull_mode
 from tdfatigue.scenario.wave_reference import common_wave_reference, require_one_origin
 from tdfatigue.sea.climate import Climate
 
-Channels = dict[str, TransferFunction]
-
 _AXES = ("longitudinal", "transverse", "vertical")
-_MOTIONS = local_loads.TRANSLATIONS + local_loads.ROTATIONS
-
-# Where the damping of an elastic file is not stated. It only serves to judge that file's band.
-_LIGHT_DAMPING_RATIO = 0.01
 
 
 @dataclass(frozen=True)
@@ -64,8 +59,10 @@ def resolve_response(given: keys.Condition, band: keys.Speed, setting: Setting) 
 
     response = response_of(read["transfer"])
     with located("whipping"):
-        whipping = _whipping(given, given.whipping, response.channels) if given.whipping else None
-    response = replace(_with_hull_mode(given, response), whipping=whipping)
+        whipping = (
+            resolve_whipping(given, given.whipping, response.channels) if given.whipping else None
+        )
+    response = replace(with_hull_mode(given, response), whipping=whipping)
     if read["rigid_transfer"]:
         response = replace(response, rigid=response_of(read["rigid_transfer"]), has_rigid_run=True)
     return response
@@ -130,7 +127,7 @@ def _with_derived(given: keys.Condition, response: Response) -> Response:
     for name, centre_m, weights, unit in _cargo_loads(given):
         if name in channels:
             raise InputError(f"there are two channels named '{name}'; rename one.")
-        motions = _motions(channels)
+        motions = motions_of(channels)
         require_one_origin(motions)
         parts = tuple(
             local_loads.inertial_load(
@@ -144,7 +141,7 @@ def _with_derived(given: keys.Condition, response: Response) -> Response:
             channels[name] = full_tank.linearised()
         if sectors := [solved_deg[motion] for motion in motions if motion in solved_deg]:
             solved_deg[name] = sectors[0]
-        if absent := [motion for motion in _MOTIONS if motion not in channels]:
+        if absent := [motion for motion in MOTIONS if motion not in channels]:
             warn(f"Condition '{given.name}': cargo loads take {', '.join(absent)} as zero.")
     return replace(response, channels=channels, nonlinear=nonlinear, solved_deg=solved_deg)
 
@@ -167,105 +164,3 @@ def _cargo_loads(given: keys.Condition) -> Iterator[tuple[str, list[float], list
         yield name, bulk.centre_m, [weights], "MPa"
     for name, box in given.container_force.items():
         yield name, box.centre_m, [box.mass_kg * np.eye(3)[_AXES.index(box.direction)]], "N"
-
-
-def _motions(channels: Channels) -> Channels:
-    """The channels that are named as motions, in metres and radians."""
-    motions = {}
-    for name in _MOTIONS:
-        if name not in channels:
-            continue
-        motions[name] = motion = channels[name]
-        if not motion.has_phase:
-            raise InputError(f"the motion '{name}' has amplitudes alone; give its phases.")
-        if name in local_loads.ROTATIONS and motion.unit == "deg":
-            motions[name] = motion.times(math.pi / 180)
-        else:
-            require_unit(channels, name, "rad" if name in local_loads.ROTATIONS else "m")
-    if not motions:
-        raise InputError("this needs motions: channels named surge, sway, heave, roll, pitch, yaw.")
-    return motions
-
-
-def require_unit(channels: Channels, name: str, unit: str) -> None:
-    if name not in channels:
-        raise InputError(f"there is no channel '{name}'. {suggest(name, channels)}")
-    if channels[name].unit != unit:
-        raise InputError(
-            f"the channel '{name}' must be in {unit}, or a unit of that kind, but its unit is "
-            f"'{channels[name].unit}'. Check that it is the right file, or state its unit."
-        )
-
-
-def _mode(given: keys.Condition) -> tuple[float, float]:
-    if given.natural_frequency_hz is None or given.damping_ratio is None:
-        raise InputError("a modelled hull mode needs natural_frequency_hz and damping_ratio.")
-    return given.natural_frequency_hz, given.damping_ratio
-
-
-def _with_hull_mode(given: keys.Condition, response: Response) -> Response:
-    """Pass the channels of `amplify` through the hull's mode, and keep them as they were too."""
-    names = given.amplify
-    if names is None:
-        modelled = given.hull and given.natural_frequency_hz and "vbm" not in given.transfer
-        names = ["vbm"] if modelled else []
-    for name in names:
-        if name not in response.channels:
-            raise InputError(f"amplify: no channel '{name}'. {suggest(name, response.channels)}")
-    speed_and_depth = response.speed_m_s, response.water_depth_m
-    if not names:
-        if not given.natural_frequency_hz or given.records or given.whipping:
-            return response
-        damping_ratio = given.damping_ratio or _LIGHT_DAMPING_RATIO
-        rigid_by_nature = (*_MOTIONS, *given.sea_pressure)
-        return replace(
-            response,
-            mode=HullMode(given.natural_frequency_hz, damping_ratio, *speed_and_depth),
-            elastic=tuple(name for name in given.transfer if name not in rigid_by_nature),
-        )
-    mode = HullMode(*_mode(given), *speed_and_depth)
-    unamplified = {name: response.channels[name] for name in names}
-    # Imported records are low-passed, and the spectral damage that they scale has to match that.
-    low_passed = given.records or given.rigid_reference == "low-pass"
-    return replace(
-        response,
-        channels=response.channels | {name: mode.amplify(one) for name, one in unamplified.items()},
-        rigid=None if low_passed else response,
-        mode=mode,
-        unamplified=unamplified,
-    )
-
-
-def _whipping(condition: keys.Condition, given: keys.Whipping, channels: Channels) -> Whipping:
-    hull, own = condition.hull, condition.transfer
-    length_m = given.ship_length_m or (hull and hull.length_m)
-    hogging = given.hogging or (None if given.channel in own else "positive")
-    origin_m = given.origin_x_m if "pitch" in own or given.origin_x_m else 0.0
-    if not length_m or hogging is None or origin_m is None:
-        raise InputError(
-            "with transfer functions of your own, give ship_length_m, hogging (positive or "
-            "negative in the channel) and origin_x_m (of the waves and motions, from midship)."
-        )
-    if not length_m / 4 < given.x_m <= 0.6 * length_m:
-        raise InputError(
-            f"x_m = {given.x_m:g} is not near the bow of a {length_m:g} m ship. It is measured "
-            "forward from midship, and is typically 0.45 of the length."
-        )
-    if abs(origin_m) > length_m / 4:
-        warn(f"whipping.origin_x_m is {origin_m:g} m. It is measured from midship, not the stern.")
-    require_unit(channels, given.channel, "N m")
-    motions = _motions(channels)
-    for name in ("heave", "pitch", given.channel):
-        if name not in channels or not channels[name].has_phase:
-            raise InputError(f"this needs transfer.{name}, with phases.")
-    natural_frequency_hz, damping_ratio = _mode(condition)
-    return Whipping(
-        channel=given.channel,
-        sagging_sign=-1.0 if hogging == "positive" else 1.0,
-        motion=combine([(motions["heave"], 1.0), (motions["pitch"], origin_m - given.x_m)]),
-        origin_x_m=origin_m,
-        ship_length_m=length_m,
-        natural_frequency_hz=natural_frequency_hz,
-        damping_ratio=damping_ratio,
-        **given.model_dump(include={"x_m", "onset_m", "height_m", "length_m", "deadrise_deg"}),
-    )
