@@ -21,12 +21,19 @@ from tdfatigue.sea.components import stream_key
 
 
 class ImportedSigns(NamedTuple):
-    """What `count_record` saw of one imported record; `flat_shares` is by channel."""
+    """What `count_record` saw of one imported record.
+
+    `deviation_mpa` is by detail and variant, `crossing_period_s` by detail, and the shares of the
+    time in which a channel is flat or clipped by channel.
+    """
 
     record: Record
     sea_state: int
+    time_step_s: float
     deviation_mpa: Array
+    crossing_period_s: Array
     flat_shares: Array
+    clipped_shares: Array
 
 
 class Counted:
@@ -140,9 +147,12 @@ class Counted:
         if not record.imported:
             self.components |= set(tallies["components"].tolist())
             return
-        flat_shares = (tallies["flat_s"] / duration_s[:, None]).max(axis=0)
-        deviation_mpa = tallies["deviation_mpa"].astype(np.float32)
-        self.imported.append(ImportedSigns(record, sea_state, deviation_mpa, flat_shares))
+        flat, clipped = (tallies["still_s"] / duration_s[:, None, None]).max(axis=0).T
+        step_s, deviation_mpa = float(tallies["time_step_s"]), tallies["deviation_mpa"]
+        period_s = ratio(np.full(len(damage), 2 * np.pi * step_s), np.sqrt(tallies["roughness"]))
+        self.imported.append(
+            ImportedSigns(record, sea_state, step_s, deviation_mpa, period_s, flat, clipped)
+        )
         if np.ptp(duration_s) > 0.01 * duration_s[0]:
             warn(
                 f"The rigid run of {record} differs in duration from the elastic one. "

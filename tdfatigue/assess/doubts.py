@@ -6,7 +6,7 @@ the detail's limit lies between the two, there is a doubt. Otherwise the verdict
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tdfatigue.doubt_kinds import CURES
@@ -16,6 +16,10 @@ from tdfatigue.errors import warn
 UNKNOWN_FACTOR = 100.0
 
 _FINDINGS_SHOWN = 3
+
+# These are other ways to find the same damage, and no faults that add to the others.
+_ALTERNATIVES = ("combination", "counted-life")
+_ERRORS = ("grid-error", "sampling-interval")
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,26 @@ class Concern:
 
     def reaches_across(self, limit: float) -> bool:
         return self.lowest <= limit < self.highest
+
+
+def compounded(
+    concerns: Sequence[Concern], damage: float, limit: float, accepted: Mapping[str, str]
+) -> list[Concern]:
+    """Faults that each stay under the limit may pass it together. The largest takes the blame."""
+    live = [one for one in concerns if one.kind not in accepted and one.kind not in _ALTERNATIVES]
+    if not live or not damage or max(one.highest for one in live) > limit:
+        return list(concerns)
+    factors = [max(one.highest / damage, 1.0) for one in live if one.kind not in _ERRORS]
+    # The larger of the grid error and the sampling error already takes in the other.
+    factors.append(max([1.0, *(one.highest / damage for one in live if one.kind in _ERRORS)]))
+    highest, largest = damage * math.prod(factors), max(live, key=lambda one: one.highest)
+    finding = f"{largest.finding}, taken together with the lesser errors"
+    return [
+        replace(one, highest=highest, finding=finding if highest > limit else one.finding)
+        if one is largest
+        else one
+        for one in concerns
+    ]
 
 
 def verdict_of(

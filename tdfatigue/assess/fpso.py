@@ -9,7 +9,7 @@ import numpy as np
 
 from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.lifetime import count_lifetime
-from tdfatigue.assess.offloading import low_cycle_values, warn_of_validity, warn_of_wider_swings
+from tdfatigue.assess.offloading import low_cycle_values, range_concerns, warn_of_validity
 from tdfatigue.assess.outcome import Outcome, Part, Values, quotient
 from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
@@ -88,7 +88,6 @@ def assess(model: Model, runner: Runner) -> Outcome:
     def describe(index: int, trial: Trial, values: Values) -> Values:
         detail = model.details[index]
         warn_of_validity(detail, values["pseudo_range_mpa"])
-        warn_of_wider_swings(model, detail)
         past = values.get("past_damage", 0.0)
         new = on_site(values["low_cycle_damage"], values["high_cycle_damage"])
         more: Values = {
@@ -110,6 +109,13 @@ def assess(model: Model, runner: Runner) -> Outcome:
             more["lifetime"] = lifetime.values(index)
         return more
 
+    def concerns(index: int, values: Values) -> Iterator[Concern]:
+        def own_range_mpa(name: str) -> float | None:
+            return weibull_fit(index, name)[0] if name in bands else None
+
+        yield from range_concerns(model, model.details[index], values, own_range_mpa)
+        yield from _other_sums(model, model.details[index].name, values)
+
     return Outcome(
         parts,
         estimator,
@@ -117,7 +123,7 @@ def assess(model: Model, runner: Runner) -> Outcome:
         describe,
         plots=lifetime.plots if lifetime else lambda detail: {},
         settings=settings,
-        concerns=lambda index, values: _other_sums(model, model.details[index].name, values),
+        concerns=concerns,
         past=[screening for _, screenings in phases for screening in screenings],
         wave_share=_wave_share,
     )

@@ -7,6 +7,7 @@ the thresholds here are calibrated on thinned ships; docs/validation.md has the 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,12 +18,14 @@ from tdfatigue.response import resolution, weathervaning
 from tdfatigue.response.transfer import TransferFunction
 from tdfatigue.scenario.model import Detail
 from tdfatigue.scenario.response import Response
+from tdfatigue.sea.climate import Climate
 
 # A second-order error would be a third of the change from halving the points. PCHIP does better.
 _HALVING_DIVISOR = 4.0
 
 # Above these shares of the damage, the estimate itself can no longer be relied on.
 _MOST_AS_AN_ERROR = {"resonance": 0.10, "band": 0.20, "spreading": 0.10}
+_MOST_WAVES_BELOW_THE_BAND = 0.25
 
 
 def _even_frequencies(response: Response, name: str, table: TransferFunction) -> TransferFunction:
@@ -102,6 +105,9 @@ class GridError:
         lowest, highest = (
             rest + wave_damage * f for f in (0.1, max(UNKNOWN_FACTOR, 3 * self.total))
         )
+        if self.band > 1:
+            # Most of the response then lies outside the band, and its size is anyone's guess.
+            highest = math.inf
         if self.resonance > _MOST_AS_AN_ERROR["resonance"]:
             finding = (
                 "a peak of the transfer function is narrower than its frequency step, and may "
@@ -139,6 +145,22 @@ class GridJudge:
             for name, reading in readings.items()
         }
 
+    def missed_long_waves(self, detail: Detail, damage: float) -> Iterator[Concern]:
+        """A band that begins among the waves, with a response that only rises from zero there.
+
+        Held at that value, it would show nothing missing.
+        """
+        for screening in self._given:
+            for response in screening.condition.responses:
+                lowest_rad_s = float(response.transfer(detail.recipe)[0].omega_rad_s[0])
+                share = _variance_below(screening.climate, lowest_rad_s)
+                if share > _MOST_WAVES_BELOW_THE_BAND and screening.condition.time_fraction:
+                    finding = (
+                        f"the transfer function begins at {lowest_rad_s:.3g} rad/s, and "
+                        f"{100 * share:.0f} % of the waves' energy lies below that"
+                    )
+                    yield Concern.too_low("frequency-band", finding, damage, math.inf)
+
     def error(self, detail: Detail) -> GridError:
         def damage(screenings: Sequence[Screening]) -> float:
             return sum(float(one.damage(detail, "narrow-band").sum()) for one in screenings)
@@ -165,3 +187,12 @@ class GridJudge:
             between_headings=math.hypot(averaged, change("unsolved headings")),
             band=change("ends held"),
         )
+
+
+@lru_cache(maxsize=16)
+def _variance_below(climate: Climate, omega_rad_s: float) -> float:
+    """The share of the climate's wave variance at lower frequencies."""
+    systems, omega = climate.systems, np.linspace(0, min(omega_rad_s, 10.0), 400)
+    weights = np.bincount(systems.shape, climate.probability[systems.owner] * systems.hs_m**2)
+    below = [16 * np.trapezoid(sea.density(omega), omega) for sea in systems.unit_seas]
+    return float(weights @ below / weights.sum())

@@ -11,7 +11,7 @@ from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
 from tdfatigue.formats.series import Series, read_pieces, read_series
-from tdfatigue.response.faults import flat_share
+from tdfatigue.response.faults import clipped_share, flat_share
 from tdfatigue.response.filters import low_pass
 from tdfatigue.response.local_loads import wetted_pressure, wetting_factor
 from tdfatigue.scenario.inputs import checksum
@@ -57,7 +57,8 @@ def _piece(
     if record.slow and series.time_step_s is None:
         raise InputError(f"{series.path.name} needs an even time step to take low_frequency.")
     slow = SlowSeries(job, record, 0, len(series), step_s)
-    flat = {name: flat_share(series[name], step_s) for name in used_channels(job.details)}
+    columns = (series[name] for name in used_channels(job.details))
+    still = np.array([(flat_share(one, step_s), clipped_share(one)) for one in columns])
 
     def channel(name: str) -> Array:
         assert record.imported
@@ -90,4 +91,4 @@ def _piece(
             for index, detail in enumerate(details, first):
                 values = direct_stress(detail, [next(rows) for _ in detail.recipe.parts])
                 values = slow.added_to(values, detail)
-                yield Stress(index, kind, values, step_s, slice(0, 1), record.scales, 0, flat)
+                yield Stress(index, kind, values, step_s, slice(0, 1), record.scales, 0, still)

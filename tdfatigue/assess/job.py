@@ -1,6 +1,5 @@
 """The unit of work: one record, and what all records of a condition share."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -81,8 +80,9 @@ class Stress(NamedTuple):
     """Hot-spot stress in MPa of the job's detail number `detail`, over one unbroken stretch.
 
     Times each of `scales`, it is that of the record's sea states `members`. A synthesised
-    stress is a sum of so many wave `components`. An imported one has `flat_shares`: for each
-    channel, the share of this stretch in which it does not change at all.
+    stress is a sum of so many wave `components`. An imported one has `still_shares`: for each
+    of the job's channels, the share of this stretch in which it is flat, and that in which it is
+    clipped.
     """
 
     detail: int
@@ -92,4 +92,4 @@ class Stress(NamedTuple):
     members: slice
     scales: Array
     components: int = 0
-    flat_shares: Mapping[str, float] = {}
+    still_shares: Array | None = None

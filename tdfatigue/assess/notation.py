@@ -1,11 +1,13 @@
 """The class notation that an analysis supports. The society decides on granting it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from tdfatigue.assess.outcome import Outcome, Part
+from tdfatigue.assess.counted import Counted
+from tdfatigue.assess.outcome import Outcome
 from tdfatigue.assess.verdict import Judged
 from tdfatigue.rules.analysis import Analysis, ConditionFacts
-from tdfatigue.scenario.model import Model
+from tdfatigue.scenario.model import Condition, Model, used_channels
+from tdfatigue.scenario.motions import MOTIONS
 
 
 def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged]) -> Analysis:
@@ -13,7 +15,9 @@ def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged])
     if given.assessment != "fpso":
         offloading = None
     scatter = None if given.climate.route else given.climate.scatter
-    credits = (credit for detail in model.details for credit in detail.foreign_credits)
+    credits = [credit for detail in model.details for credit in detail.foreign_credits]
+    credits += _missing_motions(model)
+    own_data = (name for detail in model.details for name in detail.users_own_data)
     return Analysis(
         assessment=given.assessment,
         estimator=outcome.estimator,
@@ -25,11 +29,13 @@ def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged])
         scatter=scatter.name if scatter else None,
         climate=model.service.climate,
         conditions=tuple(
-            _condition(model, part, details)
+            _condition(model, part.condition, part.counted, details)
             for part in outcome.parts
             if part.condition.time_fraction
         ),
+        earlier=tuple(_condition(model, one.condition, None, ()) for one in outcome.past),
         foreign_credits=tuple(dict.fromkeys(credits)),
+        users_own_data=tuple(dict.fromkeys(own_data)),
         offloading_cycles=offloading.cycles if offloading else None,
         own_low_cycle_method=bool(
             offloading and (offloading.curve or offloading.plasticity_factor)
@@ -37,22 +43,37 @@ def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged])
     )
 
 
-def _condition(model: Model, part: Part, details: Sequence[Judged]) -> ConditionFacts:
-    condition, given = part.condition, part.condition.given
+def _missing_motions(model: Model) -> Iterator[str]:
+    """Every society asks for the motions in all six degrees of freedom."""
+    used = set(used_channels(model.details))
+    for condition in model.service.conditions:
+        given = condition.given
+        if used & {*given.tank_pressure, *given.bulk_pressure, *given.container_force}:
+            absent = [name for name in MOTIONS if name not in condition.responses[0].channels]
+            yield from [f"cargo loads without {', '.join(absent)}"] if absent else ()
+
+
+def _condition(
+    model: Model, condition: Condition, counted: Counted | None, details: Sequence[Judged]
+) -> ConditionFacts:
     used = dict.fromkeys(name for detail in model.details for name in detail.recipe.channels)
-    shares = (detail.values["conditions"][condition.name].get("f_as") for detail in details)
+    own = [
+        detail.values["conditions"][condition.name] for detail in details if not detail.overflowed
+    ]
     return ConditionFacts(
         name=condition.name,
         speeds_m_s=tuple(response.speed_m_s for response in condition.responses),
         water_depth_m=condition.responses[0].water_depth_m if condition.responses else None,
-        natural_frequency_hz=given.natural_frequency_hz,
+        natural_frequency_hz=condition.given.natural_frequency_hz,
+        low_pass_hz=condition.low_pass_hz,
         transfers=tuple(
-            (name, response.unamplified.get(name, response.channels[name]))
+            (name, response.speed_m_s, response.unamplified.get(name, response.channels[name]))
             for response in condition.responses
             for name in used
         ),
-        records=part.counted.facts if part.counted else None,
-        least_f_as=min((share for share in shares if share is not None), default=1.0),
+        records=counted.facts if counted else None,
+        least_f_as=min((values["f_as"] for values in own if values.get("f_as")), default=1.0),
+        greatest_f_spr2=max((values.get("f_spr2") or 1.0 for values in own), default=1.0),
     )
 
 
@@ -74,7 +95,10 @@ def supported_life(
         if years == design_years:
             passes = values["verdict"] == "pass"
         else:
-            credited = unimproved * model.society.life_needed_for_improvement(years) <= design_years
+            credited = (
+                margin * unimproved * model.society.life_needed_for_improvement(years)
+                <= design_years
+            )
             damage = unimproved * margin * years / design_years / (improvement if credited else 1)
             passes = damage <= detail.limit
         if passes:

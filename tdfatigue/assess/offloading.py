@@ -1,10 +1,12 @@
 """The closed-form low-cycle damage of loading and offloading (BKI 9/C)."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
 
+from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.outcome import Values
 from tdfatigue.assess.screening import Trial
 from tdfatigue.errors import warn
@@ -12,6 +14,9 @@ from tdfatigue.fatigue.low_cycle import median_largest_range
 from tdfatigue.fatigue.principal import direction_weights, worst_direction
 from tdfatigue.rules import bki
 from tdfatigue.scenario.model import Detail, Model
+
+# Still-water loads are up to ten times the wave loads, and a wrong unit divides them by 1,000.
+_LEAST_STATIC_OVER_WAVES = 0.01
 
 
 @lru_cache(maxsize=4)
@@ -101,15 +106,63 @@ def warn_of_validity(detail: Detail, pseudo_range_mpa: float) -> None:
         )
 
 
-def warn_of_wider_swings(model: Model, detail: Detail) -> None:
-    """The closed form sees only the two ends of the loading cycle."""
-    assert model.given.offloading
+def range_concerns(
+    model: Model, detail: Detail, values: Values, own_range_mpa: Callable[[str], float | None]
+) -> Iterator[Concern]:
+    """Signs that the range of the loading cycle is larger than the one that was used.
+
+    `own_range_mpa` gives a condition's wave range at 1e-4 from its transfer functions, if any.
+    """
+    low_cycle, damage, ends = detail.low_cycle, values["damage"], values["offloading"]
+    assert low_cycle
+
+    def with_more(finding: str, range_mpa: float) -> Concern:
+        per_cycle = float(low_cycle.damage(values["elastic_range_mpa"] + range_mpa))
+        added = values["offloading_cycles"] * per_cycle - values["low_cycle_damage"]
+        return Concern("low-cycle-range", finding, damage, damage + added, serious=True)
+
     stresses = static_stresses(model, detail)
-    lowest, highest = sorted(stresses[name] for name in model.given.offloading.between)
-    for name, stress_mpa in stresses.items():
-        if max(lowest - stress_mpa, stress_mpa - highest) > 0.01 * (highest - lowest):
-            warn(
-                f"The static stress in '{name}' lies outside the range of offloading.between for "
-                "some detail, and the low-cycle damage leaves that out. If the ship goes through "
-                "it in each cycle, make it an end of the cycle, or add [lifetime]."
+    span_mpa = detail.low_cycle_factor * float(np.ptp(list(stresses.values())))
+    if span_mpa > 1.01 * values["static_range_mpa"]:
+        finding = (
+            f"its static stress spans {span_mpa:.3g} MPa over all the conditions, but only "
+            f"{values['static_range_mpa']:.3g} MPa between those of offloading.between"
+        )
+        yield with_more(finding, span_mpa - values["static_range_mpa"])
+    for name, end in ends.items():
+        own_mpa = detail.low_cycle_factor * (own_range_mpa(name) or 0.0)
+        if end["wave_range_mpa"] < own_mpa / 2:
+            finding = (
+                f"its wave_range_mpa in '{name}' is under half the {own_mpa:.3g} MPa that the "
+                "transfer function gives"
             )
+            waves = values["waves_per_half_cycle"]
+            largest_mpa = median_largest_range(own_mpa, end["weibull_shape"], waves)
+            yield with_more(finding, (largest_mpa - end["median_largest_range_mpa"]) / 2)
+    wave_mpa = min(end["wave_range_mpa"] for end in ends.values()) / detail.low_cycle_factor
+    for finding in _doubtful_static_loads(model, detail, wave_mpa):
+        yield Concern.too_low("low-cycle-range", finding, damage, math.inf)
+
+
+def _doubtful_static_loads(model: Model, detail: Detail, wave_range_mpa: float) -> Iterator[str]:
+    """Loading manuals give kN m or t m, and often no sign. A load of zero is taken as meant."""
+    assert model.given.offloading
+    loads = {
+        condition.name: [condition.given.static[name] for name in detail.recipe.channels]
+        for condition in model.service.conditions
+        if condition.name in model.given.offloading.between
+        and condition.name not in detail.given.static_stress_mpa
+    }
+    terms = [term for part in detail.recipe.parts for term in part]
+    for name, values in loads.items():
+        by_channel = dict(zip(detail.recipe.channels, values, strict=True))
+        size_mpa = sum(abs(weight * by_channel[channel]) for channel, weight in terms)
+        if 0 < size_mpa < _LEAST_STATIC_OVER_WAVES * wave_range_mpa:
+            yield (
+                f"the static loads in '{name}' give only {size_mpa:.2g} MPa, against a wave range "
+                f"of {wave_range_mpa:.3g} MPa, which suggests a wrong unit"
+            )
+    if len(loads) == 2:
+        first, second = loads.values()
+        if first == second and any(first):
+            yield "its static loads are the same at both ends of the cycle, as if a sign were lost"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tdfatigue.assess.screening import Screening, long_term, screen_all
-from tdfatigue.errors import InputError
+from tdfatigue.errors import InputError, warn
 from tdfatigue.fatigue.principal import direction_weights, worst_direction
 from tdfatigue.rules import Society
 from tdfatigue.scenario.model import Detail, Model, add_weights
@@ -15,6 +15,8 @@ from tdfatigue.scenario.response import StressRecipe
 def prepare(model: Model) -> Model:
     screenings = screen_all(model.service, model.details)
     details = [_with_direction(detail, screenings) for detail in model.details]
+    for detail in details if screenings else ():
+        _warn_of_falling_read_outs(detail, screenings[0])
     if model.society.has_mean_stress_formula:
         details = [_with_mean_stress(detail, screenings, model.society) for detail in details]
     return replace(model, details=tuple(details))
@@ -54,3 +56,19 @@ def _with_mean_stress(detail: Detail, screenings: list[Screening], society: Soci
     range_mpa = long_term(screenings, detail).range_exceeded(1e-4)
     factor = society.mean_stress_factor(mean_mpa, range_mpa)
     return replace(detail, factors=detail.factors | {"mean_stress": factor})
+
+
+def _warn_of_falling_read_outs(detail: Detail, screening: Screening) -> None:
+    points = sorted(detail.given.hot_spot, key=lambda point: point.distance_mm)
+    channels = screening.condition.responses[0].channels
+    if not points or any(name not in channels for point in points for name in point.stress):
+        return
+    near, far = (
+        float(screening.moments(StressRecipe.of([point.stress]))[0].sum()) ** 0.5
+        for point in (points[0], points[-1])
+    )
+    if near < 0.9 * far:
+        warn(
+            f"Detail '{detail.name}': the stress falls towards the weld toe, which lowers the "
+            "hot-spot stress. Check that each read-out has its own distance_mm."
+        )

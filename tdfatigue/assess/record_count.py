@@ -43,7 +43,7 @@ def count_record(job: Job, record: Record) -> Tallies:
         "components": np.zeros(len(details), int),
         "duration_s": np.zeros(len(job.variants)),
         "time_step_s": np.zeros(()),
-        "flat_s": np.zeros((len(job.variants), len(used_channels(details)))),
+        "still_s": np.zeros((len(job.variants), len(used_channels(details)), 2)),
     }
     for stress in stress_series(job, record):
         _add_cycles(found, job, record, stress)
@@ -98,8 +98,8 @@ def _add_signs(found: Tallies, job: Job, record: Record, stress: Stress) -> None
         duration_s = (len(stress.values) - 1) * stress.time_step_s
         found["duration_s"][variant] += duration_s
         found["time_step_s"] = np.maximum(found["time_step_s"], stress.time_step_s)
-        if stress.flat_shares:
-            found["flat_s"][variant] += duration_s * np.array([*stress.flat_shares.values()])
+        if stress.still_shares is not None:
+            found["still_s"][variant] += duration_s * stress.still_shares
     if stress.variant != TOTAL and not record.imported:
         return
     # Drawn at random, the samples cannot fall in step with a regular wave.

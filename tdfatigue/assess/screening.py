@@ -41,7 +41,7 @@ class Screening:
         self.exposure_s = service.exposure_s(condition)
         self.orders = moment_orders(*(curve for d in details for _, curve in d.curves))
         self.condition, self._rigid = condition, rigid
-        self._climate = service.climate.long_crested if long_crested else service.climate
+        self.climate = service.climate.long_crested if long_crested else service.climate
         self._change: Change | None = None
         self._spline: str | None = None
         self._integrators = lru_cache(maxsize=16)(self._integrator)
@@ -73,7 +73,7 @@ class Screening:
         return np.sum(rates, axis=0) * self.exposure_s / trial.life_factor
 
     def _integrate(self, recipe: StressRecipe, below_cutoff: bool) -> Moments:
-        speed_index = self.condition.response_index(self._climate.hs_m)
+        speed_index = self.condition.response_index(self.climate.hs_m)
         total = {order: np.zeros(len(speed_index)) for order in self.orders}
         for index, response in enumerate(self.condition.responses):
             twin = response.rigid_twin(recipe) if self._rigid else None
@@ -92,7 +92,7 @@ class Screening:
         return MomentIntegrator(
             np.frombuffer(omega_rad_s),
             np.frombuffer(heading_deg),
-            self._climate,
+            self.climate,
             response.speed_m_s,
             response.water_depth_m,
             self.orders,

@@ -1,11 +1,8 @@
 """Nonlinear springing by the direct, comparative and head-sea methods (KR Chapter 3)."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.job import RIGID, TOTAL
 from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient, rule_scale
 from tdfatigue.assess.runner import Runner
@@ -13,9 +10,6 @@ from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.scenario.model import Condition, Model
-
-# Where there is no vibration, a separate rigid run may come out a little above the elastic one.
-_LEAST_F_SPR2 = 0.9
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
@@ -26,20 +20,7 @@ def assess(model: Model, runner: Runner) -> Outcome:
         _condition(model, condition, screening, scales, runner)
         for condition, screening in zip(conditions, rigid, strict=True)
     ]
-    return Outcome(parts, estimator, concerns=_rigid_above_elastic)
-
-
-def _rigid_above_elastic(index: int, values: Values) -> Iterator[Concern]:
-    """Vibration adds cycles, so a rigid run that does more damage is not the twin of the other."""
-    for name, condition in values["conditions"].items():
-        if 0 < (condition["f_spr2"] or 1) < _LEAST_F_SPR2:
-            yield Concern.too_low(
-                "rigid-reference",
-                f"in condition '{name}' it takes more damage rigid than elastic: f_SPR2 is "
-                f"{condition['f_spr2']:.3g}",
-                values["damage"],
-                by=np.inf,
-            )
+    return Outcome(parts, estimator)
 
 
 def rigid_estimator(model: Model) -> str:

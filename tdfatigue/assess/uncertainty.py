@@ -49,6 +49,7 @@ class Uncertainty:
             of_the_waves = self._grid.error(self._details[index])
             errors |= of_the_waves.times(wave_share).values()
             concerns += of_the_waves.concerns(damage, wave_share * damage)
+            concerns += self._grid.missed_long_waves(self._details[index], damage)
             grid = of_the_waves.without_faults().times(wave_share)
         if self._half_widths is not None:
             sampling = errors["sampling_error"] = quotient(self._half_widths[index], damage) or 0.0

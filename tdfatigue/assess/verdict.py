@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdfatigue.assess.detail_values import detail_values
-from tdfatigue.assess.doubts import Concern
+from tdfatigue.assess.doubts import Concern, compounded
+from tdfatigue.assess.imported_checks import imported_concerns
+from tdfatigue.assess.input_checks import detail_concerns, doubtful_channels
 from tdfatigue.assess.level_checks import level_concerns
 from tdfatigue.assess.outcome import Outcome, Values
 from tdfatigue.assess.record_checks import record_concerns, warn_of_shortfalls
+from tdfatigue.assess.rigid_checks import rigid_concerns
 from tdfatigue.assess.uncertainty import Uncertainty
 from tdfatigue.errors import InputError
 from tdfatigue.scenario.model import Model
@@ -67,15 +70,43 @@ def judge_details(model: Model, outcome: Outcome) -> dict[str, Judged]:
         if not (concern.kind == "no-damage" and causes & {"dead-record", "left-out-cycles"}):
             governing[number].concerns.append(concern)
     uncertainty = Uncertainty(model, outcome, [one.values for one in every])
-    for one in every:
+    channels = doubtful_channels(model)
+    for one, detail in zip(every, model.details, strict=True):
         if one.overflowed:
             finding = "a number overflowed, so that there is no damage to show"
             one.concerns[:] = [Concern.meaningless("overflow", finding)]
             continue
         errors, concerns = uncertainty.of(one.index)
         one.values.update(errors)
-        one.concerns.extend([*concerns, *outcome.concerns(one.index, one.values)])
+        concerns += [
+            *one.concerns,
+            *detail_concerns(detail, one.damage),
+            *rigid_concerns(model, one.values),
+            *outcome.concerns(one.index, one.values),
+        ]
+        for kind, finding in filter(None, map(channels.get, detail.recipe.channels)):
+            concerns.append(Concern.too_low(kind, finding, one.damage, math.inf))
+        limit = min(one.limit, _damage_that_loses_the_credit(model, one))
+        concerns = compounded(concerns, one.damage, limit, model.given.accept)
+        one.concerns[:] = [_with_the_credit_at_stake(model, one, concern) for concern in concerns]
     return {name: _greater_reading(model, own) for name, own in readings.items()}
+
+
+def _damage_that_loses_the_credit(model: Model, detail: Judged) -> float:
+    """An improved weld keeps its credit only while its life without it is long enough."""
+    if detail.values.get("improvement_credit", 1) == 1 or not detail.damage:
+        return math.inf
+    years = model.service.years
+    unimproved = years / model.society.life_needed_for_improvement(years)
+    return unimproved * detail.damage / detail.values["damage_without_improvement"]
+
+
+def _with_the_credit_at_stake(model: Model, detail: Judged, concern: Concern) -> Concern:
+    if concern.highest <= max(_damage_that_loses_the_credit(model, detail), detail.damage):
+        return concern
+    factor = detail.values["damage_without_improvement"] / detail.damage
+    finding = f"{concern.finding}, as the weld could then lose its credit"
+    return replace(concern, highest=factor * concern.highest, finding=finding)
 
 
 def _of_the_records(
@@ -89,9 +120,11 @@ def _of_the_records(
             continue
         assert part.counted
         own = np.array([one.values["conditions"][part.condition.name]["damage"] for one in every])
-        for index, concern in record_concerns(model, part.counted, damage, own):
+        found = list(record_concerns(model, part.counted, damage, own))
+        found += imported_concerns(model, part.counted, damage) if part.counted.imported else ()
+        for index, concern in found:
             # The lesser reading may be a small remainder, whose level says nothing of a record.
-            if index in governs or concern.kind != "record-level":
+            if index in governs or concern.kind not in ("record-level", "record-period"):
                 yield every[index], concern
 
 

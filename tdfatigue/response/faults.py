@@ -38,8 +38,20 @@ def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
 
 
 def flat_share(samples: Array, time_step_s: float) -> float:
-    """The share of a record's minutes in which it does not change at all."""
-    minute = round(min(max(60 / time_step_s, 2), len(samples)))
-    starts = np.arange(0, len(samples) - 1, minute)
+    """The share of a record's stretches of 15 s in which it does not change at all."""
+    stretch = round(min(max(15 / time_step_s, 4), len(samples)))
+    starts = np.arange(0, len(samples) - stretch + 1, stretch)
     flat = np.maximum.reduceat(samples, starts) == np.minimum.reduceat(samples, starts)
-    return float(np.sum(flat * np.diff(starts, append=len(samples))) / len(samples))
+    return float(flat.mean())
+
+
+def clipped_share(samples: Array) -> float:
+    """The share of the samples that lie, three or more in a row, at the highest or lowest value.
+
+    A floor of zero is left out, since that is what a dry pressure gauge reads.
+    """
+    rails = {samples.max(), samples.min()}
+    if len(rails) == 1:
+        return 0.0
+    on_rails = [np.flatnonzero(samples == rail) for rail in rails - {0.0}]
+    return sum(int(np.sum(at[2:] - at[:-2] == 2)) for at in on_rails) / len(samples)

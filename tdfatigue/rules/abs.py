@@ -36,6 +36,8 @@ class Abs(Society):
         "HT36": 0.885,
         "HT40": 0.870,
     }
+    least_thickness_exponent = 0.1
+    hot_spot_curve = "abs:E"  # 4/7.5
     least_mean_stress_factor = 0.7
     least_material_factor = 0.87
     has_mean_stress_formula = True

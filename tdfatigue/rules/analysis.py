@@ -21,19 +21,22 @@ class RecordFacts:
 
 @dataclass(frozen=True, eq=False)
 class ConditionFacts:
-    """One loading condition. `transfers` are the files that some detail uses, by channel.
+    """One loading condition. `transfers` has the name, speed and table of each channel in use.
 
     `speeds_m_s` has the calm-water speed first, and then any in heavy weather. `least_f_as` is the
-    smallest share of a detail's spectral damage that the recorded sea states hold.
+    smallest share of a detail's spectral damage that the recorded sea states hold, and
+    `greatest_f_spr2` the most by which vibration multiplies a detail's counted damage.
     """
 
     name: str
     speeds_m_s: tuple[float, ...]
     water_depth_m: float | None
     natural_frequency_hz: float | None
-    transfers: tuple[tuple[str, TransferFunction], ...]
+    low_pass_hz: float | None
+    transfers: tuple[tuple[str, float, TransferFunction], ...]
     records: RecordFacts | None
     least_f_as: float
+    greatest_f_spr2: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,9 @@ class Analysis:
     """A whole analysis. `conditions` are those in which the ship spends some time.
 
     `scatter` is the name of the built-in diagram, if the climate is one. `foreign_credits` names
-    each relief of the stress or the life that the society's text does not give.
+    each relief of the stress or the life that the society's text does not give, and
+    `users_own_data` each value that the society has to accept from the user. `earlier` has the
+    conditions of any service before the design life.
     """
 
     assessment: str
@@ -54,6 +59,8 @@ class Analysis:
     scatter: str | None
     climate: Climate
     conditions: tuple[ConditionFacts, ...]
+    earlier: tuple[ConditionFacts, ...]
     foreign_credits: tuple[str, ...]
+    users_own_data: tuple[str, ...]
     offloading_cycles: float | None
     own_low_cycle_method: bool

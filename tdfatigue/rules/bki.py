@@ -54,11 +54,12 @@ class Bki(Society):
     name = "BKI"
     at_sea_fraction = 1.0
     speed_share = 0.0
-    speed_clause = "BKI 2/C"
+    speed_clause = "BKI Annex 3/B"
     heading_clause = "BKI 2/B"
     assessments_with_notation: ClassVar[tuple[str, ...]] = ("spectral", "fpso")
 
     mean_stress_ban = "BKI 8/B"
+    hot_spot_curve = HOT_SPOT_CURVE
     sets_weld_improvement = True
     allows_net_scantlings = True
     allows_weathervaning = True  # 6/B
@@ -100,7 +101,22 @@ class Bki(Society):
         yield demands.solver_loads("BKI 4/C", analysis)
         yield demands.two_conditions("BKI 2/D", analysis)
         yield from self.transfer_demands(analysis)
-        yield demands.time_at_sea("BKI 2/D", analysis, self.at_sea_fraction)
+        yield demands.time_at_sea("BKI Annex 3/B", analysis, self.at_sea_fraction)
+        share = min(condition.least_f_as for condition in analysis.conditions)
+        yield Demand(
+            "BKI 9/A",
+            "the damage of every sea state",
+            "all"
+            if share == 1
+            else f"records of sea states with {100 * share:.2g} % of the damage",
+            share == 1,
+        )
+        for voyage in analysis.earlier:
+            if not voyage.speeds_m_s[0]:
+                required = (
+                    "the ship's speed in earlier service and in transit, unless it lay moored"
+                )
+                yield Demand("BKI 1/C and 2/E", required, f"{voyage.name}: a speed of 0 m/s", None)
         yield demands.own_corrections("BKI 8/B", analysis)
 
     def notation(self, analysis: Analysis, life_years: float) -> str:

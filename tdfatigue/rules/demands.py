@@ -173,9 +173,16 @@ def solver_loads(clause: str, analysis: Analysis) -> Demand:
 
 
 def own_corrections(clause: str, analysis: Analysis) -> Demand:
+    """A curve or a factor that the user supplies may be right, but we cannot tell."""
+    used = ", ".join(analysis.foreign_credits or analysis.users_own_data)
     return Demand(
         clause,
-        "no relief of stress beyond the society's own corrections",
-        ", ".join(analysis.foreign_credits) or "none",
-        not analysis.foreign_credits,
+        "the society's own curves and corrections, with no further relief of stress",
+        used or "the society's own",
+        False if analysis.foreign_credits else None if used else True,
     )
+
+
+def by_agreement(demand: Demand, condition: str) -> Demand:
+    """A demand that the society may waive, so that falling short of it is left to be confirmed."""
+    return replace(demand, required=f"{demand.required}, {condition}", met=demand.met or None)

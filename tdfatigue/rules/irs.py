@@ -16,7 +16,7 @@ class Irs(Society):
     heading_clause = "IRS 3.4.1"
 
     least_csr_life_years = 25  # 7.7.1
-    thickness_exponent = 0.25  # A.2.4.4
+    thickness_exponent = least_thickness_exponent = 0.25  # A.2.4.4
     # 7.2.1 takes both factors from other IRS rules, so the user's values stand.
     least_mean_stress_factor = 0.0
     least_material_factor = 0.0

@@ -20,6 +20,9 @@ _NOTATIONS = {"linear-springing": "SeaTrust(SPR1)", "nonlinear-springing": "SeaT
 # 2/302.2: the rigid reference leaves out what lies above this share of the natural frequency.
 CUTOFF_SHARE = 0.9
 
+# Under this, records show no vibration. The hull may be that stiff, or they may be the rigid runs.
+NO_VIBRATION_F_SPR2 = 1.005
+
 _LEAST_DURATION_S = 10800.0
 _LONGEST_TIME_STEP_S = 0.025
 _LEAST_CUMULATIVE_CONTRIBUTION = 0.5
@@ -30,16 +33,19 @@ def springing_frequency_demands(
     speed_m_s: float,
     water_depth_m: float | None,
     natural_frequency_hz: float | None,
+    low_pass_hz: float | None,
 ) -> Iterator[Demand]:
     """On the wave frequencies of an elastic transfer function."""
     yield demands.frequency_count("KR 1/402.2", omega_rad_s, least=40)
     met_hz = encounter_frequency(omega_rad_s[-1:], 180, speed_m_s, water_depth_m)[0] / (2 * math.pi)
     mode = f"of {natural_frequency_hz:g} Hz" if natural_frequency_hz else "that is not given"
+    # Where the mode is not given, it lies above the cut-off at least.
+    reaches = bool(met_hz >= (natural_frequency_hz or low_pass_hz or 0))
     yield Demand(
         "KR 1/402.2",
         "frequencies that reach the hull's lowest bending mode",
         f"waves met at up to {met_hz:.3g} Hz, for a natural frequency {mode}",
-        bool(met_hz >= natural_frequency_hz) if natural_frequency_hz else None,
+        reaches if natural_frequency_hz or not reaches else None,
     )
 
 
@@ -94,6 +100,12 @@ class Kr(Society):
         yield demands.solver_loads("KR 1/401", analysis)
         yield from self.transfer_demands(analysis)
         yield demands.evenly_spaced_headings("KR 1/402.1", analysis.climate)
+        equal = demands.equally_likely_headings("KR 1/402.1", analysis.climate)
+        yield demands.by_agreement(equal, "unless the route is known")
+        waves = demands.standard_waves("KR 2/102 and 2/103", analysis.climate)
+        yield demands.by_agreement(waves, "as recommended")
+        at_sea = demands.time_at_sea("KR 1/301.3", analysis, self.at_sea_fraction)
+        yield demands.by_agreement(at_sea, "or the ship's own, since KR gives no figure")
         yield demands.own_corrections("KR 2/103.1", analysis)
         printed = self.elastic_estimator if linear else self.estimator
         yield Demand(
@@ -110,12 +122,13 @@ class Kr(Society):
 
 
 def _linear_demands(condition: ConditionFacts) -> Iterator[Demand]:
-    for _, transfer in condition.transfers:
+    for _, speed_m_s, transfer in condition.transfers:
         yield from springing_frequency_demands(
             transfer.omega_rad_s,
-            condition.speeds_m_s[0],
+            speed_m_s,
             condition.water_depth_m,
             condition.natural_frequency_hz,
+            condition.low_pass_hz,
         )
 
 
@@ -127,6 +140,12 @@ def _nonlinear_demands(condition: ConditionFacts) -> Iterator[Demand]:
         "records from a nonlinear hydro-elastic simulation",
         "imported records" if imported else "records synthesised from linear transfer functions",
         imported,
+    )
+    yield Demand(
+        "KR 1/203.1",
+        "springing and whipping in the records",
+        f"an f_SPR2 of up to {condition.greatest_f_spr2:.3f}",
+        condition.greatest_f_spr2 >= NO_VIBRATION_F_SPR2 or None,
     )
     yield component_demand(records.components)
     yield time_step_demand(records.time_step_s)

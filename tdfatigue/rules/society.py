@@ -29,8 +29,12 @@ class Society(ABC):
 
     # n of the thickness factor (t / 22)^n, where the standard has only one
     thickness_exponent: ClassVar[float | None] = None
-    # The same by kind of joint
+    # The least that it has for any joint but those of `joint_exponents`
+    least_thickness_exponent = 0.0
+    # The exponent by kind of joint
     joint_exponents: ClassVar[Mapping[str, float]] = {}
+    # The curve that goes with a hot-spot stress from read-outs
+    hot_spot_curve = "abs:D"
     # The factor on stress in parent material, by steel
     parent_steel_factors: ClassVar[Mapping[str, float]] = {}
     # The least mean-stress factor and material factor that a user may give, for a notation
@@ -80,8 +84,8 @@ class Society(ABC):
         )
         yield from demands.first_unmet(
             (f"{entry.name}, {name}", self.grid_demands(transfer.omega_rad_s, transfer.heading_deg))
-            for entry in analysis.conditions
-            for name, transfer in entry.transfers
+            for entry in (*analysis.conditions, *analysis.earlier)
+            for name, _, transfer in entry.transfers
         )
 
     @abstractmethod

@@ -26,12 +26,16 @@ _AXES = ("longitudinal", "transverse", "vertical")
 
 @dataclass(frozen=True)
 class Setting:
-    """What a condition is resolved against. `climate` is None if that has faults of its own."""
+    """What a condition is resolved against. `climate` is None if that has faults of its own.
+
+    `summed_channels` are those of `used_channels` that some detail adds to another.
+    """
 
     inputs: Inputs
     society: Society
     climate: Climate | None
     used_channels: Collection[str]
+    summed_channels: Collection[str]
 
 
 def resolve_response(given: keys.Condition, band: keys.Speed, setting: Setting) -> Response:
@@ -49,7 +53,9 @@ def resolve_response(given: keys.Condition, band: keys.Speed, setting: Setting) 
     if speed_m_s is None:
         raise InputError("speed_m_s is missing, and no file states a speed. Add it.")
     depth_m = _agreed("water_depth_m", given.water_depth_m, stated)
-    reference_m = common_wave_reference(given, stated, setting.used_channels)
+    reference_m = common_wave_reference(
+        given, stated, setting.used_channels, setting.summed_channels
+    )
 
     def response_of(files: Channels) -> Response:
         if reference_m:
@@ -75,6 +81,9 @@ def _filled_for_weathervaning(
     if not (setting.climate and setting.society.allows_weathervaning and response.speed_m_s == 0):
         return response
     main_deg = np.array([heading for heading, _ in setting.climate.systems.spreads])
+    mean = setting.climate.probability @ np.exp(1j * np.radians(setting.climate.heading_deg))
+    # The predominant heading needs 60 deg to either side. It is taken to the nearest step.
+    main_deg = np.append(main_deg, np.angle(mean, deg=True) + np.array([-45.0, 45.0]))
     channels, solved_deg = dict(response.channels), {}
     for name, transfer in response.channels.items():
         sector = weathervaning.solved_sector(transfer.heading_deg)

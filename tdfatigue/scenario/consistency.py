@@ -119,6 +119,7 @@ def _warn_of_springing_grid(condition: Condition) -> None:
             response.speed_m_s,
             response.water_depth_m,
             condition.given.natural_frequency_hz,
+            condition.low_pass_hz,
         ):
             if demand.met is False:
                 warn(f"Condition '{condition.name}': transfer.{name} has {demand}")

@@ -111,7 +111,8 @@ def _service(
         all_round = demands.heading_step(society.heading_clause, climate.heading_deg)
         if not all_round.met and scenario.assessment != "fpso" and scenario.method != "head-sea":
             warn(f"The climate has {all_round}")
-    setting = Setting(inputs, society, climate, used)
+    summed = set(used_channels(detail for detail in details if detail.recipe.channels[1:]))
+    setting = Setting(inputs, society, climate, used, summed)
     conditions = resolve_conditions(given.condition, setting, problems, with_records)
     for condition in conditions:
         with problems.gather(f"condition[{condition.name}]"):

@@ -103,6 +103,7 @@ class Detail:
 
     `improvement_factor` is the weld improvement for which the detail can qualify, and
     `foreign_credits` names each relief that the society's own text does not give.
+    `users_own_data` names the curves and factors that the society would have to accept.
     """
 
     name: str
@@ -116,6 +117,7 @@ class Detail:
     low_cycle: LowCycleModel | None = None
     nominal_stress_factor: float = 1.0
     foreign_credits: tuple[str, ...] = ()
+    users_own_data: tuple[str, ...] = ()
     reading: str = ""
     components: tuple[Weights, ...] = ()
     sector_deg: Sector | None = None

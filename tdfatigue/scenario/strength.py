@@ -6,7 +6,7 @@ from dataclasses import replace
 from tdfatigue.errors import InputError, located, suggest, warn
 from tdfatigue.fatigue.corrections import CycleCorrection, thickness_factor
 from tdfatigue.fatigue.curve_library import built_in_curves, in_air, is_unprotected, sn_curve
-from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.curves import SNCurve, range_at_cycles
 from tdfatigue.fatigue.low_cycle import LowCycleModel, nominal_stress_factor
 from tdfatigue.fatigue.principal import PARALLEL_SECTOR_DEG
 from tdfatigue.rules import SOCIETIES, Society, bki
@@ -51,7 +51,11 @@ def with_strength(detail: Detail, scenario: keys.Scenario) -> Detail:
                 in_air(curve), sn_curve(bki.HOT_SPOT_CURVE)
             ),
         )
-    return replace(detail, foreign_credits=tuple(_foreign_credits(detail, society)))
+    return replace(
+        detail,
+        foreign_credits=tuple(_foreign_credits(detail, society)),
+        users_own_data=tuple(_users_own_data(detail, society)),
+    )
 
 
 def read_curve(key: str, value: object) -> SNCurve:
@@ -236,7 +240,30 @@ def _foreign_credits(detail: Detail, society: Society) -> Iterator[str]:
         welded_class = _class_of(curve) not in ("", *_PARENT_CLASSES, *_PARENT_OR_WELD_CLASSES)
         if welded_class or not _is_parent_material(given, curve):
             yield "a factor for parent steel on a weld"
-    if society.thickness_exponent and given.thickness_mm:
-        asked = thickness_factor(given.thickness_mm, society.thickness_exponent, 22.0)
-        if factors["thickness"] < asked:
-            yield f"a thickness exponent under {society.thickness_exponent:g}"
+        elif factors["material"] < society.parent_steel_factors.get(given.steel or "", 0):
+            yield "material_factor"
+    least = society.joint_exponents.get(given.joint or "", society.least_thickness_exponent)
+    if given.thickness_mm and factors["thickness"] < thickness_factor(
+        given.thickness_mm, least, 22
+    ):
+        yield f"a thickness factor under (t / 22)^{least:g}"
+    if _strength_mpa(curve) > 1.05 * _strength_mpa(sn_curve("abs:B")):
+        yield "a curve above class B"
+
+
+def _users_own_data(detail: Detail, society: Society) -> Iterator[str]:
+    given, curve = detail.given, detail.curves[0][1]
+    # ABS's, IRS's and KR's curves are all the same family, and BKI uses it too.
+    if not _class_of(curve) or curve.name.startswith("dnv"):
+        yield f"the curve {curve.name}"
+    if given.hot_spot and _strength_mpa(curve) > 1.05 * _strength_mpa(
+        sn_curve(society.hot_spot_curve)
+    ):
+        yield f"read-outs on a curve above {society.hot_spot_curve}"
+    for key in ("mean_stress_factor", "material_factor"):
+        if (getattr(given, key) or 1) < 1:
+            yield f"a {key} that the scenario gives"
+
+
+def _strength_mpa(curve: SNCurve) -> float:
+    return range_at_cycles(curve, 2e6)

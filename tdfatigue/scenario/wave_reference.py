@@ -13,18 +13,21 @@ _SAME_ORIGIN_M = 0.1
 
 
 def common_wave_reference(
-    given: keys.Condition, files: Sequence[tuple[str, TransferFunction]], used: Collection[str]
+    given: keys.Condition,
+    files: Sequence[tuple[str, TransferFunction]],
+    used: Collection[str],
+    summed: Collection[str],
 ) -> tuple[float, float] | None:
     """The point (x, y) to which the phases of a condition's files are brought, if they state any.
 
     It is the point that most of the channels in use state. The whipping model takes the waves at
-    the origin of the motions, and so needs that point instead.
+    the origin of the motions, and so needs that point instead. `summed` are the channels whose
+    phases matter, because some detail adds them to another.
     """
-    in_use = [
-        (name, transfer)
-        for name, transfer in files
-        if name in (*used, *TRANSLATIONS, *ROTATIONS) and transfer.has_phase
-    ]
+    if given.whipping or given.tank_pressure or given.bulk_pressure or given.container_force:
+        slammed = [given.whipping.channel] if given.whipping else []
+        summed = {*summed, *TRANSLATIONS, *ROTATIONS, *slammed}
+    in_use = [(name, one) for name, one in files if name in (*used, *summed) and one.has_phase]
     points = Counter(one.wave_reference_m for _, one in in_use if one.wave_reference_m)
     if not points:
         return None
@@ -32,7 +35,12 @@ def common_wave_reference(
     heave = dict(reversed(in_use)).get("heave")
     if given.whipping and heave and heave.wave_reference_m and heave.point_m:
         point_m = heave.point_m[0], heave.point_m[1]
-    if unstated := [name for name, transfer in in_use if not transfer.wave_reference_m]:
+    if unstated := [name for name, one in in_use if name in summed and not one.wave_reference_m]:
+        if any(math.dist(other, point_m) > _SAME_ORIGIN_M for other in points):
+            raise InputError(
+                f"the files take the wave's phase at different points, and that of '{unstated[0]}' "
+                "states none. Give it wave_reference_m = [x, y]."
+            )
         warn(
             f"Condition '{given.name}': the channel '{unstated[0]}' does not state where the "
             f"wave's phase is taken, so it is taken at ({point_m[0]:g}, {point_m[1]:g}) m as for "

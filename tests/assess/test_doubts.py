@@ -31,8 +31,13 @@ def run(folder, **keys):
     return tf.run(scenario(folder, **({"detail": QUIET} | keys)), workers=1)
 
 
-def with_records(folder, change=None, rigid=None, transfer=True, **keys):
-    """Two records that agree with their transfer function; `change` spoils the second."""
+def with_records(
+    folder, change=None, every=None, rigid=None, transfer=True, written_step_s=0.2, **keys
+):
+    """Two records that agree with their transfer function.
+
+    `change` spoils the second, and `every` both.
+    """
     laden = condition(folder)
     table = tf.read_transfer(folder / "stress.csv", speed_m_s=5, **CONVENTIONS)
     rows = []
@@ -41,7 +46,8 @@ def with_records(folder, change=None, rigid=None, transfer=True, **keys):
         sea = tf.SeaState(hs_m=hs_m, tz_s=tz_s, heading_deg=heading_deg, spreading=None)
         stress = tf.synthesise(table, sea, 3600, 0.2, seed=number)
         spoilt = change(stress) if change and number else stress
-        files = [record_file(folder, f"run{number}.h5", 0.2, stress=spoilt)]
+        spoilt = every(spoilt) if every else spoilt
+        files = [record_file(folder, f"run{number}.h5", written_step_s, stress=spoilt)]
         if rigid:
             files.append(record_file(folder, f"rigid{number}.h5", 0.2, stress=rigid(stress)))
         rows.append(",".join([row, *files]))
@@ -53,6 +59,33 @@ def with_records(folder, change=None, rigid=None, transfer=True, **keys):
         "climate": {"sea_states": seas, "spreading": "none"},
         "condition": laden if transfer else laden | {"transfer": None},
     } | keys
+
+
+def one_file_for_both(folder):
+    keys = with_records(folder, transfer=False, detail=detail(scf=0.68))
+    rows = (f"{sea},run1.h5" for sea in TWO_SEAS)
+    text_file(folder, "records.csv", "hs_m,tz_s,heading_deg,file", *rows)
+    return keys
+
+
+def ringing(folder, natural_frequency_hz):
+    """The hull rings at 0.5 Hz, which fails the detail."""
+
+    def ring(stress):
+        return stress + 0.5 * stress.std() * np.sin(0.2 * np.pi * np.arange(len(stress)))
+
+    keys = with_records(
+        folder, every=ring, method="comparative", detail=detail(scf=0.55), **NONLINEAR
+    )
+    keys["condition"]["natural_frequency_hz"] = natural_frequency_hz
+    return keys
+
+
+def light_tank(folder):
+    files = {"stress": transfer_file(folder), "heave": transfer_file(folder, "heave", unit="m")}
+    tank = {"density_kg_m3": 1.025, "centre_m": [0, 0, 5], "top_m": [0, 0, 9], "point_m": [0, 0, 0]}
+    laden = condition(folder, transfer=files, tank_pressure={"tank": tank})
+    return {"condition": laden, "detail": detail(stress={"stress": 0.3, "tank": 10})}
 
 
 def resonant(omega, heading):
@@ -78,6 +111,8 @@ def half_dead(stress):
 
 
 SHORT = {"time_step_s": 0.1, "components": 400}
+BEAM = {"pressure": {"stress": 1e-3}, "span_m": 4, "spacing_m": 0.8, "toe_m": 0}
+BEAM |= {"section_modulus_cm3": 8e5}
 NONLINEAR = {"assessment": "nonlinear-springing"}
 
 # What each is about, the kinds of doubt that it raises, and its keys
@@ -131,6 +166,106 @@ DOUBTFUL = {
     "a mean stress in Pa": (
         ["wrong-unit"],
         lambda f: {"rules": "abs", "detail": QUIET | {"mean_stress_mpa": -2e7}},
+    ),
+    "records that are all 30 % low": (
+        ["record-level"],
+        lambda f: with_records(f, every=lambda s: 0.7 * s, detail=detail(scf=0.68)),
+    ),
+    "a gauge that saturates": (
+        ["clipped-record"],
+        lambda f: with_records(
+            f,
+            every=lambda s: s.clip(-1.6 * s.std(), 1.6 * s.std()),
+            transfer=False,
+            detail=detail(scf=0.68),
+        ),
+    ),
+    "sample numbers for times": (
+        ["record-period"],
+        lambda f: with_records(f, written_step_s=1, transfer=False, detail=detail(scf=0.68)),
+    ),
+    "times in milliseconds": (
+        ["time-step"],
+        lambda f: with_records(f, written_step_s=200, transfer=False, detail=detail(scf=0.68)),
+    ),
+    "one file for two wave heights": (["record-level"], one_file_for_both),
+    "a natural frequency that leaves the ringing in the rigid reference": (
+        ["rigid-reference"],
+        lambda f: ringing(f, natural_frequency_hz=0.8),
+    ),
+    "the elastic run listed as the rigid one too": (
+        ["rigid-reference"],
+        lambda f: with_records(f, rigid=lambda s: s, **NONLINEAR),
+    ),
+    "swapped transfer functions": (
+        ["rigid-reference"],
+        lambda f: {
+            "assessment": "linear-springing",
+            "condition": condition(
+                f,
+                rigid_transfer={"stress": transfer_file(f, "more", lambda w, h: 1.1 * bump(w, h))},
+            ),
+        },
+    ),
+    "a heavy-weather file of zeros": (
+        ["wrong-unit"],
+        lambda f: {
+            "condition": condition(
+                f,
+                heavy_weather=[
+                    {
+                        "above_hs_m": 3,
+                        "speed_m_s": 2,
+                        "transfer": {"stress": transfer_file(f, "slow", lambda w, h: 0 * w)},
+                    }
+                ],
+            )
+        },
+    ),
+    "a density in t/m3 beside a sound load": (["wrong-unit"], light_tank),
+    "a stiffener's modulus in mm3 beside a sound load": (
+        ["wrong-unit"],
+        lambda f: {"detail": QUIET | {"stiffener": BEAM}},
+    ),
+    "damping in percent": (
+        ["wrong-unit"],
+        lambda f: {
+            "condition": condition(
+                f, amplify=["stress"], natural_frequency_hz=0.5, damping_ratio=0.5
+            )
+        },
+    ),
+    "frequencies in Hz under the name of rad/s": (
+        ["wrong-unit"],
+        lambda f: {
+            "condition": on_file(f, lambda w, h: bump(2 * np.pi * w, h), np.arange(4, 100) / 250),
+            "detail": detail(scf=30),
+        },
+    ),
+    "a band that begins where the response is still zero": (
+        ["frequency-band"],
+        lambda f: {
+            "condition": on_file(f, lambda w, h: bump(w, h) * (w - 0.7), np.arange(28, 100) / 40),
+            "detail": detail(),
+        },
+    ),
+    "frequencies filled with zeros": (
+        ["frequency-band"],
+        lambda f: {"condition": on_file(f, lambda w, h: bump(w, h) * (abs(w - 0.6) > 0.1))},
+    ),
+    "a parallel curve with the wrong intercept": (
+        ["implausible-curve"],
+        lambda f: {
+            "detail": detail(
+                stress=None,
+                principal={"normal": {}, "parallel": {"stress": 0.5}, "shear": {}},
+                parallel_curve={"log_a": 15.6, "m": 3},
+            )
+        },
+    ),
+    "a corrosive curve above the one in air": (
+        ["implausible-curve"],
+        lambda f: {"detail": QUIET | {"corrosive_fraction": 1, "corrosive_curve": "abs:B"}},
     ),
     "no weight": (["no-damage"], lambda f: {"detail": detail(stress={"stress": 0})}),
     "the second slope's intercept": (
@@ -208,7 +343,8 @@ def test_a_doubt_withholds_the_verdict_until_it_is_accepted(tmp_path, case):
         lambda f: {},
         with_records,
         lambda f: with_records(f, transfer=False),
-        lambda f: with_records(f, rigid=lambda s: s, **NONLINEAR),
+        lambda f: with_records(f, rigid=lambda s: 0.99 * s, **NONLINEAR),
+        lambda f: with_records(f, every=lambda s: s.round(0)),
         lambda f: TIME_DOMAIN | {"simulation": SHORT | {"gate_mpa": 5, "residue": "discard"}},
         lambda f: {"condition": on_file(f, resonant, np.arange(20, 500) / 200)},
         lambda f: {"condition": sideways(f), "climate": one_sea(f, spreading=2)},
@@ -328,7 +464,7 @@ def test_a_recount_that_disagrees(tmp_path, monkeypatch):
 
 def test_every_kind_is_raised_by_some_test():
     elsewhere = {"overflow", "grid-error", "sampling-interval", "recount"}
-    elsewhere |= {"combination", "counted-life"}
+    elsewhere |= {"combination", "counted-life", "low-cycle-range"}
     assert {kind for kinds, _ in DOUBTFUL.values() for kind in kinds} | elsewhere == set(CURES)
 
 
@@ -374,3 +510,33 @@ def test_accept_is_checked(tmp_path, accept, words):
 def test_accepting_one_kind_lifts_no_other(tmp_path):
     results = run(tmp_path, detail=detail(stress={"stress": 0}), accept={"wrong-unit": "Checked"})
     assert results["verdict"] == "withheld" and warned(results, "there is none of that kind")
+
+
+def test_the_ringing_hull_fails_with_its_true_natural_frequency(tmp_path):
+    assert run(tmp_path, **ringing(tmp_path, natural_frequency_hz=0.5))["verdict"] == "fail"
+
+
+def test_faults_that_each_stay_under_the_limit_may_pass_it_together(tmp_path):
+    """Neither the gate nor the time step could hide enough damage alone."""
+    simulation = {"time_step_s": 0.7, "gate_mpa": 45, "realisations": 40}
+    keys = TIME_DOMAIN | {
+        "climate": one_sea(tmp_path),
+        "simulation": simulation,
+        "detail": detail(),
+    }
+    first = deck(tmp_path, **keys)["damage"]
+    whole = deck(tmp_path, **keys | {"simulation": simulation | {"gate_mpa": 0}})["damage"]
+    assert 1.15 < whole / first < 1.3
+    keys["design_life_years"] = 20 * 0.97 / whole
+    (doubt,) = run(tmp_path, **keys)["doubts"]
+    assert doubt["kind"] == "left-out-cycles" and "taken together" in doubt["message"]
+
+
+def test_an_error_that_could_cost_a_weld_its_credit_is_a_doubt(tmp_path):
+    """ABS credits the weld up to a damage of 20 / 15 without it, and then at half of that."""
+    keys = {"rules": "abs", "condition": on_file(tmp_path, omega=np.arange(1, 17) * 0.15)}
+    first = deck(tmp_path, **keys)
+    for errors, verdict in ((3, "pass"), (0.3, "withheld")):
+        scf = (20 / 15 / (1 + errors * first["grid_error"]) / first["damage"]) ** (1 / 3)
+        found = deck(tmp_path, detail=detail(scf=scf, weld_improvement_factor=2), **keys)
+        assert (found["verdict"], found["improvement_credit"]) == (verdict, 2)

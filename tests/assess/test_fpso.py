@@ -427,9 +427,10 @@ def test_the_grid_error_covers_what_spreads_beyond_the_five_headings(tmp_path, s
     assert 0 < abs(all_round["damage"] / five["damage"] - 1) < five["grid_error"] < 0.1
 
 
-def test_five_headings_do_not_serve_a_sea_from_astern(tmp_path):
+@pytest.mark.parametrize("headings_deg", [[0, 180], [240]])
+def test_five_headings_must_lie_round_the_predominant_one(tmp_path, headings_deg):
     with pytest.raises(tf.InputError, match="do not cover"):
-        weathervaning(tmp_path, bump, range(120, 241, 30), headings_deg=[0, 180])
+        weathervaning(tmp_path, bump, range(120, 241, 30), headings_deg=headings_deg)
 
 
 def two_slow_channels(folder, slow, weights, **keys):
@@ -463,8 +464,53 @@ def test_low_frequency_records_from_one_file_keep_their_signs(tmp_path):
     assert both == pytest.approx(two_slow_channels(tmp_path, {"a": lists[1]}, {"a": 2}), rel=1e-6)
 
 
-@pytest.mark.parametrize(("static_mpa", "outside"), [(100, False), (500, True), (-400, True)])
-def test_a_condition_beyond_the_ends_of_the_cycle_is_warned_of(tmp_path, static_mpa, outside):
-    keys = fpso(tmp_path, detail=bracket(static_stress_mpa=STATIC | {"part": static_mpa}))
-    keys["condition"].append(condition(tmp_path, name="part", time_fraction=0, speed_m_s=0))
-    assert warned(tf.run(scenario(tmp_path, **keys)), "'part' lies outside") == outside
+def with_static_loads(folder, full, ballast):
+    keys = fpso(folder, detail=bracket(static_stress_mpa=None, scf=0.4))
+    for entry, value in zip(keys["condition"], (full, ballast), strict=True):
+        entry["static"] = {"stress": value}
+    return keys
+
+
+def with_a_third_condition(folder, static_mpa):
+    stresses = {"full": 100, "ballast": -100, "part": static_mpa}
+    keys = fpso(folder, detail=bracket(static_stress_mpa=stresses, scf=0.4))
+    keys["condition"].append(condition(folder, name="part", time_fraction=0, speed_m_s=0))
+    return keys
+
+
+def with_own_wave_range(folder, range_mpa):
+    given = {"static_stress_mpa": {"full": 470, "ballast": -370}, "scf": 0.5}
+    return fpso(
+        folder, detail=bracket(wave_range_mpa={"full": range_mpa, "ballast": range_mpa}, **given)
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "kinds"),
+    [
+        (lambda f: with_static_loads(f, 600, -500), []),
+        (lambda f: with_static_loads(f, 600, 0), []),
+        (lambda f: with_static_loads(f, 0.6, -0.5), ["low-cycle-range"]),
+        (lambda f: with_static_loads(f, 600, -0.5), ["low-cycle-range"]),
+        (lambda f: with_static_loads(f, 600, 600), ["low-cycle-range"]),
+        (lambda f: with_a_third_condition(f, 50), []),
+        (lambda f: with_a_third_condition(f, 900), ["low-cycle-range"]),
+        (lambda f: with_own_wave_range(f, 0), ["low-cycle-range"]),
+        (
+            lambda f: (
+                with_static_loads(f, 600, -500)
+                | {
+                    "offloading": {
+                        "cycles": 1200,
+                        "between": ["full", "ballast"],
+                        "curve": {"log_a": 30, "m": 3},
+                    }
+                }
+            ),
+            ["implausible-curve"],
+        ),
+    ],
+)
+def test_a_low_cycle_range_that_looks_too_small_is_a_doubt(tmp_path, make, kinds):
+    results = tf.run(scenario(tmp_path, combination="miner", **make(tmp_path)))
+    assert (results["verdict"], doubts(results)) == ("withheld" if kinds else "pass", kinds)

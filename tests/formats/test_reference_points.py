@@ -136,3 +136,19 @@ def test_motions_of_different_points_are_refused_for_a_cargo_load(tmp_path):
     laden = {"name": "laden", "transfer": files, "container_force": box}
     with pytest.raises(tf.InputError, match="all the motions for one point"):
         deck(tmp_path, condition=laden, detail=detail(stress={"box": 1e-3}))
+
+
+def test_unused_files_do_not_move_the_wave_and_an_open_choice_is_refused(tmp_path):
+    tf.write_transfer(tmp_path / "b.csv", tf.read_transfer(tmp_path / hydrostar(tmp_path, "a")))
+    rows = (tmp_path / "b.csv").read_text("utf-8").splitlines()
+    text_file(tmp_path, "b.csv", *(row.rsplit(",", 2)[0] for row in rows))
+    files = {"a": "a.rao", "b": {"file": "b.csv", "head_sea_deg": 180, "phase": "lead"}}
+    files |= {name: hydrostar(tmp_path, name, wave=(0, 0)) for name in ("heave", "pitch")}
+    laden = {"name": "laden", "transfer": files}
+    found = [
+        deck(tmp_path, condition=laden, detail=detail(stress=s))
+        for s in ({"a": 1, "b": 1}, {"a": 2})
+    ]
+    assert found[0]["damage"] == pytest.approx(found[1]["damage"])
+    with pytest.raises(tf.InputError, match="Give it wave_reference_m"):
+        deck(tmp_path, condition=laden, detail=detail(stress={"a": 1, "b": 1, "heave": 1}))

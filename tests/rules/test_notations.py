@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import tdfatigue as tf
+from tdfatigue.report.verdicts import notation_sentence
 from tests.builders import (
     CONVENTIONS,
     HULL,
@@ -55,6 +56,20 @@ def grid(omega=None, headings=range(0, 181, 30), **keys):
         return {"condition": two_conditions(folder, transfer=transfer, **keys)}
 
     return make
+
+
+def voyage(folder, speed_m_s=5, omega=None):
+    transfer = {"stress": transfer_file(folder, "voyage", omega=omega)}
+    keys = {"name": "transit", "years": 0.1, "at_sea_fraction": 1}
+    towed = condition(folder, transfer=transfer, speed_m_s=speed_m_s)
+    return keys | {"climate": {"scatter": "abs-worldwide"}, "condition": [towed]}
+
+
+def tank_on_heave_alone(folder):
+    tank = {"density_kg_m3": 900, "centre_m": [0, 0, 5], "top_m": [0, 0, 9], "point_m": [0, 0, 0]}
+    transfer = {"heave": transfer_file(folder, "heave", unit="m")}
+    conditions = two_conditions(folder, transfer=transfer, tank_pressure={"tank": tank})
+    return {"condition": conditions, "detail": SOUND | {"stress": {"tank": 50}}}
 
 
 def given(**keys):
@@ -150,7 +165,16 @@ MODE = {"natural_frequency_hz": 0.5}
         ("bki", given(offloading=OFFLOADING | {"cycles": 600}), "BKI 9/C.3"),
         ("bki", given(offloading=OFFLOADING | {"plasticity_factor": 1}), "BKI 9/C.3"),
         ("bki", given(design_life_years=15), "BKI 9/E and Annex 3"),
-        ("bki", given(at_sea_fraction=0.85), "BKI 2/D"),
+        ("bki", given(at_sea_fraction=0.85), "BKI Annex 3/B"),
+        ("bki", lambda f: {"phase": [voyage(f, omega=np.arange(8, 60) / 40)]}, "BKI 2/B"),
+        (
+            "abs",
+            given(detail=SOUND | {"thickness_mm": 60, "thickness_exponent": 0}),
+            "ABS 6/3 and Appendix 2",
+        ),
+        ("abs", given(detail=SOUND | {"curve": {"log_a": 13.3, "m": 3}}), "ABS 6/3 and Appendix 2"),
+        ("abs", tank_on_heave_alone, "ABS 6/3 and Appendix 2"),
+        ("kr", grid(low_pass_hz=1.5), "KR 1/402.2"),
     ],
 )
 def test_a_shortfall_withholds_the_notation_and_not_the_verdict(tmp_path, rules, make, clause):
@@ -229,3 +253,20 @@ def test_the_summary_and_the_report_say_why_there_is_no_notation(tmp_path):
     assert "No notation: IRS 7.6.2 asks for an at-sea fraction" in " ".join(done.stdout.split())
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert page.count(">NO<") == 1 and page.count(">to confirm<") == 1
+
+
+@pytest.mark.parametrize(
+    ("rules", "make", "clause"),
+    [
+        ("abs", given(detail=SOUND | {"curve": "dnv-2011:D"}), "ABS 6/3 and Appendix 2"),
+        ("irs", given(detail=SOUND | {"mean_stress_factor": 0.5}), "IRS 7.2.1 and A.2.4"),
+        ("kr", given(at_sea_fraction=0.5), "KR 1/301.3"),
+        ("kr", waves(heading_weights=[2] + [1] * 11), "KR 1/402.1"),
+        ("bki", lambda f: {"phase": [voyage(f, speed_m_s=0)]}, "BKI 1/C and 2/E"),
+    ],
+)
+def test_what_the_society_may_accept_is_left_to_be_confirmed(tmp_path, rules, make, clause):
+    speed = {"kr": 7.5}.get(rules, 5 / 0.75)
+    results = run(tmp_path, rules, design_speed_m_s=speed, **make(tmp_path))
+    assert [demand["clause"] for demand in results["demands"] if not demand["met"]] == [clause]
+    assert "once you confirm" in notation_sentence(results)

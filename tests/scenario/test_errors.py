@@ -183,6 +183,13 @@ SLIPS = {
     "has no unit in another": lambda f: {
         "condition": condition(f, rigid_transfer={"stress": transfer_file(f, unit="kPa")})
     },
+    "falls towards the weld toe": lambda f: {
+        "detail": detail(
+            thickness_mm=20,
+            hot_spot=[{"distance_mm": mm, "stress": {"stress": mm / 20}} for mm in (10, 30)],
+        )
+    },
+    "show no vibration": lambda f: with_records(f, "4,9,180,good.csv"),
     "with no f_SC": lambda f: with_records(f, "4,9,180,good.csv") | {"assessment": "time-domain"},
 }
 
