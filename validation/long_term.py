@@ -1,6 +1,7 @@
 """Long-term spectral damage against snoopy-bv."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,13 +28,23 @@ def against_snoopy() -> Iterator[Row]:
     transfer = tf.read_transfer(path)
     with TemporaryDirectory() as folder:
         table = Path(folder) / "moment.csv"
-        tf.write_transfer(table, transfer.on_grid(transfer.omega_rad_s, np.arange(0.0, 360.0, 5.0)))
+        tf.write_transfer(table, _as_the_peer_interpolates(transfer))
         ours = _damage(
             {"file": str(table), "head_sea_deg": 180, "phase": "lead", "symmetry": "none"}
         )
     # snoopy-bv takes the significant range as 4.004 deviations, which is 0.5 % at m = 5.
-    name += f", interpolated to the peer's 5 deg headings ({own_grid})"
+    name += f", interpolated to 5 deg as the peer does ({own_grid})"
     yield relative(name, ours, theirs, peer, 0.005)
+
+
+def _as_the_peer_interpolates(transfer: tf.TransferFunction) -> tf.TransferFunction:
+    """Every 5 deg, with straight lines in the magnitude, where ours are in its square."""
+    heading_deg = np.arange(0.0, 360.0, 5.0)
+    columns = [
+        np.interp(heading_deg, transfer.heading_deg, magnitude, period=360)
+        for magnitude in abs(transfer.values).T
+    ]
+    return replace(transfer, heading_deg=heading_deg, values=np.transpose(columns))
 
 
 def _damage(transfer: dict[str, object]) -> float:
