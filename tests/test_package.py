@@ -1,5 +1,8 @@
 import ast
+import importlib
 from pathlib import Path
+
+import pytest
 
 import tdfatigue as tf
 from tdfatigue.rules import SOCIETIES
@@ -46,3 +49,9 @@ def test_only_the_rules_compare_a_societys_name():
             if isinstance(node, ast.Compare):
                 words = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
                 assert not words & set(SOCIETIES), path
+
+
+@pytest.mark.parametrize("module", ["__main__", "benchmark.commands", "benchmark.in_process"])
+def test_the_validation_and_the_benchmarks_find_what_they_import(module):
+    """They reach into the package, and no other test runs them."""
+    assert importlib.import_module(f"validation.{module}").__doc__

@@ -1,15 +1,12 @@
 """Long-term spectral damage against snoopy-bv."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
 import tdfatigue as tf
 from validation.inputs import BENDING_MOMENT_FILE, reference_path, require_peer, run_keys
-from validation.peers import snoopy_long_term_damage
+from validation.peers import on_snoopy_headings, snoopy_long_term_damage
 from validation.table import Row, relative
 
 _MPA_PER_N_M = 2.5e-7
@@ -28,23 +25,13 @@ def against_snoopy() -> Iterator[Row]:
     transfer = tf.read_transfer(path)
     with TemporaryDirectory() as folder:
         table = Path(folder) / "moment.csv"
-        tf.write_transfer(table, _as_the_peer_interpolates(transfer))
+        tf.write_transfer(table, on_snoopy_headings(transfer))
         ours = _damage(
             {"file": str(table), "head_sea_deg": 180, "phase": "lead", "symmetry": "none"}
         )
     # snoopy-bv takes the significant range as 4.004 deviations, which is 0.5 % at m = 5.
     name += f", interpolated to 5 deg as the peer does ({own_grid})"
     yield relative(name, ours, theirs, peer, 0.005)
-
-
-def _as_the_peer_interpolates(transfer: tf.TransferFunction) -> tf.TransferFunction:
-    """Every 5 deg, with straight lines in the magnitude, where ours are in its square."""
-    heading_deg = np.arange(0.0, 360.0, 5.0)
-    columns = [
-        np.interp(heading_deg, transfer.heading_deg, magnitude, period=360)
-        for magnitude in abs(transfer.values).T
-    ]
-    return replace(transfer, heading_deg=heading_deg, values=np.transpose(columns))
 
 
 def _damage(transfer: dict[str, object]) -> float:

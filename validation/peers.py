@@ -5,15 +5,27 @@ snoopy-bv is GPL. These wrappers follow its published interface, and none of its
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from tdfatigue import TransferFunction
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.curves import SNCurve, branches
 from tdfatigue.sea.components import WaveComponents
 from tdfatigue.sea.scatter import built_in_scatter
 from tdfatigue.sea.spectra import WaveSpectrum
+
+
+def on_snoopy_headings(transfer: TransferFunction) -> TransferFunction:
+    """Every 5 deg, with straight lines in the magnitude, where ours are in its square."""
+    heading_deg = np.arange(0.0, 360.0, 5.0)
+    columns = [
+        np.interp(heading_deg, transfer.heading_deg, magnitude, period=360)
+        for magnitude in abs(transfer.values).T
+    ]
+    return replace(transfer, heading_deg=heading_deg, values=np.transpose(columns))
 
 
 def snoopy_long_term_damage(

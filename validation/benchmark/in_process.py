@@ -9,7 +9,8 @@ import scipy.fft
 
 import tdfatigue as tf
 from tdfatigue.assess.job import Job
-from tdfatigue.assess.records import count_record, synthesised_groups
+from tdfatigue.assess.record_count import count_record
+from tdfatigue.assess.records import synthesised_groups
 from tdfatigue.assess.screening import Screening
 from tdfatigue.constants import Array
 from tdfatigue.scenario.loading import load_scenario
@@ -139,7 +140,7 @@ def long_term(scratch: Path) -> Iterator[Row]:
     # The peer interpolates to 5 deg headings, so ours is checked on those, and timed on the file's.
     (laden,) = service.conditions
     moment = laden.responses[0].channels["vbm"]
-    finer = {"vbm": moment.on_grid(moment.omega_rad_s, np.arange(0.0, 360.0, 5.0))}
+    finer = {"vbm": peers.on_snoopy_headings(moment)}
     laden = replace(laden, responses=(replace(laden.responses[0], channels=finer),))
     alike = Screening(service, laden, [detail]).damage(detail, "narrow-band").sum()
     best = fastest_s({"ours": ours, **routes}, 5)
