@@ -49,14 +49,15 @@ def _unsolved_headings(response: Response, name: str, table: TransferFunction) -
     return weathervaning.with_trend_continued(table, sector) if sector else table
 
 
+# Those of the headings come first, while the integrator still holds the table as it is given.
 _READINGS = {
+    "all headings": (None, "all"),
+    "even headings": (None, "even"),
+    "odd headings": (None, "odd"),
     "even frequencies": (_even_frequencies, None),
     "odd frequencies": (_odd_frequencies, None),
     "resonances": (_resonances, None),
     "ends held": (_ends_held, None),
-    "all headings": (None, "all"),
-    "even headings": (None, "even"),
-    "odd headings": (None, "odd"),
 }
 
 

@@ -18,7 +18,8 @@ from tdfatigue.scenario.inputs import checksum
 from tdfatigue.scenario.model import Detail, ImportedRecord, RecordFile, used_channels
 
 # Details per matrix product: enough to read the channels seldom, and few enough to stay small.
-_DETAILS_AT_ONCE = 8
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 8, 24
+_SAMPLES_AT_ONCE = 12_000_000
 
 
 def imported_stress(job: Job, record: Record, source: ImportedRecord) -> Iterator[Stress]:
@@ -73,9 +74,11 @@ def _piece(
     names: list[str] = []
     matrices: dict[str, Array] = {}
     most_parts = max(len(detail.recipe.parts) for detail in job.details)
-    product = np.empty((most_parts * min(len(job.details), _DETAILS_AT_ONCE), len(series)))
-    for first in range(0, len(job.details), _DETAILS_AT_ONCE):
-        details = job.details[first : first + _DETAILS_AT_ONCE]
+    fitting = _SAMPLES_AT_ONCE // (most_parts * len(series))
+    at_once = min(max(fitting, _FEWEST_AT_ONCE), _MOST_AT_ONCE, len(job.details))
+    product = np.empty((most_parts * at_once, len(series)))
+    for first in range(0, len(job.details), at_once):
+        details = job.details[first : first + at_once]
         needed = dict.fromkeys(name for detail in details for name in detail.recipe.channels)
         if not set(needed) <= set(names):
             names = list(needed)
