@@ -79,7 +79,7 @@ def doubtful_channels(model: Model) -> dict[str, tuple[str, str]]:
             elif 0 < max(own) * _FACTOR_BETWEEN_CONDITIONS < largest:
                 findings[name] = f"{place} is {largest / max(own):.0f} times smaller than elsewhere"
             for response in condition.responses:
-                if hole := _hole_rad_s(response.unamplified.get(name, response.channels[name])):
+                if hole := _hole_rad_s(response.as_solved(name)):
                     holes[name] = f"{place} is zero at {hole:.3g} rad/s, at every heading"
     for condition in conditions:
         findings |= _implausible_models(condition)
@@ -100,7 +100,7 @@ def _hole_rad_s(table: TransferFunction) -> float | None:
 def _levels(condition: Condition, name: str) -> list[float]:
     """A typical large value of the channel at each speed, and in each rigid run."""
     runs = [*condition.responses, *(r.rigid for r in condition.responses if r.has_rigid_run)]
-    tables = (run.unamplified.get(name, run.channels[name]) for run in runs if run)
+    tables = (run.as_solved(name) for run in runs if run)
     # Unlike the largest value, this is not set by one spike or resonance.
     return [float(np.percentile(abs(table.values), 95)) for table in tables]
 

@@ -67,7 +67,7 @@ def _condition(
         natural_frequency_hz=condition.given.natural_frequency_hz,
         low_pass_hz=condition.low_pass_hz,
         transfers=tuple(
-            (name, response.speed_m_s, response.unamplified.get(name, response.channels[name]))
+            (name, response.speed_m_s, response.as_solved(name))
             for response in condition.responses
             for name in used
         ),

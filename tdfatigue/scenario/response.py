@@ -69,6 +69,10 @@ class Response:
     elastic: tuple[str, ...] = ()
     solved_deg: dict[str, tuple[float, float]] = field(default_factory=dict)
 
+    def as_solved(self, name: str) -> TransferFunction:
+        """The channel as its solver gave it, before any amplification."""
+        return self.unamplified.get(name, self.channels[name])
+
     def rigid_twin(self, recipe: StressRecipe) -> "Response | None":
         """The rigid response of this stress, or None where a low-pass cut has to stand in."""
         amplified = any(name in self.unamplified for name in recipe.channels)
