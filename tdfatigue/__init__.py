@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from tdfatigue.fatigue.stress_spectrum import StressSpectrum as StressSpectrum
     from tdfatigue.formats.series import Series as Series
     from tdfatigue.formats.series import read_series as read_series
+    from tdfatigue.formats.series import write_series as write_series
     from tdfatigue.formats.transfer import read_transfer as read_transfer
-    from tdfatigue.formats.writers import write_series as write_series
-    from tdfatigue.formats.writers import write_transfer as write_transfer
+    from tdfatigue.formats.transfer import write_transfer as write_transfer
     from tdfatigue.jobs import run as run
     from tdfatigue.monitor.counting import count_files as count_files
     from tdfatigue.report.figures import figures as figures
@@ -50,8 +50,8 @@ _HOMES = {
     "Series": "formats.series",
     "read_series": "formats.series",
     "read_transfer": "formats.transfer",
-    "write_series": "formats.writers",
-    "write_transfer": "formats.writers",
+    "write_series": "formats.series",
+    "write_transfer": "formats.transfer",
     "run": "jobs",
     "figures": "report.figures",
     "load_results": "report.storage",

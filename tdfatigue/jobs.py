@@ -11,9 +11,8 @@ from tdfatigue.assess.imported import read_record
 from tdfatigue.assess.results import Results
 from tdfatigue.assess.runner import Progress, open_runner
 from tdfatigue.errors import Problems, collect_warnings
-from tdfatigue.formats.sampling import mean_step_s
-from tdfatigue.formats.series import Series
-from tdfatigue.formats.writers import write_csv
+from tdfatigue.formats.series import Series, mean_step_s
+from tdfatigue.formats.tables import write_csv
 from tdfatigue.report.copying import copy_without_loss
 from tdfatigue.response.filters import check_cutoff
 from tdfatigue.scenario.loading import load_scenario

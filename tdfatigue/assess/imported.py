@@ -9,8 +9,7 @@ from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Stress
 from tdfatigue.assess.slow_stress import SlowSeries
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
-from tdfatigue.formats.series import Series, read_pieces, read_series
+from tdfatigue.formats.series import Series, evenly_sampled, mean_step_s, read_pieces, read_series
 from tdfatigue.response.faults import clipped_share, flat_share
 from tdfatigue.response.filters import low_pass
 from tdfatigue.response.local_loads import wetted_pressure, wetting_factor

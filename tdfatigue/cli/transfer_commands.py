@@ -59,7 +59,7 @@ def synthesise(
 
         import numpy as np
 
-        from tdfatigue.formats.writers import write_series
+        from tdfatigue.formats.series import write_series
         from tdfatigue.response import synthesis
         from tdfatigue.sea.spectra import WaveSpectrum
         from tdfatigue.sea.state import SeaState
@@ -83,7 +83,7 @@ def synthesise(
 def export_transfer(transfer: Path, out: Out, reading: Reading = "") -> None:
     """Write a transfer function as the plain table."""
     with reporting():
-        from tdfatigue.formats.writers import write_transfer
+        from tdfatigue.formats.transfer import write_transfer
 
         require_new(out, transfer)
         write_transfer(out, _transfer(transfer, reading))
@@ -107,9 +107,8 @@ def estimate_transfer(
     with reporting():
         from dataclasses import replace
 
-        from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
-        from tdfatigue.formats.series import read_series
-        from tdfatigue.formats.writers import write_transfer
+        from tdfatigue.formats.series import evenly_sampled, mean_step_s, read_series
+        from tdfatigue.formats.transfer import write_transfer
         from tdfatigue.response import estimation
 
         require_new(out, file)

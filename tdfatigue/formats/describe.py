@@ -9,18 +9,18 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, collect_warnings
-from tdfatigue.formats.cells import is_number
-from tdfatigue.formats.grid import Grid
+from tdfatigue.formats.climate.scatter import read_occurrences
 from tdfatigue.formats.names import key, split_label, time_name
-from tdfatigue.formats.scatter import read_occurrences
-from tdfatigue.formats.series import open_source, time_base
-from tdfatigue.formats.solvers import read_wamit
-from tdfatigue.formats.source import Channel, Source
-from tdfatigue.formats.table import read_table
+from tdfatigue.formats.series.channels import Channel, Source
+from tdfatigue.formats.series.reading import open_source, time_base
+from tdfatigue.formats.series.window import timed_pieces
+from tdfatigue.formats.tables.cells import is_number
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.table import read_table
 from tdfatigue.formats.text import PathLike
-from tdfatigue.formats.transfer import open_conventions, response_unit, solver_of, tabulate
+from tdfatigue.formats.transfer.reading import open_conventions, response_unit, solver_of, tabulate
+from tdfatigue.formats.transfer.solvers import read_wamit
 from tdfatigue.formats.units import convert_unit
-from tdfatigue.formats.window import timed_pieces
 
 _MOST_LISTED = 60
 _TABLE_NAMES = ("file", "name", "detail", "curve")

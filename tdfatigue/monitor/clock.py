@@ -7,8 +7,7 @@ import numpy as np
 from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.sampling import mean_step_s
-from tdfatigue.formats.series import Series
+from tdfatigue.formats.series import Series, mean_step_s
 
 
 class Clock:

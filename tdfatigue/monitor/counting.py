@@ -17,8 +17,14 @@ from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.cycles import join_cycles
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
-from tdfatigue.formats.sampling import evenly_sampled, mean_step_s
-from tdfatigue.formats.series import Series, read_pieces, read_series, stated_unit
+from tdfatigue.formats.series import (
+    Series,
+    evenly_sampled,
+    mean_step_s,
+    read_pieces,
+    read_series,
+    stated_unit,
+)
 from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.units import convert_unit
 from tdfatigue.monitor.clock import Clock, label_periods

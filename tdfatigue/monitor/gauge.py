@@ -3,8 +3,7 @@
 from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
-from tdfatigue.formats.sampling import mean_step_s
-from tdfatigue.formats.series import Series
+from tdfatigue.formats.series import Series, mean_step_s
 from tdfatigue.response.faults import FLAT_DURATION_S, FLAT_SAMPLES, equal_runs, find_spikes
 
 _LISTED = 100

@@ -7,8 +7,8 @@ from pathlib import Path
 from tdfatigue.assess.results import FORMAT, Results
 from tdfatigue.errors import InputError
 from tdfatigue.formats.cycles import read_cycles, write_cycles
+from tdfatigue.formats.tables import write_csv
 from tdfatigue.formats.text import read_text
-from tdfatigue.formats.writers import write_csv
 from tdfatigue.report import tables
 from tdfatigue.report.page import render_page
 

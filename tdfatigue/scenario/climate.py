@@ -8,8 +8,8 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.scatter import read_scatter
-from tdfatigue.formats.table import Table, read_table
+from tdfatigue.formats.climate import read_scatter
+from tdfatigue.formats.tables import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.tables import period_column, read_spectrum, warn_of_other_columns

@@ -9,8 +9,7 @@ from typing import Any
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, suggest, warn
-from tdfatigue.formats.cells import is_number
-from tdfatigue.formats.table import Table, read_table
+from tdfatigue.formats.tables import Table, is_number, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.parsing import check_keys
 

@@ -8,7 +8,7 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import InputError, suggest, warn
-from tdfatigue.formats.table import Table, read_table
+from tdfatigue.formats.tables import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.climate import SEA_STATE_COLUMNS, table_sea_states
 from tdfatigue.scenario.inputs import Inputs

@@ -5,7 +5,7 @@ import numpy as np
 from tdfatigue.errors import InputError, located, require_positive, warn
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.formats.series import read_series
-from tdfatigue.formats.table import Table, read_table
+from tdfatigue.formats.tables import Table, read_table
 from tdfatigue.formats.units import convert_unit
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs

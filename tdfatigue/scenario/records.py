@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tdfatigue.errors import InputError, Problems, warn
-from tdfatigue.formats.table import read_table
+from tdfatigue.formats.tables import read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.model import ImportedRecord, RecordFile

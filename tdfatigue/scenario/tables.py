@@ -7,7 +7,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, suggest, warn
-from tdfatigue.formats.table import Table, read_table
+from tdfatigue.formats.tables import Table, read_table
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.directions import angle_between
 from tdfatigue.sea.scatter import PERIOD_KINDS

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from tdfatigue.errors import InputError, collect_warnings
+from tdfatigue.formats.climate import read_scatter
 from tdfatigue.formats.describe import describe
-from tdfatigue.formats.scatter import read_scatter
 from tdfatigue.formats.series import read_pieces
-from tdfatigue.formats.table import read_table
+from tdfatigue.formats.tables import read_table
 from tdfatigue.formats.transfer import read_transfer
 
 TIME, X = 0.5 * np.arange(6), np.array([1.0, -2, 3, 0.5, 7, 2])

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from tdfatigue.formats.climate import read_scatter
 from tdfatigue.formats.describe import describe
-from tdfatigue.formats.scatter import read_scatter
 from tdfatigue.formats.series import read_series
 from tdfatigue.formats.transfer import read_transfer
 

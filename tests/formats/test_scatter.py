@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tdfatigue.errors import InputError, InputWarning
-from tdfatigue.formats.scatter import read_scatter
+from tdfatigue.formats.climate import read_scatter
 
 BODY = "1.5,10,20,\n2.5,5,40,25\n"
 TOP = ",5.5,6.5,7.5\n"

@@ -5,8 +5,8 @@ import pytest
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, InputWarning
-from tdfatigue.formats import grid
 from tdfatigue.formats.series import read_pieces, read_series
+from tdfatigue.formats.tables import grid
 
 ROWS = "0.0,1.5\n0.5,-2.25\n1.0,3\n"
 SPACED = ROWS.replace(",", " ")

@@ -6,7 +6,7 @@ import pytest
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, InputWarning
-from tdfatigue.formats.table import read_table
+from tdfatigue.formats.tables import read_table
 
 EXPECT = ("hs_m", "file")
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tdfatigue.errors import InputError
-from tdfatigue.formats.series import read_series
-from tdfatigue.formats.transfer import read_transfer
-from tdfatigue.formats.writers import write_csv, write_series, write_transfer
+from tdfatigue.formats.series import read_series, write_series
+from tdfatigue.formats.tables import write_csv
+from tdfatigue.formats.transfer import read_transfer, write_transfer
 from tdfatigue.response.transfer import TransferFunction
 
 

@@ -8,8 +8,14 @@ from pathlib import Path
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.cells import is_value, parse_numbers, proven_mark, readings
-from tdfatigue.formats.delimited import HEAD_ROWS, SEPARATORS, Row, find_separator, split_rows
+from tdfatigue.formats.tables.cells import is_value, parse_numbers, proven_mark, readings
+from tdfatigue.formats.tables.delimited import (
+    HEAD_ROWS,
+    SEPARATORS,
+    Row,
+    find_separator,
+    split_rows,
+)
 from tdfatigue.formats.text import file_size, read_bytes, read_decoded, read_text
 
 # From this size on, only the start is decoded until the rest is needed as text.
@@ -35,7 +41,7 @@ class Grid:
                 f"{path} is an old .xls workbook, or has a password. Save it as plain xlsx or CSV."
             )
         if start.startswith(b"PK\x03\x04"):
-            from tdfatigue.formats.workbook import read_sheet
+            from tdfatigue.formats.tables.workbook import read_sheet
 
             name, self._sheet_rows = read_sheet(path, sheet, known_names)
             self.label = f"{path}, sheet '{name}'"

@@ -4,7 +4,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
-from tdfatigue.formats.series import Series
+from tdfatigue.formats.series.reading import Series
 
 
 def mean_step_s(series: Series) -> float:

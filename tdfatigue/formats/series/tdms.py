@@ -12,9 +12,9 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.dates import since_first
 from tdfatigue.formats.names import bare_unit, split_label
-from tdfatigue.formats.source import Channel, Clock, Source, even_clock, with_clocks
+from tdfatigue.formats.series.channels import Channel, Clock, Source, even_clock, with_clocks
+from tdfatigue.formats.tables.dates import since_first
 from tdfatigue.formats.text import reading
 
 _KIND = "TDMS"

@@ -9,8 +9,8 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.source import Channel, Source
-from tdfatigue.formats.timebase import Stamps, Stretch, stretches
+from tdfatigue.formats.series.channels import Channel, Source
+from tdfatigue.formats.tables.timebase import Stamps, Stretch, stretches
 
 # No record lasts this long, and sums of squares of larger stamps could overflow.
 _LARGEST_STAMP = 1e30

@@ -12,7 +12,7 @@ from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import bare_unit, split_label
-from tdfatigue.formats.source import (
+from tdfatigue.formats.series.channels import (
     MOST_MATRIX_CHANNELS,
     Channel,
     Source,

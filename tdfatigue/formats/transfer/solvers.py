@@ -9,10 +9,10 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.cells import finite_numbers, is_number, parse_numbers
-from tdfatigue.formats.delimited import split_line
-from tdfatigue.formats.tabulated import Tabulated, rigid_symmetry
+from tdfatigue.formats.tables.cells import finite_numbers, is_number, parse_numbers
+from tdfatigue.formats.tables.delimited import split_line
 from tdfatigue.formats.text import read_decoded
+from tdfatigue.formats.transfer.tabulated import Tabulated, rigid_symmetry
 
 _CONVENTIONS = {"head_sea_deg": 180.0, "phase": "lead", "heading_unit": "deg"}
 

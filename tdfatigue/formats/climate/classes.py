@@ -8,7 +8,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.cells import Stored
+from tdfatigue.formats.tables.cells import Stored
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _UNIT = r"\s*(?:m|s|sec)?\s*"

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.formats.cells import is_number
-from tdfatigue.formats.dates import parse_stamps
-from tdfatigue.formats.grid import Grid
 from tdfatigue.formats.names import key, time_name
-from tdfatigue.formats.source import Channel, Clock, Source, counts_rows, looks_like_time
-from tdfatigue.formats.table import Table, numeric_table
-from tdfatigue.formats.timebase import Stamps
+from tdfatigue.formats.series.channels import Channel, Clock, Source, counts_rows, looks_like_time
+from tdfatigue.formats.tables.cells import is_number
+from tdfatigue.formats.tables.dates import parse_stamps
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.table import Table, numeric_table
+from tdfatigue.formats.tables.timebase import Stamps
 from tdfatigue.formats.units import TIME_S, spelling
 
 _ROW_COUNT = re.compile(r"column_1|i|n|no\.?|nr|id|idx|index|row|step|scan|record|samples?(_\w+)?")

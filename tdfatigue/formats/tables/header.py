@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.cells import is_missing, is_number, is_stamp, is_value
-from tdfatigue.formats.delimited import SEPARATORS, Row, split_line
-from tdfatigue.formats.grid import Grid, data_run
 from tdfatigue.formats.names import bare_unit, split_label, time_name
+from tdfatigue.formats.tables.cells import is_missing, is_number, is_stamp, is_value
+from tdfatigue.formats.tables.delimited import SEPARATORS, Row, split_line
+from tdfatigue.formats.tables.grid import Grid, data_run
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
 

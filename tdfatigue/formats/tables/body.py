@@ -8,9 +8,9 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import located
-from tdfatigue.formats.cells import ANY_LOCALE, is_number
-from tdfatigue.formats.grid import Grid
-from tdfatigue.formats.header import Header
+from tdfatigue.formats.tables.cells import ANY_LOCALE, is_number
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.header import Header
 from tdfatigue.formats.text import file_size, read_bytes
 
 

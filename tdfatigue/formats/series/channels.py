@@ -8,9 +8,9 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import located
-from tdfatigue.formats.dates import since_first
 from tdfatigue.formats.names import key, time_name
-from tdfatigue.formats.timebase import Stamps, numeric_stamps
+from tdfatigue.formats.tables.dates import since_first
+from tdfatigue.formats.tables.timebase import Stamps, numeric_stamps
 
 # An array that is wider than this both ways is not taken for series.
 MOST_MATRIX_CHANNELS = 1000

@@ -10,12 +10,12 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.cells import finite_numbers, is_missing, is_number
-from tdfatigue.formats.grid import Grid
-from tdfatigue.formats.matrix import Matrix, find_matrix
 from tdfatigue.formats.names import key, split_label
-from tdfatigue.formats.table import Table, expecting, named_table
-from tdfatigue.formats.tabulated import Tabulated
+from tdfatigue.formats.tables.cells import finite_numbers, is_missing, is_number
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.matrix import Matrix, find_matrix
+from tdfatigue.formats.tables.table import Table, expecting, named_table
+from tdfatigue.formats.transfer.tabulated import Tabulated
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
 _NAMES = {

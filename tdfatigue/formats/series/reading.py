@@ -16,16 +16,16 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, require_positive, suggest, warn
-from tdfatigue.formats.arrays import matlab_source, npy_source, npz_source
-from tdfatigue.formats.grid import refuse_sheet
-from tdfatigue.formats.hdf5 import hdf5_source
-from tdfatigue.formats.simo import simo_source
-from tdfatigue.formats.source import Channel, Source, matching
-from tdfatigue.formats.table_series import table_source
-from tdfatigue.formats.tdms import tdms_source
+from tdfatigue.formats.series.arrays import matlab_source, npy_source, npz_source
+from tdfatigue.formats.series.channels import Channel, Source, matching
+from tdfatigue.formats.series.hdf5 import hdf5_source
+from tdfatigue.formats.series.simo import simo_source
+from tdfatigue.formats.series.table import table_source
+from tdfatigue.formats.series.tdms import tdms_source
+from tdfatigue.formats.series.window import Piece, timed_pieces
+from tdfatigue.formats.tables.grid import refuse_sheet
 from tdfatigue.formats.text import PathLike, read_bytes, reading
 from tdfatigue.formats.units import convert_unit, froude_factor, looks_like_load, settle_unit
-from tdfatigue.formats.window import Piece, timed_pieces
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 

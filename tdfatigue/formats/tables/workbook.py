@@ -10,8 +10,8 @@ from typing import Any
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, located, suggest
-from tdfatigue.formats.cells import Stored, is_value
-from tdfatigue.formats.delimited import COMMENT, HEAD_ROWS, Row
+from tdfatigue.formats.tables.cells import Stored, is_value
+from tdfatigue.formats.tables.delimited import COMMENT, HEAD_ROWS, Row
 from tdfatigue.formats.text import reading
 
 _CELL = re.compile(rb"<(?:\w+:)?c\b[^>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^>]*(?<!/)>")

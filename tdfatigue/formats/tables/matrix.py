@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdfatigue.errors import InputError
-from tdfatigue.formats.cells import is_number
-from tdfatigue.formats.delimited import Row
-from tdfatigue.formats.grid import Grid
+from tdfatigue.formats.tables.cells import is_number
+from tdfatigue.formats.tables.delimited import Row
+from tdfatigue.formats.tables.grid import Grid
 
 
 @dataclass(frozen=True)

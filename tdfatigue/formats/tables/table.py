@@ -9,14 +9,14 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, suggest
-from tdfatigue.formats.body import Body, read_bulk, read_cells
-from tdfatigue.formats.cells import complaint, is_number, is_stamp
-from tdfatigue.formats.dates import parse_stamps
-from tdfatigue.formats.grid import Grid
-from tdfatigue.formats.header import Header, named_header, numeric_header
 from tdfatigue.formats.names import key, split_label
+from tdfatigue.formats.tables.body import Body, read_bulk, read_cells
+from tdfatigue.formats.tables.cells import complaint, is_number, is_stamp
+from tdfatigue.formats.tables.dates import parse_stamps
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.header import Header, named_header, numeric_header
+from tdfatigue.formats.tables.timebase import Stamps, numeric_stamps
 from tdfatigue.formats.text import PathLike
-from tdfatigue.formats.timebase import Stamps, numeric_stamps
 from tdfatigue.formats.units import spelling
 
 # The units that end the package's names. Two-word ones come first.

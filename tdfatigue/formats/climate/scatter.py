@@ -12,13 +12,13 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import GRAVITY_M_S2, Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.cells import complaint, is_number, readings
-from tdfatigue.formats.classes import class_centres, is_class
-from tdfatigue.formats.delimited import Row
-from tdfatigue.formats.grid import Grid
-from tdfatigue.formats.matrix import Matrix, find_matrix
+from tdfatigue.formats.climate.classes import class_centres, is_class
 from tdfatigue.formats.names import key, split_label
-from tdfatigue.formats.table import Table, expecting, named_table
+from tdfatigue.formats.tables.cells import complaint, is_number, readings
+from tdfatigue.formats.tables.delimited import Row
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.matrix import Matrix, find_matrix
+from tdfatigue.formats.tables.table import Table, expecting, named_table
 from tdfatigue.formats.text import PathLike
 from tdfatigue.sea.scatter import PERIOD_KINDS, ScatterDiagram
 

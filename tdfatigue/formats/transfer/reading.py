@@ -11,11 +11,11 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.grid import refuse_sheet
-from tdfatigue.formats.solvers import read_hydrostar, read_wamit
-from tdfatigue.formats.tabulated import Tabulated
+from tdfatigue.formats.tables.grid import refuse_sheet
 from tdfatigue.formats.text import PathLike, read_bytes
-from tdfatigue.formats.transfer_tables import read_transfer_table
+from tdfatigue.formats.transfer.solvers import read_hydrostar, read_wamit
+from tdfatigue.formats.transfer.table import read_transfer_table
+from tdfatigue.formats.transfer.tabulated import Tabulated
 from tdfatigue.formats.units import settle_unit, spelling
 from tdfatigue.response.transfer import TransferFunction, mirrored
 

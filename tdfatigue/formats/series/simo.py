@@ -8,7 +8,7 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import split_label
-from tdfatigue.formats.source import Channel, Source, array_clock
+from tdfatigue.formats.series.channels import Channel, Source, array_clock
 from tdfatigue.formats.text import file_size, read_bytes, read_text, reading, resolve_path
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError
-from tdfatigue.formats.cells import SPREADSHEET_ERROR, is_number, is_value
 from tdfatigue.formats.names import split_label, time_name
+from tdfatigue.formats.tables.cells import SPREADSHEET_ERROR, is_number, is_value
 
 SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", " ": "spaces"}
 # Tabs that only line the columns up, so that several in a row are one separator.
