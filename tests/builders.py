@@ -104,6 +104,14 @@ def scenario(folder, **keys):
     return folder / text_file(folder, "scenario.toml", *lines)
 
 
+def load_model(scenario):
+    """The model of a scenario file or mapping, with no assessment run."""
+    from tdfatigue.jobs import NEEDS
+    from tdfatigue.scenario.loading import load_scenario
+
+    return load_scenario(scenario, NEEDS)
+
+
 def deck(folder, **keys):
     return tf.run(scenario(folder, **keys), workers=1)["details"]["deck"]
 

@@ -17,6 +17,7 @@ LAYERS = [
     "rules",
     "formats",
     "scenario",
+    "simulation",
     "assess",
     "monitor",
     "report",

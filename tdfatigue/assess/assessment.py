@@ -8,13 +8,13 @@ from tdfatigue.assess.notation import describe_analysis, supported_life
 from tdfatigue.assess.outcome import Outcome, Part, Values
 from tdfatigue.assess.preparation import prepare
 from tdfatigue.assess.results import FORMAT, Results, plain
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Trial
 from tdfatigue.assess.verdict import Judged, judge_details
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.scenario.model import Condition, Model
 from tdfatigue.scenario.response import Response
+from tdfatigue.simulation.runner import Runner
 from tdfatigue.version import __version__
 
 _ASSESSMENTS = {
@@ -36,12 +36,9 @@ _SCREENING = (
 
 def assess(model: Model, runner: Runner, warnings: list[str]) -> Results:
     """`warnings` is the list in which the caller collects them."""
-    given = model.given
+    given = model
     if model.screening_model:
         warnings.insert(0, _SCREENING)
-    conditions = [c.given for part in (model.service, *model.phases) for c in part.conditions]
-    if any(c.hull and c.natural_frequency_hz for c in conditions):
-        warn("The screening hull has almost no short-wave excitation, and so almost no springing.")
     model = prepare(model)
     outcome = _ASSESSMENTS[given.assessment](model, runner)
     ranked = dict(
@@ -55,13 +52,13 @@ def assess(model: Model, runner: Runner, warnings: list[str]) -> Results:
             detail.concerns.append(Concern.meaningless("recount", finding))
 
     for rank, detail in enumerate(ranked.values(), 1):
-        verdict = verdict_of(detail.damage, detail.limit, detail.concerns, given.accept)
+        verdict = verdict_of(detail.damage, detail.limit, detail.concerns, given.accepted_doubts)
         detail.values.update(verdict=verdict, passes=verdict == "pass", rank=rank)
     verdict = overall_verdict([detail.values["verdict"] for detail in ranked.values()])
     doubts = list_doubts(
         {name: detail.concerns for name, detail in ranked.items()},
         {name: detail.limit for name, detail in ranked.items()},
-        given.accept,
+        given.accepted_doubts,
     )
     sea_states = {
         name: exhibits.sea_state_table(
@@ -121,13 +118,13 @@ def _exhibits(
 def _notations(model: Model, outcome: Outcome, details: list[Judged]) -> Values:
     """Give each detail its notation. The ship's is the lowest that any of its details earns."""
     society = model.society
-    if model.given.assessment not in society.assessments_with_notation:
+    if model.assessment not in society.assessments_with_notation:
         return {}
     analysis = describe_analysis(model, outcome, details)
     demands = list(society.demands(analysis))
     lives = [0.0] * len(details)
     if all(demand.met is not False for demand in demands):
-        lives = [supported_life(model, analysis, one, model.given.accept) for one in details]
+        lives = [supported_life(model, analysis, one, model.accepted_doubts) for one in details]
 
     def notation(life_years: float) -> str | None:
         return society.notation(analysis, life_years) if life_years else None
@@ -138,7 +135,7 @@ def _notations(model: Model, outcome: Outcome, details: list[Judged]) -> Values:
 
 
 def _settings(model: Model, outcome: Outcome) -> Values:
-    service, inputs = model.service, model.inputs
+    service = model.service
     curves = {curve.name: asdict(curve) for d in model.details for _, curve in d.curves}
     for curve in curves.values():
         if "unconfirmed" in curve["note"]:
@@ -148,8 +145,8 @@ def _settings(model: Model, outcome: Outcome) -> Values:
         "design_life_years": service.years,
         "at_sea_fraction": service.at_sea_fraction,
         "estimator": outcome.estimator,
-        **({"combination": model.given.combination} if model.given.assessment == "fpso" else {}),
-        "simulation": model.given.simulation.model_dump() | outcome.settings,
+        **({"combination": model.combination} if model.assessment == "fpso" else {}),
+        "simulation": asdict(model.simulation) | outcome.settings,
         "climate": {
             "sea_state_count": len(service.climate.sea_states),
             "spectra": list(dict.fromkeys(str(sea.spectrum) for sea in systems.unit_seas)),
@@ -157,7 +154,7 @@ def _settings(model: Model, outcome: Outcome) -> Values:
         },
         "conditions": {part.condition.name: _condition(part) for part in outcome.parts},
         "curves": curves,
-        "inputs": {inputs.shown(path): digest for path, digest in inputs.checksums.items()},
+        "inputs": model.checksums,
         "scenario": model.text,
     }
 
@@ -170,7 +167,7 @@ def _condition(part: Part) -> Values:
         "time_fraction": condition.time_fraction,
         "speeds_m_s": [response.speed_m_s for response in condition.responses],
         "water_depth_m": first and first.water_depth_m,
-        "natural_frequency_hz": condition.given.natural_frequency_hz,
+        "natural_frequency_hz": condition.natural_frequency_hz,
         "low_pass_hz": condition.low_pass_hz,
         "rigid_reference": condition.rigid_reference,
         "spectral_rigid_reference": first and _spectral_rigid_reference(first, condition),

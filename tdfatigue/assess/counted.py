@@ -6,10 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Tallies
-from tdfatigue.assess.record_count import BLOCKS, FEWEST_REPLICATES, count_record
-from tdfatigue.assess.records import Group, imported_groups, synthesised_groups
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import AS_GIVEN, Trial
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
@@ -18,6 +14,10 @@ from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, BIN_EDGES_MPA, mixed_cycle_
 from tdfatigue.rules.analysis import RecordFacts
 from tdfatigue.scenario.model import Condition, Model
 from tdfatigue.sea.components import stream_key
+from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, Tallies
+from tdfatigue.simulation.record_count import BLOCKS, FEWEST_REPLICATES, count_record
+from tdfatigue.simulation.records import Group, imported_groups, synthesised_groups
+from tdfatigue.simulation.runner import Runner
 
 
 class ImportedSigns(NamedTuple):
@@ -58,7 +58,7 @@ class Counted:
         # Counting every sea state gives two realisations of each, which is enough if they are many.
         streams = {stream_key(sea) for sea in climate.sea_states}
         in_blocks = bool(condition.records) or long_crested or len(streams) < FEWEST_REPLICATES
-        job = Job.of(model.details, condition, model.given.simulation)
+        job = Job.of(model.details, condition, model.simulation)
         self.job = replace(job, in_blocks=in_blocks)
         self.realisations = self.record_count = 0
         self.streams: dict[Hashable, Array] = {}

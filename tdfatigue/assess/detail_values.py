@@ -52,7 +52,7 @@ def detail_values(model: Model, outcome: Outcome, index: int) -> Values:
             fails = _factor_for(limit, credited(1.0), credited)
             factor = max(factor, min((lost or 0) * _JUST_UNDER, fails or 0))
     improvement: Values = {}
-    if detail.given.weld_improvement_factor > 1:
+    if detail.asks_for_improvement:
         improvement = {"damage_without_improvement": plain, "improvement_credit": trial.life_factor}
 
     for part, values in zip(outcome.parts, conditions, strict=True):
@@ -115,12 +115,11 @@ def _factor_for(limit: float, damage: float, damage_at: Callable[[float], float]
 def _design_step(detail: Detail, factor: float | None) -> Values:
     """Stress goes inversely as section modulus (Hughes and Franklin's design step)."""
     values: Values = {"stress_factor": factor, "section_modulus_factor": quotient(1, factor)}
-    given = detail.given
+    given = detail
     # A modulus scales only its own term, so it is given only where that is the whole stress.
-    terms = (given.stress, given.section_modulus_m3, given.hot_spot, given.stiffener)
-    if factor and sum(map(bool, terms)) == 1 and not given.static_stress_mpa:
-        if given.stiffener:
-            values["required_stiffener_modulus_cm3"] = given.stiffener.section_modulus_cm3 / factor
+    if factor and given.has_one_source_of_stress and not given.static_stress_mpa:
+        if given.stiffener_modulus_cm3:
+            values["required_stiffener_modulus_cm3"] = given.stiffener_modulus_cm3 / factor
         elif moduli := given.section_modulus_m3.items():
             values["required_section_modulus_m3"] = {name: size / factor for name, size in moduli}
     return values
@@ -128,12 +127,12 @@ def _design_step(detail: Detail, factor: float | None) -> Values:
 
 def _inputs(detail: Detail) -> Values:
     values: Values = {
-        "given": detail.given.model_dump(exclude_defaults=True, exclude={"name", "curve"}),
+        "given": detail.as_written,
         "curves": {curve.name: share for share, curve in detail.curves},
         "weights": detail.weights,
-        "scf": detail.given.scf,
+        "scf": detail.scf,
         "factors": detail.factors,
     }
-    if detail.given.principal:
+    if detail.is_principal_stress:
         values["principal_direction_deg"] = detail.principal_direction_deg
     return values

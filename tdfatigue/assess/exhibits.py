@@ -5,10 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.job import RIGID, TOTAL, Stress
 from tdfatigue.assess.outcome import Outcome, Values, quotient
-from tdfatigue.assess.record_count import detail_damage
-from tdfatigue.assess.records import stress_series
 from tdfatigue.assess.screening import Trial, long_term, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.cycles import Cycles, join_cycles
@@ -18,6 +15,9 @@ from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.fatigue.tally import BIN_EDGES_MPA, CurveShares, mixed_cycle_damage
 from tdfatigue.scenario.model import Condition, Detail, Model
 from tdfatigue.sea.directions import angle_between
+from tdfatigue.simulation.job import RIGID, TOTAL, Stress
+from tdfatigue.simulation.record_count import detail_damage
+from tdfatigue.simulation.records import stress_series
 
 RECOUNT_TOLERANCE = 1e-3
 _PLOT_POINTS = 1500

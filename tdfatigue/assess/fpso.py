@@ -11,7 +11,6 @@ from tdfatigue.assess.doubts import Concern
 from tdfatigue.assess.lifetime import count_lifetime
 from tdfatigue.assess.offloading import low_cycle_values, range_concerns, warn_of_validity
 from tdfatigue.assess.outcome import Outcome, Part, Values, quotient
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.assess.spectral import rule_estimator, spectral_part
 from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
@@ -19,6 +18,7 @@ from tdfatigue.assess.two_bands import TwoBands
 from tdfatigue.errors import warn
 from tdfatigue.rules import bki
 from tdfatigue.scenario.model import Model
+from tdfatigue.simulation.runner import Runner
 
 # BKI 9/B's closed forms for two bands, as estimators
 _TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narrow-band"}
@@ -29,7 +29,7 @@ _AGREEING_COUNT = 1.25
 
 def assess(model: Model, runner: Runner) -> Outcome:
     site, estimator = model.service, rule_estimator(model)
-    on_site = operator.add if model.given.combination == "miner" else bki.combined_damage
+    on_site = operator.add if model.combination == "miner" else bki.combined_damage
     screenings = {c.name: Screening(site, c, model.details) for c in site.conditions}
     bands = {c.name: TwoBands(model, c, screenings[c.name]) for c in site.conditions if c.responses}
     compared = any(condition.low_frequency for condition in site.conditions)
@@ -138,7 +138,7 @@ def _wave_share(values: Values) -> float:
 
 def _other_sums(model: Model, name: str, values: Values) -> Iterator[Concern]:
     """The ways to add the two damages that the verdict does not use, but that may contradict it."""
-    damage, chosen, life = values["damage"], model.given.combination, values.get("lifetime")
+    damage, chosen, life = values["damage"], model.combination, values.get("lifetime")
     miner, past = values["miner_damage"], values.get("past_damage", 0.0)
     finding = f"BKI's unconfirmed formula gives {damage:.3g}, but"
     if chosen is None:

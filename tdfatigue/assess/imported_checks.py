@@ -6,15 +6,15 @@ import numpy as np
 
 from tdfatigue.assess.counted import Counted
 from tdfatigue.assess.doubts import Concern
-from tdfatigue.assess.job import RIGID, Record
 from tdfatigue.assess.level_checks import FEW
 from tdfatigue.assess.screening import Screening
-from tdfatigue.assess.slow_stress import slow_stress
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.estimators import ratio
 from tdfatigue.scenario.model import Model, used_channels
 from tdfatigue.scenario.response import StressRecipe
+from tdfatigue.simulation.job import RIGID, Record
+from tdfatigue.simulation.slow_stress import slow_stress
 
 # One record may be this factor from its transfer function's standard deviation.
 _LEVEL_FACTOR = 2.0
@@ -63,7 +63,7 @@ def _dead_channels(
     sea_states = [signs.sea_state for signs in counted.imported]
     flat[model.service.climate.hs_m[sea_states] < _CALM_HS_M] = 0
     for column in np.flatnonzero(flat.any(axis=0)).tolist():
-        if names[column] in counted.condition.given.sea_pressure:
+        if names[column] in counted.condition.sea_pressure:
             # A point near the waterline is dry for minutes on end in a low sea.
             flat[:, column] *= flat[:, column].min() == 1
         elif screening:
@@ -84,7 +84,7 @@ def _dead_channels(
 
 def _clipped_channels(model: Model, counted: Counted, damage: Array) -> Found:
     clipped = np.array([signs.clipped_shares for signs in counted.imported])
-    wetted = [name in counted.condition.given.sea_pressure for name in used_channels(model.details)]
+    wetted = [name in counted.condition.sea_pressure for name in used_channels(model.details)]
     clipped[:, wetted] = 0
     for index, share, channel, record in _worst_channels(model, counted, clipped):
         finding = (

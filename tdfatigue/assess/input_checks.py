@@ -29,7 +29,7 @@ def detail_concerns(detail: Detail, damage: float) -> Iterator[Concern]:
     """About the detail's own keys."""
     for finding in _implausible_curves(detail):
         yield Concern.too_low("implausible-curve", finding, damage, math.inf)
-    given = detail.given
+    given = detail
     if given.thickness_mm and given.thickness_mm < 3:
         unit, meant_mm = ("metres", 1000.0) if given.thickness_mm < 0.25 else ("inches", 25.4)
         factor = thickness_factor(given.thickness_mm * meant_mm, exponent=0.25, reference_mm=22.0)
@@ -40,7 +40,7 @@ def detail_concerns(detail: Detail, damage: float) -> Iterator[Concern]:
         finding = f"it takes credit for a mean_stress_mpa of {mean_mpa:g}, at which steel yields"
         yield Concern.too_low("wrong-unit", finding, damage, math.inf)
     moduli = {"section_modulus_m3": max(map(abs, given.section_modulus_m3.values()), default=0)}
-    moduli["section_modulus_cm3"] = given.stiffener.section_modulus_cm3 if given.stiffener else 0
+    moduli["section_modulus_cm3"] = given.stiffener_modulus_cm3 or 0
     for key, modulus in moduli.items():
         if modulus > _LARGEST_MODULUS:
             finding = f"a {key} of {modulus:g} suggests a wrong unit"
@@ -54,7 +54,7 @@ def _implausible_curves(detail: Detail) -> Iterator[str]:
             f"a curve allows {max(strengths_mpa):.3g} MPa for two million cycles, which is more "
             "than any steel does"
         )
-    elif strengths_mpa[-1] > 1.05 * strengths_mpa[0] and detail.given.parallel_curve is None:
+    elif strengths_mpa[-1] > 1.05 * strengths_mpa[0] and not detail.has_parallel_curve:
         yield "its corrosive curve is stronger than its curve in air"
     if detail.low_cycle and detail.low_cycle.valid_range_mpa[0] > _STRONGEST_LOW_CYCLE_MPA:
         yield (
@@ -106,14 +106,18 @@ def _levels(condition: Condition, name: str) -> list[float]:
 
 
 def _implausible_models(condition: Condition) -> dict[str, str]:
-    given, findings = condition.given, {}
+    given, findings = condition, {}
     place = f"in condition '{condition.name}'"
-    for name, cargo in {**given.tank_pressure, **given.bulk_pressure}.items():
-        if cargo.density_kg_m3 < _LIGHTEST_CARGO_KG_M3:
-            findings[name] = f"{place}, a density_kg_m3 of {cargo.density_kg_m3:g} looks like t/m3"
+    for name, density in given.cargo_densities_kg_m3.items():
+        if density < _LIGHTEST_CARGO_KG_M3:
+            findings[name] = f"{place}, a density_kg_m3 of {density:g} looks like t/m3"
     if (given.damping_ratio or 0) > _HEAVIEST_HULL_DAMPING:
         vibrating = [*condition.responses[0].unamplified]
-        vibrating += [given.whipping.channel] if given.whipping else []
+        vibrating += (
+            [condition.responses[0].whipping.channel]
+            if condition.responses and condition.responses[0].whipping
+            else []
+        )
         finding = f"{place}, a damping_ratio of {given.damping_ratio:g} looks like a percentage"
         findings |= dict.fromkeys(vibrating, finding)
     return findings

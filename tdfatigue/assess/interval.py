@@ -5,9 +5,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.record_count import FEWEST_REPLICATES
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import ratio
+from tdfatigue.simulation.record_count import FEWEST_REPLICATES
 
 
 def has_replicates(conditions: Sequence[Counted]) -> bool:

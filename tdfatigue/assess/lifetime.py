@@ -10,11 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from tdfatigue.assess.job import TOTAL, Job, Record, Tallies
 from tdfatigue.assess.offloading import static_stresses
 from tdfatigue.assess.outcome import Values
-from tdfatigue.assess.records import stress_series, synthesised_groups
-from tdfatigue.assess.runner import Runner
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.cycles import Cycles
@@ -22,6 +19,9 @@ from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.fatigue.tally import mixed_cycle_damage, tally
 from tdfatigue.rules import bki
 from tdfatigue.scenario.model import Condition, Detail, History, Model
+from tdfatigue.simulation.job import TOTAL, Job, Record, Tallies
+from tdfatigue.simulation.records import stress_series, synthesised_groups
+from tdfatigue.simulation.runner import Runner
 
 # The life is fed in this many stretches, which bounds the memory and gives the plot its points.
 _STRETCHES = 200
@@ -80,7 +80,7 @@ def _stretch_ends(history: History) -> Array:
 
 def life_steps(model: Model, history: History, number: int) -> Iterator[Steps]:
     """Life `number`, a stretch at a time. Each life has realisations of its own."""
-    simulation, loading = model.given.simulation, history.loading
+    simulation, loading = model.simulation, history.loading
     random = np.random.default_rng([simulation.seed, number])
     probability = history.service.climate.probability
     for first, last in pairwise(_stretch_ends(history)):
@@ -96,7 +96,7 @@ def life_steps(model: Model, history: History, number: int) -> Iterator[Steps]:
 
 
 def life_job(model: Model, history: History, condition: Condition) -> Job:
-    simulation = model.given.simulation.model_copy(update={"duration_s": history.step_s})
+    simulation = replace(model.simulation, duration_s=history.step_s)
     return replace(Job.of(model.details, condition, simulation), variants=(TOTAL,))
 
 
@@ -166,7 +166,7 @@ class _Library:
 
 
 def _library(model: Model, history: History, number: int, runner: Runner) -> _Library:
-    site, count = history.service, model.given.simulation.realisations
+    site, count = history.service, model.simulation.realisations
     needed = np.zeros((len(site.conditions), len(site.climate.sea_states)), bool)
     for steps in life_steps(model, history, number):
         needed[steps.condition, steps.sea_state] = True
@@ -191,11 +191,11 @@ def _count_life(
 ) -> tuple[Array, Array, Array]:
     """By detail: the split damage over time, that of cycles which span sea states, and what the
     same records give when each is counted alone."""
-    library, gate_mpa = _library(model, history, number, runner), model.given.simulation.gate_mpa
+    library, gate_mpa = _library(model, history, number, runner), model.simulation.gate_mpa
     width, details = library.residues.shape[-1], model.details
     growth = np.zeros((len(details), len(_stretch_ends(history)), 2))
     spanning, separate = np.zeros(len(details)), np.zeros(len(details))
-    counters = [RainflowCounter(model.given.simulation.residue) for _ in details]
+    counters = [RainflowCounter(model.simulation.residue) for _ in details]
     names = [condition.name for condition in history.service.conditions]
     static = np.array([[static_stresses(model, d)[name] for name in names] for d in details])
 

@@ -3,17 +3,17 @@
 import numpy as np
 
 from tdfatigue.assess.outcome import Outcome, Part, Values, quotient, rule_scale
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.rules.kr import Kr
 from tdfatigue.scenario.model import Condition, Model
+from tdfatigue.simulation.runner import Runner
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
     conditions = model.service.conditions
-    estimator = model.given.estimator or Kr.elastic_estimator
+    estimator = model.estimator or Kr.elastic_estimator
     rigid = screen_all(model.service, model.details, rigid=True)
     scales = [rule_scale(detail, rigid, "narrow-band") for detail in model.details]
     parts = [
@@ -54,6 +54,6 @@ def _condition(
             "f_spr1_like_for_like": quotient(d_l_spr, rigid.damage(detail, estimator, trial).sum()),
             "damage_direct": d_l_spr,
             "damage_comparative": comparative,
-        } | ({"rule_damage": d_l_rgd * rule_scales[index]} if detail.given.rule_damage else {})
+        } | ({"rule_damage": d_l_rgd * rule_scales[index]} if detail.rule_damage else {})
 
     return Part(condition, damage, columns, screening=elastic)

@@ -11,22 +11,19 @@ from tdfatigue.scenario.motions import MOTIONS
 
 
 def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged]) -> Analysis:
-    given, offloading = model.given, model.given.offloading
-    if given.assessment != "fpso":
-        offloading = None
-    scatter = None if given.climate.route else given.climate.scatter
+    given, offloading = model, model.offloading
     credits = [credit for detail in model.details for credit in detail.foreign_credits]
     credits += _missing_motions(model)
     own_data = (name for detail in model.details for name in detail.users_own_data)
     return Analysis(
         assessment=given.assessment,
         estimator=outcome.estimator,
-        design_life_years=given.design_life_years,
+        design_life_years=model.service.years,
         at_sea_fraction=model.service.at_sea_fraction,
         design_speed_m_s=given.design_speed_m_s,
         common_structural_rules=given.common_structural_rules,
         screening_model=model.screening_model,
-        scatter=scatter.name if scatter else None,
+        scatter=model.scatter_name,
         climate=model.service.climate,
         conditions=tuple(
             _condition(model, part.condition, part.counted, details)
@@ -37,9 +34,7 @@ def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged])
         foreign_credits=tuple(dict.fromkeys(credits)),
         users_own_data=tuple(dict.fromkeys(own_data)),
         offloading_cycles=offloading.cycles if offloading else None,
-        own_low_cycle_method=bool(
-            offloading and (offloading.curve or offloading.plasticity_factor)
-        ),
+        own_low_cycle_method=bool(offloading and offloading.has_own_low_cycle_method),
     )
 
 
@@ -47,8 +42,7 @@ def _missing_motions(model: Model) -> Iterator[str]:
     """Every society asks for the motions in all six degrees of freedom."""
     used = set(used_channels(model.details))
     for condition in model.service.conditions:
-        given = condition.given
-        if used & {*given.tank_pressure, *given.bulk_pressure, *given.container_force}:
+        if used & {*condition.cargo_channels}:
             absent = [name for name in MOTIONS if name not in condition.responses[0].channels]
             yield from [f"cargo loads without {', '.join(absent)}"] if absent else ()
 
@@ -64,7 +58,7 @@ def _condition(
         name=condition.name,
         speeds_m_s=tuple(response.speed_m_s for response in condition.responses),
         water_depth_m=condition.responses[0].water_depth_m if condition.responses else None,
-        natural_frequency_hz=condition.given.natural_frequency_hz,
+        natural_frequency_hz=condition.natural_frequency_hz,
         low_pass_hz=condition.low_pass_hz,
         transfers=tuple(
             (name, response.speed_m_s, response.as_solved(name))
@@ -84,7 +78,7 @@ def supported_life(
 
     It has to pass as it passes its design life: with no doubt that reaches across the limit.
     """
-    values, design_years = detail.values, model.given.design_life_years
+    values, design_years = detail.values, model.service.years
     if values["verdict"] == "withheld":
         return 0.0
     highest = [one.highest for one in detail.concerns if one.kind not in accepted]

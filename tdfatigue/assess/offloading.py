@@ -26,19 +26,19 @@ def static_stresses(model: Model, detail: Detail) -> dict[str, float]:
     A principal stress is taken in the direction of the largest range between the two ends of the
     loading cycle, which need not be that of the waves.
     """
-    assert model.given.offloading
-    first, second = model.given.offloading.between
-    stated = detail.given.static_stress_mpa
+    assert model.offloading
+    first, second = model.offloading.between
+    stated = detail.static_stress_mpa
     components = {
         condition.name: np.array(
             [
-                sum(weight * condition.given.static[name] for name, weight in terms)
+                sum(weight * condition.static_loads[name] for name, weight in terms)
                 for terms in detail.recipe.parts
             ]
         )
         for condition in model.service.conditions
         if condition.name not in stated
-        and set(detail.recipe.channels) <= set(condition.given.static)
+        and set(detail.recipe.channels) <= set(condition.static_loads)
     }
 
     def in_direction(angle_deg: float) -> dict[str, float]:
@@ -58,7 +58,7 @@ def low_cycle_values(
     model: Model, detail: Detail, trial: Trial, weibull_fit: Callable[[str], tuple[float, float]]
 ) -> Values:
     """`weibull_fit` gives a condition's own range at 1e-4 and shape, where they are not given."""
-    offloading, given, low_cycle = model.given.offloading, detail.given, detail.low_cycle
+    offloading, given, low_cycle = model.offloading, detail, detail.low_cycle
     assert offloading
     assert low_cycle
     factor = trial.stress_factor * detail.low_cycle_factor
@@ -146,12 +146,12 @@ def range_concerns(
 
 def _doubtful_static_loads(model: Model, detail: Detail, wave_range_mpa: float) -> Iterator[str]:
     """Loading manuals give kN m or t m, and often no sign. A load of zero is taken as meant."""
-    assert model.given.offloading
+    assert model.offloading
     loads = {
-        condition.name: [condition.given.static[name] for name in detail.recipe.channels]
+        condition.name: [condition.static_loads[name] for name in detail.recipe.channels]
         for condition in model.service.conditions
-        if condition.name in model.given.offloading.between
-        and condition.name not in detail.given.static_stress_mpa
+        if condition.name in model.offloading.between
+        and condition.name not in detail.static_stress_mpa
     }
     terms = [term for part in detail.recipe.parts for term in part]
     for name, values in loads.items():

@@ -6,11 +6,11 @@ from typing import Any
 
 from tdfatigue.assess.counted import Counted
 from tdfatigue.assess.doubts import Concern
-from tdfatigue.assess.job import RIGID, TOTAL, UNSLAMMED
 from tdfatigue.assess.screening import Screening, Trial
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.scenario.model import Condition, Detail
+from tdfatigue.simulation.job import RIGID, TOTAL, UNSLAMMED
 
 Values = dict[str, Any]
 
@@ -91,9 +91,9 @@ def rule_scale(detail: Detail, rigid: Sequence[Screening], estimator: str) -> fl
 
     A rule damage that is given is so shared among the conditions as the spectral damage is.
     """
-    if detail.given.rule_damage is None:
+    if detail.rule_damage is None:
         return 1.0
     whole = sum(screening.damage(detail, estimator).sum() for screening in rigid)
     if not whole:
         raise InputError(f"detail[{detail.name}] has a rule_damage, but no stress to compare.")
-    return float(detail.given.rule_damage / whole)
+    return float(detail.rule_damage / whole)

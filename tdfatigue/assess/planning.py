@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from tdfatigue import limits
-from tdfatigue.assess.job import Record
 from tdfatigue.assess.preparation import prepare
 from tdfatigue.assess.screening import Screening
 from tdfatigue.assess.springing import dominant_shares
-from tdfatigue.assess.waves import components_for, wave_grid
 from tdfatigue.errors import InputError, warn
 from tdfatigue.rules import kr
 from tdfatigue.scenario.model import Condition, Model
 from tdfatigue.sea.dispersion import encounter_frequency
 from tdfatigue.sea.state import wave_systems
+from tdfatigue.simulation.job import Record
+from tdfatigue.simulation.waves import components_for, wave_grid
 
 Columns = dict[str, Any]
 
@@ -23,7 +23,7 @@ Columns = dict[str, Any]
 def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Columns]]]:
     """For each condition: its records.csv, and the tables of wave components by file name."""
     model = prepare(model)
-    climate, simulation = model.service.climate, model.given.simulation
+    climate, simulation = model.service.climate, model.simulation
     if len({sea.period_kind for sea in climate.sea_states}) > 1:
         raise InputError("records.csv has one kind of period, but the route's legs have several.")
     if not (demand := kr.component_demand(simulation.components)).met:
@@ -34,7 +34,7 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
         screening = Screening(model.service, condition, model.details, rigid=True)
         shares = dominant_shares(model, screening)
         limits.PLANNED_RUNS.check(int(np.count_nonzero(shares)) * simulation.realisations)
-        short = condition.given.records and condition.given.records.short_crested
+        short = condition.has_short_crested_records
         seas = (climate if short else climate.long_crested).sea_states
         rows, waves = [], {}
         for index in np.argsort(-shares.round(12), kind="stable")[: np.count_nonzero(shares)]:
@@ -61,7 +61,7 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
 
 def _components(model: Model, condition: Condition, record: Record) -> Columns:
     """As many as the scenario states, because each one costs the solver time."""
-    response, simulation = condition.responses[record.response], model.given.simulation
+    response, simulation = condition.responses[record.response], model.simulation
     grid = wave_grid(response, model.details, simulation.components)
     waves = grid.draw(record, simulation.seed)
     if any(components_for(response, d, record, grid) > grid.components for d in model.details):

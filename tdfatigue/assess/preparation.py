@@ -45,7 +45,7 @@ def _with_direction(detail: Detail, screenings: list[Screening]) -> Detail:
 
 
 def _with_mean_stress(detail: Detail, screenings: list[Screening], society: Society) -> Detail:
-    mean_mpa = detail.given.mean_stress_mpa
+    mean_mpa = detail.mean_stress_mpa
     if mean_mpa is None or detail.correction or "mean_stress" in detail.factors:
         return detail
     if not screenings:
@@ -59,12 +59,12 @@ def _with_mean_stress(detail: Detail, screenings: list[Screening], society: Soci
 
 
 def _warn_of_falling_read_outs(detail: Detail, screening: Screening) -> None:
-    points = sorted(detail.given.hot_spot, key=lambda point: point.distance_mm)
+    points = detail.read_outs
     channels = screening.condition.responses[0].channels
-    if not points or any(name not in channels for point in points for name in point.stress):
+    if not points or any(name not in channels for point in points for name in point):
         return
     near, far = (
-        float(screening.moments(StressRecipe.of([point.stress]))[0].sum()) ** 0.5
+        float(screening.moments(StressRecipe.of([point]))[0].sum()) ** 0.5
         for point in (points[0], points[-1])
     )
     if near < 0.9 * far:

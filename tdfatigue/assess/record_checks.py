@@ -40,7 +40,7 @@ def warn_of_shortfalls(counted: Counted) -> None:
 
 
 def _samples_to_a_vibration(counted: Counted) -> float:
-    return 1 / (counted.time_step_s * (counted.condition.given.natural_frequency_hz or 1e-9))
+    return 1 / (counted.time_step_s * (counted.condition.natural_frequency_hz or 1e-9))
 
 
 def record_concerns(

@@ -1,11 +1,11 @@
 """Spectral fatigue by ABS, IRS, KR or BKI rules."""
 
 from tdfatigue.assess.outcome import Outcome, Part, Values
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, long_term, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.long_term import weibull_damage
 from tdfatigue.scenario.model import Condition, Detail, Model
+from tdfatigue.simulation.runner import Runner
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
@@ -25,7 +25,7 @@ def rule_estimator(model: Model) -> str:
     """For the whole response. KR has a wide-band factor only where that is elastic (2/203)."""
     elastic = any(condition.rigid_reference for condition in model.service.conditions)
     society = model.society
-    return model.given.estimator or (society.elastic_estimator if elastic else society.estimator)
+    return model.estimator or (society.elastic_estimator if elastic else society.estimator)
 
 
 def spectral_part(model: Model, condition: Condition, screening: Screening, estimator: str) -> Part:
@@ -48,7 +48,7 @@ def weibull_values(detail: Detail, screenings: list[Screening], trial: Trial) ->
     """The long-term hot-spot ranges as a Weibull distribution, and its closed-form damage."""
     distribution = long_term(screenings, detail)
     (range_mpa, fitted), cycles = distribution.weibull_fit(), float(distribution.cycles.sum())
-    shape = detail.given.weibull_shape or fitted
+    shape = detail.weibull_shape or fitted
     damage = sum(
         share * weibull_damage(curve, detail.factor * range_mpa, shape, cycles)
         for share, curve in detail.curves

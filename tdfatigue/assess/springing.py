@@ -3,13 +3,13 @@
 import numpy as np
 
 from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.job import RIGID, TOTAL
 from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient, rule_scale
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, screen_all
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.scenario.model import Condition, Model
+from tdfatigue.simulation.job import RIGID, TOTAL
+from tdfatigue.simulation.runner import Runner
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
@@ -24,7 +24,7 @@ def assess(model: Model, runner: Runner) -> Outcome:
 
 
 def rigid_estimator(model: Model) -> str:
-    return model.given.estimator or model.society.estimator
+    return model.estimator or model.society.estimator
 
 
 def ranked_sea_states(model: Model) -> Array:
@@ -38,7 +38,7 @@ def dominant_shares(model: Model, rigid: Screening) -> Array:
 
     Each detail takes the fewest sea states that exceed the cumulative contribution (3/102.4).
     """
-    ranked, contribution = ranked_sea_states(model), model.given.simulation.cumulative_contribution
+    ranked, contribution = ranked_sea_states(model), model.simulation.cumulative_contribution
     shares = np.zeros(len(ranked))
     for detail in model.details:
         damage = rigid.damage(detail, rigid_estimator(model)) * ranked
@@ -60,7 +60,7 @@ def _condition(
     dominant = dominant_shares(model, short) > 0
     counted = Counted(model, condition, dominant, long_crested=True)
     covered = counted.covered
-    counted.count(runner, model.given.simulation.realisations)
+    counted.count(runner, model.simulation.realisations)
     long = short
     if not (condition.records and condition.records[0].reading.short_crested):
         long = Screening(model.service, condition, model.details, rigid=True, long_crested=True)
@@ -100,10 +100,10 @@ def _condition(
             "damage_comparative": comparative,
             "f_sc_recorded": f_sc_recorded,
             "damage_direct_recorded": direct_recorded,
-        } | ({"rule_damage": d_rule} if detail.given.rule_damage else {})
+        } | ({"rule_damage": d_rule} if detail.rule_damage else {})
 
     def describe(index: int, trial: Trial, values: Values) -> Values:
-        asked = model.given.simulation.cumulative_contribution
+        asked = model.simulation.cumulative_contribution
         if values["f_as"] is not None and values["f_as"] < asked - 1e-9:
             warn(
                 f"Condition '{condition.name}': the recorded sea states hold less than the "

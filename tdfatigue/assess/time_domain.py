@@ -9,15 +9,16 @@ import numpy as np
 from tdfatigue.assess import springing
 from tdfatigue.assess.counted import Counted
 from tdfatigue.assess.interval import has_replicates, relative_half_widths
-from tdfatigue.assess.job import RIGID
 from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient
-from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial
 from tdfatigue.assess.spectral import rule_estimator, weibull_values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND, ratio
+from tdfatigue.rules import SOCIETIES
 from tdfatigue.scenario.model import Model
+from tdfatigue.simulation.job import RIGID
+from tdfatigue.simulation.runner import Runner
 
 
 def assess(model: Model, runner: Runner) -> Outcome:
@@ -29,8 +30,8 @@ def assess(model: Model, runner: Runner) -> Outcome:
         estimators += TWO_BAND
     shortcut = None
     if estimators and all(c.rigid_reference and not c.records for c in conditions):
-        by_kr = model.given.model_copy(update={"rules": "kr", "estimator": None})
-        shortcut = springing.assess(replace(model, given=by_kr, method="direct"), runner)
+        by_kr = replace(model, rules="kr", society=SOCIETIES["kr"], estimator=None)
+        shortcut = springing.assess(replace(by_kr, method="direct"), runner)
 
     def describe(index: int, trial: Trial, values: Values) -> Values:
         damage, parts = values["damage"], values["conditions"].values()
@@ -60,7 +61,7 @@ def count_every_sea_state(
     model: Model, runner: Runner
 ) -> tuple[list[Counted], Callable[[int, float], list[float] | None], Values]:
     """The counts, a function from a detail's damage to its 95 % interval, and what was run."""
-    simulation, everything = model.given.simulation, model.service.climate.probability > 0
+    simulation, everything = model.simulation, model.service.climate.probability > 0
     counted = [Counted(model, condition, everything) for condition in model.service.conditions]
     synthesised = any(not entry.condition.records for entry in counted)
     # One realisation says nothing of its own scatter.

@@ -6,11 +6,11 @@ import numpy as np
 
 from tdfatigue.assess.outcome import Part, Values
 from tdfatigue.assess.screening import Screening, Trial
-from tdfatigue.assess.slow_stress import slow_stress
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import Moments
 from tdfatigue.fatigue.long_term import RangeDistribution
 from tdfatigue.scenario.model import Condition, Detail, Model, SlowMotion
+from tdfatigue.simulation.slow_stress import slow_stress
 
 
 class TwoBands:

@@ -87,7 +87,7 @@ def judge_details(model: Model, outcome: Outcome) -> dict[str, Judged]:
         for kind, finding in filter(None, map(channels.get, detail.recipe.channels)):
             concerns.append(Concern.too_low(kind, finding, one.damage, math.inf))
         limit = min(one.limit, _damage_that_loses_the_credit(model, one))
-        concerns = compounded(concerns, one.damage, limit, model.given.accept)
+        concerns = compounded(concerns, one.damage, limit, model.accepted_doubts)
         one.concerns[:] = [_with_the_credit_at_stake(model, one, concern) for concern in concerns]
     return {name: _greater_reading(model, own) for name, own in readings.items()}
 

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tdfatigue.assess.results import Results
-from tdfatigue.assess.store import RecordStore
 from tdfatigue.errors import InputError
 from tdfatigue.report.storage import RESULT_FILES, write_results
+from tdfatigue.simulation.store import RecordStore
 
 
 class OutputFolder:

@@ -15,8 +15,8 @@ from tdfatigue.response.transfer import TransferFunction
 from tdfatigue.rules import Society
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.motions import MOTIONS, Channels, motions_of, require_unit
-from tdfatigue.scenario.response import Response
+from tdfatigue.scenario.motions import MOTIONS, motions_of, require_unit
+from tdfatigue.scenario.response import Channels, Response
 from tdfatigue.scenario.vibration import resolve_whipping, with_hull_mode
 from tdfatigue.scenario.wave_reference import common_wave_reference, require_one_origin
 from tdfatigue.sea.climate import Climate

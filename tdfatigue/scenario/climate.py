@@ -28,7 +28,7 @@ def resolve_climate(given: keys.Climate, inputs: Inputs) -> Climate:
     """One climate, or the mix of a route's legs, each of which inherits the keys it omits."""
     if not given.route:
         return Climate.of(_sea_states(given, inputs))
-    require_whole([leg.time_fraction for leg in given.route], "route's time_fraction values")
+    require_sum_of_one([leg.time_fraction for leg in given.route], "route's time_fraction values")
     mixed: list[tuple[SeaState, float]] = []
     for number, leg in enumerate(given.route, 1):
         own = leg.model_fields_set - {"time_fraction"}
@@ -38,7 +38,7 @@ def resolve_climate(given: keys.Climate, inputs: Inputs) -> Climate:
     return Climate.of(mixed)
 
 
-def require_whole(fractions: Sequence[float], what: str) -> None:
+def require_sum_of_one(fractions: Sequence[float], what: str) -> None:
     # Thirds written to three decimals sum to 0.999.
     if abs(sum(fractions) - 1) > 1.001e-3:
         raise InputError(f"the {what} sum to {sum(fractions):g}; make them sum to 1.")

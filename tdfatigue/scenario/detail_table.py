@@ -3,7 +3,6 @@
 import difflib
 import math
 import re
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +20,13 @@ _WEIGHT_UNITS = ("", "-", "mpa/n", "mpa/nm", "mpa/(nm)", "mpa/mpa", "mpa/m", "mp
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def read_details(
-    path: Path, names: Collection[str], open_ended: bool, problems: Problems
-) -> list[keys.Detail]:
-    """A dotted column reaches into a table, as `stiffener.span_m`; a blank cell gives no key.
-
-    `names` are the scenario's channels and conditions, whose letter case the columns take on.
-    They are `open_ended` where records alone bring the channels.
-    """
+def read_details(path: Path, scenario: keys.Scenario, problems: Problems) -> list[keys.Detail]:
+    """A dotted column reaches into a table, as `stiffener.span_m`; a blank cell gives no key."""
+    names = [*scenario.cuts]
+    for condition in scenario.condition:
+        names += [condition.name, *condition.transfer, *condition.sea_pressure]
+        names += [*condition.cargo_channels, *(["vbm", "heave", "pitch"] if condition.hull else [])]
+    open_ended = not any(condition.transfer or condition.hull for condition in scenario.condition)
     table = read_table(path, expect=["name", "curve"])
     limits.DETAILS.check(len(table))
     spelling = {name.casefold(): name for name in names}

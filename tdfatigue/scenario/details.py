@@ -1,102 +1,164 @@
-"""A [[detail]] table, resolved into the weights of its channels."""
+"""The [[detail]] tables, resolved into the weights of their channels and their strength."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
 
-from tdfatigue.errors import InputError
+from tdfatigue.errors import InputError, Problems
 from tdfatigue.fatigue import hot_spot
-from tdfatigue.fatigue.principal import NORMAL_SECTOR_DEG, PARALLEL_SECTOR_DEG, direction_weights
-from tdfatigue.scenario import keys
-from tdfatigue.scenario.model import Detail, add_weights
+from tdfatigue.fatigue.principal import (
+    NORMAL_SECTOR_DEG,
+    PARALLEL_SECTOR_DEG,
+    Sector,
+    direction_weights,
+)
+from tdfatigue.scenario import credits, keys
+from tdfatigue.scenario.model import Detail, Needs, add_weights
 from tdfatigue.scenario.response import Weights
-from tdfatigue.scenario.strength import with_strength
+from tdfatigue.scenario.strength import StrengthRules
 
 
-def resolve_detail(given: keys.Detail, scenario: keys.Scenario) -> list[Detail]:
-    """The detail, or its two readings where the standard leaves two."""
-    bare = Detail(
-        name=given.name,
-        weights={},
-        curves=(),
-        factors={},
-        design_fatigue_factor=given.design_fatigue_factor or scenario.design_fatigue_factor,
-        given=given,
+class _Reading(NamedTuple):
+    """One way to read a detail's stress. `Detail` explains the fields."""
+
+    name: str
+    weights: Weights
+    components: tuple[Weights, ...] = ()
+    sector_deg: Sector | None = None
+
+
+def resolve_details(
+    entries: Iterable[keys.Detail], scenario: keys.Scenario, needs: Needs, problems: Problems
+) -> tuple[Detail, ...]:
+    """A Detail for each entry, or two where the standard leaves two ways to read its stress."""
+    strength = StrengthRules(scenario, needs)
+    details: list[Detail] = []
+    for entry in entries:
+        with problems.gather(f"detail[{entry.name}]"):
+            if entry.principal:
+                readings = _principal_readings(entry, entry.principal, scenario.cuts)
+            else:
+                readings = _plain_readings(entry, scenario.cuts)
+            if not (readings[0].weights or any(readings[0].components)):
+                raise InputError(
+                    "it has no stress. Give stress, section_modulus_m3, hot_spot, principal or "
+                    "stiffener."
+                )
+            if entry.parallel_curve is not None and readings[0].sector_deg is None:
+                raise InputError("parallel_curve needs principal, with no direction_deg.")
+            details += [_detail(entry, reading, strength) for reading in readings]
+    return tuple(details)
+
+
+def _detail(entry: keys.Detail, reading: _Reading, strength: StrengthRules) -> Detail:
+    curves = strength.curves(entry, along_the_weld=reading.sector_deg == PARALLEL_SECTOR_DEG)
+    curve, society, stiffener = curves[0][1], strength.society, entry.stiffener
+    factors, correction = strength.stress_factors(entry, curve), strength.cycle_correction(entry)
+    sources = (entry.stress, entry.section_modulus_m3, entry.hot_spot, stiffener)
+    points = sorted(entry.hot_spot, key=lambda point: point.distance_mm)
+    return Detail(
+        name=entry.name,
+        reading=reading.name,
+        weights=reading.weights,
+        components=reading.components,
+        sector_deg=reading.sector_deg,
+        principal_direction_deg=entry.principal.direction_deg if entry.principal else None,
+        curves=curves,
+        factors=factors,
+        correction=correction,
+        design_fatigue_factor=entry.design_fatigue_factor or strength.design_fatigue_factor,
+        improvement_factor=strength.improvement_factor(entry, curve),
+        low_cycle=strength.low_cycle_model(entry),
+        nominal_stress_factor=strength.nominal_stress_factor(curve),
+        foreign_credits=tuple(credits.foreign_credits(entry, curve, factors, correction, society)),
+        users_own_data=tuple(credits.users_own_data(entry, curve, society)),
+        as_written=entry.model_dump(exclude_defaults=True, exclude={"name", "curve"}),
+        scf=entry.scf,
+        thickness_mm=entry.thickness_mm,
+        mean_stress_mpa=entry.mean_stress_mpa,
+        rule_damage=entry.rule_damage,
+        weibull_shape=entry.weibull_shape,
+        static_stress_mpa=entry.static_stress_mpa,
+        wave_range_mpa=entry.wave_range_mpa,
+        section_modulus_m3=entry.section_modulus_m3,
+        stiffener_modulus_cm3=stiffener.section_modulus_cm3 if stiffener else None,
+        stiffener_channels=tuple(stiffener.pressure) if stiffener else (),
+        has_one_source_of_stress=sum(map(bool, sources)) == 1,
+        read_outs=tuple(point.stress for point in points),
+        is_principal_stress=entry.principal is not None,
+        has_parallel_curve=entry.parallel_curve is not None,
+        asks_for_improvement=entry.weld_improvement_factor > 1,
     )
-    if given.principal:
-        readings = list(_principal_readings(bare, given.principal, scenario.cuts))
-    else:
-        readings = list(_plain_readings(bare, scenario.cuts))
-    if not readings[0].channels:
-        raise InputError(
-            "it has no stress. Give stress, section_modulus_m3, hot_spot, principal or stiffener."
-        )
-    if given.parallel_curve is not None and readings[-1].sector_deg is None:
-        raise InputError("parallel_curve needs principal, with no direction_deg.")
-    return [with_strength(reading, scenario) for reading in readings]
 
 
-def _plain_readings(detail: Detail, cuts: dict[str, Weights]) -> Iterator[Detail]:
-    """With three read-outs, IRS A.3.6 speaks of a straight line to the toe, and IIW of a parabola.
+def _plain_readings(entry: keys.Detail, cuts: dict[str, Weights]) -> list[_Reading]:
+    """The sum of the detail's stress, section moduli, stiffener bending and read-outs.
 
+    With three read-outs, IRS A.3.6 draws a straight line to the weld toe, and IIW a parabola.
     Either may give the higher stress, so both are tried.
     """
-    given = detail.given
-    for reading in ("linear", "quadratic") if len(given.hot_spot) == 3 else ("",):
-        terms = [*_weight_terms(given), *_hot_spot_terms(given, reading == "quadratic")]
-        yield replace(detail, reading=reading, weights=_at_cuts(add_weights(terms), given, cuts))
-
-
-def _principal_readings(
-    detail: Detail, principal: keys.Principal, cuts: dict[str, Weights]
-) -> Iterator[Detail]:
-    """The stress across the weld and the stress along it (IRS A.3.4), or one fixed direction."""
-    given = detail.given
-    if given.stress or given.section_modulus_m3 or given.hot_spot or given.stiffener:
-        raise InputError("principal stands alone; put the other stresses in its components.")
-    parts = (principal.normal, principal.parallel, principal.shear)
-    components = tuple(_at_cuts(add_weights([(given.scf, part)]), given, cuts) for part in parts)
-    if (angle_deg := principal.direction_deg) is not None:
-        weights = add_weights(zip(direction_weights(angle_deg), components, strict=True))
-        yield replace(detail, weights=weights, principal_direction_deg=angle_deg)
-        return
-    for reading, sector in (("normal", NORMAL_SECTOR_DEG), ("parallel", PARALLEL_SECTOR_DEG)):
-        yield replace(detail, reading=reading, components=components, sector_deg=sector)
-
-
-def _weight_terms(given: keys.Detail) -> list[tuple[float, Weights]]:
-    if not all(given.section_modulus_m3.values()):
+    if not all(entry.section_modulus_m3.values()):
         raise InputError("a section modulus is zero; leave that channel out instead.")
-    bending = {name: 1e-6 / modulus for name, modulus in given.section_modulus_m3.items()}
-    terms = [(given.scf, given.stress), (given.scf, bending)]
-    if beam := given.stiffener:
+    bending = {name: 1e-6 / modulus for name, modulus in entry.section_modulus_m3.items()}
+    terms = [(entry.scf, entry.stress), (entry.scf, bending)]
+    if beam := entry.stiffener:
         stress = hot_spot.stiffener_stress(
             beam.span_m, beam.spacing_m, beam.section_modulus_cm3, beam.toe_m
         )
         terms.append((beam.scf * stress, beam.pressure))
-    return terms
-
-
-def _hot_spot_terms(given: keys.Detail, along_the_parabola: bool) -> list[tuple[float, Weights]]:
-    if not given.hot_spot:
-        return []
-    if given.thickness_mm is None:
+    if not entry.hot_spot:
+        return [_Reading("", _at_cuts(add_weights(terms), entry.x_m, cuts))]
+    if entry.thickness_mm is None:
         raise InputError("hot_spot needs thickness_mm, to find t/2 and 3t/2.")
-    distances_mm = [point.distance_mm for point in given.hot_spot]
+    readings, distances_mm = [], tuple(point.distance_mm for point in entry.hot_spot)
+    for name in ("linear", "quadratic") if len(distances_mm) == 3 else ("",):
+        shares = _read_out_shares(distances_mm, entry.thickness_mm, name == "quadratic")
+        points = zip(shares, entry.hot_spot, strict=True)
+        weights = add_weights(terms + [(entry.scf * share, one.stress) for share, one in points])
+        readings.append(_Reading(name, _at_cuts(weights, entry.x_m, cuts)))
+    return readings
+
+
+@lru_cache(maxsize=1024)
+def _read_out_shares(
+    distances_mm: tuple[float, ...], thickness_mm: float, along_the_parabola: bool
+) -> list[float]:
     if along_the_parabola:
-        shares = hot_spot.polynomial_weights(distances_mm, at_mm=0.0)
-    else:
-        shares = hot_spot.extrapolation_weights(distances_mm, given.thickness_mm)
-    return [(given.scf * s, p.stress) for s, p in zip(shares, given.hot_spot, strict=True)]
+        return list(hot_spot.polynomial_weights(distances_mm, at_mm=0.0))
+    return list(hot_spot.extrapolation_weights(distances_mm, thickness_mm))
 
 
-def _at_cuts(weights: Weights, given: keys.Detail, cuts: dict[str, Weights]) -> Weights:
-    return add_weights((w, _cut_weights(name, given.x_m, cuts)) for name, w in weights.items())
+def _principal_readings(
+    entry: keys.Detail, principal: keys.Principal, cuts: dict[str, Weights]
+) -> list[_Reading]:
+    """The stress across the weld and the stress along it (IRS A.3.4), or one fixed direction."""
+    if entry.stress or entry.section_modulus_m3 or entry.hot_spot or entry.stiffener:
+        raise InputError("principal stands alone; put the other stresses in its components.")
+    parts = (principal.normal, principal.parallel, principal.shear)
+    components = tuple(_at_cuts(add_weights([(entry.scf, one)]), entry.x_m, cuts) for one in parts)
+    if principal.direction_deg is not None:
+        shares = direction_weights(principal.direction_deg)
+        return [_Reading("", add_weights(zip(shares, components, strict=True)))]
+    sectors = {"normal": NORMAL_SECTOR_DEG, "parallel": PARALLEL_SECTOR_DEG}
+    return [_Reading(name, {}, components, sector) for name, sector in sectors.items()]
 
 
-def _cut_weights(name: str, x_m: float | None, cuts: dict[str, Weights]) -> Weights:
-    if name not in cuts:
-        return {name: 1.0}
-    if x_m is None:
-        raise InputError(f"'{name}' is interpolated between cuts, so the detail needs x_m.")
-    shares = hot_spot.cut_weights(list(cuts[name].values()), x_m)
-    return {channel: share for channel, share in zip(cuts[name], shares, strict=True) if share}
+def _at_cuts(weights: Weights, x_m: float | None, cuts: dict[str, Weights]) -> Weights:
+    """Replace each load that is known at several cuts by the channels on either side of x_m."""
+    if cuts.keys().isdisjoint(weights):
+        return weights
+    terms = []
+    for name, weight in weights.items():
+        if name not in cuts:
+            terms.append((weight, {name: 1.0}))
+        elif x_m is None:
+            raise InputError(f"'{name}' is interpolated between cuts, so the detail needs x_m.")
+        else:
+            terms.append((weight, _cut_shares(tuple(cuts[name].items()), x_m)))
+    return add_weights(terms)
+
+
+@lru_cache(maxsize=4096)
+def _cut_shares(cuts_m: tuple[tuple[str, float], ...], x_m: float) -> Weights:
+    shares = hot_spot.cut_weights([cut_m for _, cut_m in cuts_m], x_m)
+    return {name: share for (name, _), share in zip(cuts_m, shares, strict=True) if share}

@@ -1,51 +1,56 @@
 """Checks that an FPSO scenario has all that its low-cycle damage needs."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from tdfatigue.errors import InputError, suggest, warn
 from tdfatigue.rules import bki
 from tdfatigue.scenario import keys
-from tdfatigue.scenario.model import Detail
+from tdfatigue.scenario.model import Detail, Offloading
 
 
-def check_offloading(scenario: keys.Scenario, channels: Iterable[str]) -> None:
-    if scenario.offloading is None:
-        raise InputError("the fpso assessment needs [offloading], with cycles and between.")
-    _require_conditions(scenario.offloading.between, scenario)
-    if len(set(scenario.offloading.between)) != 2:
+def resolve_offloading(scenario: keys.Scenario, used_channels: Collection[str]) -> Offloading:
+    """The [offloading] table, checked against the conditions and the channels in use."""
+    entry, years = scenario.offloading, scenario.design_life_years
+    if entry is None:
+        raise InputError(
+            f"the {scenario.assessment} assessment needs [offloading], with cycles and between."
+        )
+    _require_conditions(entry.between, scenario)
+    first, second = entry.between
+    if first == second:
         raise InputError("between needs two different conditions.")
-    if 2 * scenario.offloading.cycles > bki.WAVE_CYCLES_PER_YEAR * scenario.design_life_years:
+    if 2 * entry.cycles > bki.WAVE_CYCLES_PER_YEAR * years:
         raise InputError("cycles leaves less than one wave per half cycle; check it.")
-    demand = bki.offloading_demand(scenario.offloading.cycles, scenario.design_life_years)
-    if not demand.met:
+    if not (demand := bki.offloading_demand(entry.cycles, years)).met:
         warn(f"There are too few cycles: {demand}")
     for condition in scenario.condition:
         for name in (*condition.static, *condition.low_frequency):
-            if name not in channels:
+            if name not in used_channels:
                 raise InputError(
                     f"condition '{condition.name}' gives a static value or low-frequency part for "
-                    f"'{name}', which no detail uses. {suggest(name, channels)}"
+                    f"'{name}', which no detail uses. {suggest(name, used_channels)}"
                 )
+    return Offloading(entry.cycles, (first, second), bool(entry.curve or entry.plasticity_factor))
 
 
 def check_low_cycle(detail: Detail, scenario: keys.Scenario) -> None:
-    given = detail.given
-    if given.scf != 1 and (given.static_stress_mpa or given.wave_range_mpa):
+    """Check that the detail has a static stress and a wave range wherever they are needed."""
+    if detail.scf != 1 and (detail.static_stress_mpa or detail.wave_range_mpa):
         warn("scf does not multiply static_stress_mpa or wave_range_mpa; include it in them.")
     if scenario.lifetime and detail.correction:
         raise InputError("the lifetime count takes no mean_stress_correction; leave one out.")
-    _require_conditions([*given.static_stress_mpa, *given.wave_range_mpa], scenario)
+    _require_conditions([*detail.static_stress_mpa, *detail.wave_range_mpa], scenario)
     ends = scenario.offloading.between if scenario.offloading else []
     for condition in scenario.condition:
         if condition.name not in ends and not scenario.lifetime:
             continue
         missing = [name for name in detail.channels if name not in condition.static]
-        if missing and condition.name not in given.static_stress_mpa:
+        if missing and condition.name not in detail.static_stress_mpa:
             raise InputError(
                 f"it has no static stress in '{condition.name}'. Give static_stress_mpa, or that "
                 f"condition's static.{missing[0]}."
             )
-        stated = condition.name in given.wave_range_mpa and given.weibull_shape
+        stated = condition.name in detail.wave_range_mpa and detail.weibull_shape
         if condition.name in ends and not (condition.transfer or condition.hull or stated):
             raise InputError(
                 f"'{condition.name}' has no transfer function to derive the wave range from. Give "

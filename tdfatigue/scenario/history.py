@@ -12,7 +12,7 @@ from tdfatigue.formats.tables import Table, read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.climate import SEA_STATE_COLUMNS, table_sea_states
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.model import History, Loading, Service
+from tdfatigue.scenario.model import History, Loading, Offloading, Service
 from tdfatigue.scenario.tables import warn_of_other_columns
 from tdfatigue.sea.climate import Climate
 
@@ -21,10 +21,13 @@ from tdfatigue.sea.climate import Climate
 _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG = 0.25, 0.25, 15.0
 
 
-def resolve_history(scenario: keys.Scenario, site: Service, inputs: Inputs) -> History:
-    given, offloading = scenario.lifetime, scenario.offloading
-    assert given
-    assert offloading
+def resolve_history(
+    scenario: keys.Scenario,
+    given: keys.Lifetime,
+    offloading: Offloading,
+    site: Service,
+    inputs: Inputs,
+) -> History:
     if site.at_sea_fraction != 1 or any(condition.records for condition in site.conditions):
         raise InputError("it needs synthesised records, and an at_sea_fraction of 1.")
     life_s, step_s = site.years * SECONDS_PER_YEAR, scenario.simulation.duration_s
@@ -90,7 +93,7 @@ def _note_span(table: Table, span_s: float, life_s: float) -> None:
         warn(f"{table.path.name} spans {years:.3g} years, and {use} the design life.")
 
 
-def _compare_with_scenario(log: Loading, site: Service, offloading: keys.Offloading) -> None:
+def _compare_with_scenario(log: Loading, site: Service, offloading: Offloading) -> None:
     """The closed form goes by the scenario, and can be set beside the count only if they agree."""
     index = [condition.name for condition in site.conditions].index(offloading.between[0])
     fill, held_s = log.shares[:, index], log.held_s
@@ -135,7 +138,7 @@ def _hindcast(
     return service, np.array([index[sea] for sea in seas])
 
 
-def _regular(site: Service, between: list[str], period_s: float) -> Loading:
+def _regular(site: Service, between: tuple[str, str], period_s: float) -> Loading:
     """Each condition for its time fraction: the two ends of the cycle, then the others as listed.
 
     The life begins and ends in the middle of the first, so that it holds whole cycles.
@@ -148,7 +151,7 @@ def _regular(site: Service, between: list[str], period_s: float) -> Loading:
     return Loading(start_s, np.eye(len(names))[order], period_s, first_s=held_s[0] / 2)
 
 
-def _logged(table: Table, time_s: Array, names: list[str], between: list[str]) -> Loading:
+def _logged(table: Table, time_s: Array, names: list[str], between: tuple[str, str]) -> Loading:
     """Each row holds until the next; the last row only marks the end of the log."""
     warn_of_other_columns(table, ("time", "condition", "fill"))
     if "condition" in table and "fill" in table:

@@ -1,10 +1,9 @@
-"""The files that a scenario names, and their checksums."""
+"""The files and objects that a scenario names, and their checksums."""
 
-import hashlib
 import os
 from pathlib import Path
 
-from tdfatigue.errors import InputError
+from tdfatigue.formats.sources import checksum
 from tdfatigue.formats.text import resolve_path
 
 
@@ -27,18 +26,3 @@ class Inputs:
             return Path(os.path.relpath(path, self.folder)).as_posix()
         except ValueError:  # on another Windows drive
             return path.as_posix()
-
-
-def checksum(path: Path) -> str:
-    """SHA-256 of a file. That of a SIMO .ts file goes on over its .key file, which names it."""
-    parts = [path]
-    if path.suffix.lower() == ".ts":
-        parts += [key for key in map(path.with_suffix, (".key", ".KEY")) if key.exists()][:1]
-    digest = hashlib.sha256()
-    try:
-        for part in parts:
-            with part.open("rb") as file:
-                hashlib.file_digest(file, lambda: digest)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the file.") from None
-    return digest.hexdigest()

@@ -3,8 +3,26 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
-from pydantic_core import PydanticCustomError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+from pydantic_core import PydanticCustomError, PydanticKnownError
+
+from tdfatigue.rules import SOCIETIES, Society
+
+# Only some assessments read these keys. The others warn, so that none is passed over in silence.
+OPTIONAL_KEYS = frozenset(
+    {"offloading", "combination", "lifetime", "phase", "target_precision"}
+    | {"records", "whipping", "low_frequency", "static"}
+    | {"static_stress_mpa", "wave_range_mpa", "rule_damage", "mean_stress_correction"}
+)
+CARGO_KEYS = ("tank_pressure", "bulk_pressure", "container_force")
 
 # No quantity of a ship comes near these sizes in our units, and beyond them sums can overflow.
 _LARGEST, _SMALLEST = 1e20, 1e-20
@@ -272,6 +290,14 @@ class Condition(Speed):
     low_frequency: dict[str, Annotated[LowFrequency, _short_for("file")]] = {}
     static: dict[str, float] = {}
 
+    @property
+    def cargo_channels(self) -> tuple[str, ...]:
+        return tuple(name for key in CARGO_KEYS for name in getattr(self, key))
+
+    @property
+    def has_screening_model(self) -> bool:
+        return bool(self.hull or self.whipping or self.amplify)
+
 
 class ReadOut(Keys):
     distance_mm: Positive
@@ -357,10 +383,8 @@ class Phase(Keys):
 
 
 class Scenario(Keys):
-    assessment: Literal[
-        "nonlinear-springing", "linear-springing", "spectral", "time-domain", "fpso"
-    ]
-    rules: Literal["abs", "irs", "kr", "bki"]
+    assessment: str
+    rules: str
     design_life_years: Positive
     climate: Climate
     condition: Annotated[list[Condition], Field(min_length=1)]
@@ -382,10 +406,15 @@ class Scenario(Keys):
     lifetime: Lifetime | None = None
     phase: list[Phase] = []
 
+    @property
+    def society(self) -> Society:
+        return SOCIETIES[self.rules]
 
-# The methods of each assessment; the first is the default.
-METHODS = {
-    "nonlinear-springing": ("direct", "comparative", "head-sea"),
-    "linear-springing": ("direct", "comparative"),
-    "fpso": ("spectral", "time-domain", "combined-spectrum"),
-}
+    @field_validator("assessment", "rules", mode="before")
+    @classmethod
+    def _among_the_choices(cls, value: object, info: ValidationInfo) -> object:
+        """The choices come with the call, so that a new assessment or society needs no key."""
+        choices = list((info.context or {})[info.field_name])
+        if not isinstance(value, str) or value not in choices:
+            raise PydanticKnownError("literal_error", {"expected": repr(choices)})
+        return value

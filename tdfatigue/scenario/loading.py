@@ -1,6 +1,6 @@
 """Reads a scenario and the files it names, and reports all their faults at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from tdfatigue import limits
@@ -12,127 +12,171 @@ from tdfatigue.scenario.channels import Setting
 from tdfatigue.scenario.climate import resolve_climate
 from tdfatigue.scenario.conditions import require_unique, resolve_conditions
 from tdfatigue.scenario.detail_table import read_details
-from tdfatigue.scenario.details import resolve_detail
+from tdfatigue.scenario.details import resolve_details
 from tdfatigue.scenario.history import resolve_history
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.model import Condition, Detail, Model, Service, used_channels
+from tdfatigue.scenario.model import Condition, Detail, Model, Needs, Service, Simulation
 from tdfatigue.scenario.parsing import check_keys, parse_toml
 
 Inspection = Callable[[Sequence[Condition], Sequence[Detail], Problems], None]
 
 
 def load_scenario(
-    path: Path, with_records: bool = True, inspect: Inspection | None = None
+    scenario: Path | Mapping[str, object],
+    assessments: Mapping[str, Needs],
+    with_records: bool = True,
+    inspect: Inspection | None = None,
 ) -> Model:
-    """Planning goes without records, which do not exist yet.
+    """The model of a scenario file, or of a mapping with the same keys.
 
-    `inspect` looks further at the conditions and details that resolved, even if others did not.
+    Planning goes without records, as they do not exist yet. `inspect` may add its own problems
+    about the conditions and details that resolved, even if others did not.
     """
-    with located(str(path)):
-        limits.SCENARIO_BYTES.check(path.stat().st_size if path.is_file() else 0)
-    text = read_text(path)
-    with located(str(path)):
-        problems = Problems()
-        given = check_keys(keys.Scenario, parse_toml(text), problems)
-        if given is None:
+    assert isinstance(scenario, Path)
+    problems, choices = Problems(), {"assessment": assessments, "rules": SOCIETIES}
+    with located(str(scenario)):
+        limits.SCENARIO_BYTES.check(scenario.stat().st_size if scenario.is_file() else 0)
+    text = read_text(scenario)
+    with located(str(scenario)):
+        checked = check_keys(keys.Scenario, parse_toml(text), problems, choices)
+        if checked is None:
             raise InputError(*problems.found)
-        inputs = Inputs(path)
-        details = _details(given, inputs, problems)
-        default = 1.0 if given.assessment == "fpso" else SOCIETIES[given.rules].at_sea_fraction
-        site = keys.Phase.model_construct(
+        loader = _Loader(checked, assessments, Inputs(scenario), problems)
+        return loader.model(text, with_records, inspect)
+
+
+class _Loader:
+    """Resolves checked keys into the model. It starts with the details, which all else needs."""
+
+    def __init__(
+        self,
+        scenario: keys.Scenario,
+        assessments: Mapping[str, Needs],
+        inputs: Inputs,
+        problems: Problems,
+    ) -> None:
+        self.scenario, self.inputs, self.problems = scenario, inputs, problems
+        self.needs = assessments[scenario.assessment]
+        entries = self._detail_entries()
+        consistency.check_settings(scenario, assessments, entries, problems)
+        self.details = resolve_details(entries, scenario, self.needs, problems)
+        # Details that use the same channels in the same way need only one check between them.
+        self.alike: dict[object, list[Detail]] = {}
+        for one in self.details:
+            use = tuple(one.channels), tuple(one.section_modulus_m3), one.stiffener_channels
+            self.alike.setdefault(use, []).append(one)
+        self.used_channels = {
+            name: None for one, *_ in self.alike.values() for name in one.channels
+        }
+        self.summed_channels = {
+            name
+            for group in self.alike.values()
+            if any(detail.recipe.channels[1:] for detail in group if group[0].channels[1:])
+            for name in group[0].channels
+        }
+
+    def model(self, text: str, with_records: bool, inspect: Inspection | None) -> Model:
+        scenario, needs, problems, inputs = self.scenario, self.needs, self.problems, self.inputs
+        earlier = scenario.phase if "phase" in needs.optional_keys else []
+        # A moored unit never goes into port.
+        at_sea_fraction = 1.0 if needs.offloading else scenario.society.at_sea_fraction
+        design_life = keys.Phase.model_construct(
             name="design life",
-            years=given.design_life_years,
-            at_sea_fraction=given.at_sea_fraction or default,
-            climate=given.climate,
-            condition=given.condition,
+            years=scenario.design_life_years,
+            at_sea_fraction=scenario.at_sea_fraction or at_sea_fraction,
+            climate=scenario.climate,
+            condition=scenario.condition,
         )
-        services = []
-        for phase in (site, *(given.phase if given.assessment == "fpso" else ())):
-            faults, on_site = Problems(), phase is site
-            services.append(_service(given, phase, on_site, with_records, details, inputs, faults))
-            place = "" if on_site else f"phase[{phase.name}]."
-            problems.found += [place + fault for fault in faults.found]
-        if given.assessment == "fpso":
-            _check_fpso(given, details, problems)
+        services = [self._service(design_life, True, with_records)]
+        services += [self._service(phase, False, with_records) for phase in earlier]
+        offloading = history = None
+        if needs.offloading:
+            with problems.gather("offloading"):
+                offloading = fpso_checks.resolve_offloading(scenario, self.used_channels)
+            for detail in self.details:
+                with problems.gather(f"detail[{detail.name}]"):
+                    fpso_checks.check_low_cycle(detail, scenario)
+        with problems.gather("phase"):
+            require_unique(phase.name for phase in earlier)
         with problems.gather("condition"):
-            consistency.check_units((c for s in services if s for c in s.conditions), given.cuts)
+            conditions = (one for service in services if service for one in service.conditions)
+            consistency.check_units(conditions, scenario.cuts)
         if inspect and services[0]:
-            inspect(services[0].conditions, details, problems)
+            inspect(services[0].conditions, self.details, problems)
         problems.raise_any()
         service, *phases = filter(None, services)
-        history = None
-        if given.assessment == "fpso" and given.lifetime:
+        if offloading and scenario.lifetime:
             with located("lifetime"):
-                history = resolve_history(given, service, inputs)
-    methods = keys.METHODS.get(given.assessment)
-    method = (given.method or methods[0]) if methods else None
-    return Model(given, text, inputs, method, service, tuple(phases), details, history)
+                history = resolve_history(scenario, scenario.lifetime, offloading, service, inputs)
+        entries = [entry for phase in (design_life, *earlier) for entry in phase.condition]
+        if any(entry.hull and entry.natural_frequency_hz for entry in entries):
+            warn(
+                "The screening hull has almost no short-wave excitation, and so almost no "
+                "springing."
+            )
+        scatter = None if scenario.climate.route else scenario.climate.scatter
+        return Model(
+            title=scenario.title,
+            assessment=scenario.assessment,
+            method=needs.method(scenario.method),
+            rules=scenario.rules,
+            society=scenario.society,
+            estimator=scenario.estimator,
+            design_speed_m_s=scenario.design_speed_m_s,
+            common_structural_rules=scenario.common_structural_rules,
+            accepted_doubts=scenario.accept,
+            combination=scenario.combination,
+            simulation=Simulation(**scenario.simulation.model_dump()),
+            offloading=offloading,
+            scatter_name=scatter.name if scatter else None,
+            screening_model=any(entry.has_screening_model for entry in entries),
+            service=service,
+            phases=tuple(phases),
+            details=self.details,
+            history=history,
+            text=text,
+            checksums={inputs.shown(path): digest for path, digest in inputs.checksums.items()},
+            input_paths=tuple(inputs.checksums),
+        )
 
+    def _detail_entries(self) -> list[keys.Detail]:
+        scenario, problems = self.scenario, self.problems
+        entries = list(scenario.detail)
+        if scenario.detail_table:
+            with problems.gather("detail_table"):
+                entries += read_details(self.inputs.find(scenario.detail_table), scenario, problems)
+        elif not entries and not problems.found:
+            problems.found.append("there is no detail; add a [[detail]] or a detail_table.")
+        limits.DETAILS.check(len(entries))
+        with problems.gather("detail"):
+            require_unique(entry.name for entry in entries)
+        return entries
 
-def _details(given: keys.Scenario, inputs: Inputs, problems: Problems) -> tuple[Detail, ...]:
-    entries = list(given.detail)
-    if given.detail_table:
-        names = [*given.cuts]
-        for condition in given.condition:
-            names += [condition.name, *condition.transfer, *condition.sea_pressure]
-            names += [*condition.tank_pressure, *condition.bulk_pressure]
-            names += [
-                *condition.container_force,
-                *(["vbm", "heave", "pitch"] if condition.hull else []),
-            ]
-        open_ended = not any(condition.transfer or condition.hull for condition in given.condition)
-        with problems.gather("detail_table"):
-            entries += read_details(inputs.find(given.detail_table), names, open_ended, problems)
-    elif not entries and not problems.found:
-        problems.found.append("there is no detail; add a [[detail]] or a detail_table.")
-    limits.DETAILS.check(len(entries))
-    with problems.gather("detail"):
-        require_unique(entry.name for entry in entries)
-    consistency.check_settings(given, entries, problems)
-    details: list[Detail] = []
-    for entry in entries:
-        with problems.gather(f"detail[{entry.name}]"):
-            details += resolve_detail(entry, given)
-    return tuple(details)
-
-
-def _service(
-    scenario: keys.Scenario,
-    given: keys.Phase,
-    on_site: bool,
-    with_records: bool,
-    details: Sequence[Detail],
-    inputs: Inputs,
-    problems: Problems,
-) -> Service | None:
-    society, climate, used = SOCIETIES[scenario.rules], None, set(used_channels(details))
-    with problems.gather("climate"):
-        climate = resolve_climate(given.climate, inputs)
-        all_round = demands.heading_step(society.heading_clause, climate.heading_deg)
-        if not all_round.met and scenario.assessment != "fpso" and scenario.method != "head-sea":
-            warn(f"The climate has {all_round}")
-    summed = set(used_channels(detail for detail in details if detail.recipe.channels[1:]))
-    setting = Setting(inputs, society, climate, used, summed)
-    conditions = resolve_conditions(given.condition, setting, problems, with_records)
-    for condition in conditions:
-        with problems.gather(f"condition[{condition.name}]"):
-            consistency.check_condition(scenario, condition, on_site)
-            consistency.check_use(condition, used)
-            if climate:
-                consistency.check_records(scenario, condition, climate)
-        for detail in details:
-            with problems.gather(f"detail[{detail.name}]"):
-                consistency.check_channels(detail, condition, scenario.cuts)
-    if climate is None:
-        return None
-    return Service(given.name, given.years, given.at_sea_fraction, climate, conditions)
-
-
-def _check_fpso(given: keys.Scenario, details: Sequence[Detail], problems: Problems) -> None:
-    with problems.gather("offloading"):
-        fpso_checks.check_offloading(given, set(used_channels(details)))
-    with problems.gather("phase"):
-        require_unique(phase.name for phase in given.phase)
-    for detail in details:
-        with problems.gather(f"detail[{detail.name}]"):
-            fpso_checks.check_low_cycle(detail, given)
+    def _service(self, phase: keys.Phase, on_site: bool, with_records: bool) -> Service | None:
+        """The design life (`on_site`) or an earlier phase; None if its climate has faults."""
+        scenario, needs, problems, climate = self.scenario, self.needs, Problems(), None
+        with problems.gather("climate"):
+            climate = resolve_climate(phase.climate, self.inputs)
+            all_round = demands.heading_step(scenario.society.heading_clause, climate.heading_deg)
+            if not (all_round.met or needs.offloading or scenario.method == "head-sea"):
+                warn(f"The climate has {all_round}")
+        channels = self.used_channels, self.summed_channels
+        setting = Setting(self.inputs, scenario.society, climate, *channels)
+        resolved = resolve_conditions(phase.condition, setting, problems, with_records)
+        for entry, condition in resolved:
+            with problems.gather(f"condition[{condition.name}]"):
+                consistency.check_condition(scenario, needs, entry, condition, on_site)
+                consistency.warn_of_unused_models(entry, self.used_channels)
+                if climate:
+                    consistency.check_records(scenario.method, needs, condition, climate)
+            for group in self.alike.values():
+                try:
+                    consistency.check_channels(group[0], condition, scenario.cuts)
+                except InputError as error:
+                    problems.found += [f"detail[{detail.name}]: {error}" for detail in group]
+        place = "" if on_site else f"phase[{phase.name}]."
+        self.problems.found += [place + problem for problem in problems.found]
+        if climate is None:
+            return None
+        conditions = tuple(condition for _, condition in resolved)
+        return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions)

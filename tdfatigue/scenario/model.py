@@ -14,67 +14,128 @@ from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.low_cycle import LowCycleModel
 from tdfatigue.fatigue.principal import Sector
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
-from tdfatigue.rules import SOCIETIES, Society, kr
-from tdfatigue.scenario import keys
-from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.formats.sources import Source
+from tdfatigue.rules import Society
 from tdfatigue.scenario.response import Response, StressRecipe, Weights
 from tdfatigue.sea.climate import Climate
+
+# Each S-N curve of a detail, after the share of the life that is spent on it
+Curves = tuple[tuple[float, SNCurve], ...]
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What an assessment reads of a scenario. Each assessment module declares one."""
+
+    methods: tuple[str, ...] = ()  # the first is the default
+    optional_keys: frozenset[str] = frozenset()  # those of `keys.OPTIONAL_KEYS` that it reads
+    methods_that_count_every_sea_state: tuple[str | None, ...] = ()  # None if it has no methods
+    rigid_reference: bool = False
+    counts_dominant_sea_states: bool = False
+    offloading: bool = False
+
+    def method(self, chosen: str | None) -> str | None:
+        """The method that the user chose, or the default; None if the assessment has none."""
+        return (chosen or self.methods[0]) if self.methods else None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """How records are synthesised and counted: the scenario's [simulation] table."""
+
+    duration_s: float = 10800.0
+    time_step_s: float = 0.025
+    realisations: int = 1
+    seed: int = 0
+    cumulative_contribution: float = 0.5
+    components: int = 4000
+    residue: str = "half"
+    gate_mpa: float = 0.0
+    target_precision: float | None = None
+    most_realisations: int = 200
+
+
+@dataclass(frozen=True)
+class Offloading:
+    """An FPSO's number of loading cycles on site, and the two conditions at their ends."""
+
+    cycles: float
+    between: tuple[str, str]
+    has_own_low_cycle_method: bool
+
+
+@dataclass(frozen=True)
+class Wetting:
+    """How a sea pressure `depth_m` below the waterline allows for the point coming dry."""
+
+    depth_m: float
+    method: str
 
 
 @dataclass(frozen=True)
 class RecordFile:
-    path: Path
+    """The file of a record, or the object that stands for it, and its SHA-256."""
+
+    path: Source
     checksum: str
 
 
 @dataclass(frozen=True)
+class RecordOptions:
+    """How a condition's records are read: the options of its `records` key."""
+
+    short_crested: bool
+    unit: dict[str, str]
+    time_step_s: float | None
+    froude_scale: float | None
+    density_ratio: float
+    pieces: bool
+    sheet: str | None
+
+
+@dataclass(frozen=True)
 class ImportedRecord:
-    """A row of records.csv. `sea_state` is an index into the climate."""
+    """A row of the list of records. `sea_state` is an index into the climate."""
 
     sea_state: int
     file: RecordFile
     rigid_file: RecordFile | None
     start_s: float | None
     end_s: float | None
-    reading: keys.Records
-    sea_pressure: dict[str, keys.SeaPressure]
+    reading: RecordOptions
+    sea_pressure: dict[str, Wetting]
 
 
 @dataclass(frozen=True, eq=False)
 class SlowMotion:
-    """The low-frequency part of a channel in one sea state.
-
-    `record` is its times and values, and `checksum` that of the file which holds them.
-    """
+    """The low-frequency part of a channel in one sea state (BKI 9/B)."""
 
     spectrum: StressSpectrum
-    record: tuple[Array, Array] | None = None
-    checksum: str = ""
+    record: tuple[Array, Array] | None = None  # times in s, and values
+    checksum: str = ""  # of the record's file
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """A loading condition. `responses` ascend in Hs; with records alone there are none.
-
-    `low_frequency` has, for each channel, an entry for each sea state of the climate.
-    """
+    """A loading condition: its transfer functions, its imported records, or both."""
 
     name: str
     time_fraction: float
-    responses: tuple[Response, ...]
+    responses: tuple[Response, ...]  # one for each speed, in ascending Hs; none with records alone
     records: tuple[ImportedRecord, ...]
-    low_frequency: dict[str, list[SlowMotion]]
-    given: keys.Condition
-
-    @property
-    def low_pass_hz(self) -> float | None:
-        """By default 90 % of the hull's natural frequency (KR 2/302.2)."""
-        natural_hz = self.given.natural_frequency_hz
-        return self.given.low_pass_hz or (natural_hz and kr.CUTOFF_SHARE * natural_hz)
+    has_short_crested_records: bool  # known while planning too, when `records` is empty
+    low_frequency: dict[str, list[SlowMotion]]  # by channel, then by sea state
+    natural_frequency_hz: float | None
+    damping_ratio: float | None
+    low_pass_hz: float | None
+    static_loads: dict[str, float]  # each channel's still-water value
+    sea_pressure: dict[str, Wetting]
+    cargo_channels: tuple[str, ...]  # tank, bulk and container loads
+    cargo_densities_kg_m3: dict[str, float]  # tank and bulk loads
 
     @property
     def rigid_reference(self) -> str | None:
-        """Where the rigid twin of a record comes from."""
+        """How a record without hull vibration is obtained, or None if there is no way."""
         if self.records[0].rigid_file if self.records else self.responses[0].has_rigid_run:
             return "rigid-run"
         if not self.records and self.responses[0].rigid:
@@ -87,53 +148,69 @@ class Condition:
         return not (self.low_frequency or any(r.whipping or r.nonlinear for r in self.responses))
 
     def response_index(self, hs_m: Array | float) -> Array:
+        """Which of `responses` applies at each significant wave height."""
         return np.searchsorted([response.above_hs_m for response in self.responses[1:]], hs_m)
 
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """A weighted sum of channels, and the S-N curves with the share of the life spent on each.
-
-    `weights` give the hot-spot stress, and `factors` multiply it before a curve is entered. For a
-    principal stress, `components` are the weights of the normal, parallel and shear stress, and
-    the worst direction within `sector_deg` counts; `weights` then only show the long-term worst.
+    """A structural detail: a weighted sum of channels, and its S-N curves.
 
     Where a standard leaves two ways to read the stress, the scenario's detail becomes two of these
     with one `name`. Each has its `reading`, and the greater damage governs.
 
-    `improvement_factor` is the weld improvement for which the detail can qualify, and
-    `foreign_credits` names each relief that the society's own text does not give.
-    `users_own_data` names the curves and factors that the society would have to accept.
+    For a principal stress, `components` are the weights of the normal, parallel and shear stress,
+    and the worst direction within `sector_deg` counts. `weights` then only show the direction that
+    is worst in the long term.
     """
 
     name: str
-    weights: Weights
-    curves: tuple[tuple[float, SNCurve], ...]
-    factors: dict[str, float]
+    reading: str
+    weights: Weights  # they give the hot-spot stress
+    components: tuple[Weights, ...]
+    sector_deg: Sector | None
+    principal_direction_deg: float | None
+    curves: Curves
+    factors: dict[str, float]  # they multiply the stress before a curve is entered
+    correction: CycleCorrection | None  # for the mean stress of each counted cycle
     design_fatigue_factor: float
-    given: keys.Detail
-    correction: CycleCorrection | None = None
-    improvement_factor: float = 1.0
-    low_cycle: LowCycleModel | None = None
-    nominal_stress_factor: float = 1.0
-    foreign_credits: tuple[str, ...] = ()
-    users_own_data: tuple[str, ...] = ()
-    reading: str = ""
-    components: tuple[Weights, ...] = ()
-    sector_deg: Sector | None = None
-    principal_direction_deg: float | None = None
+    improvement_factor: float  # on life, if the weld's improvement can qualify
+    low_cycle: LowCycleModel | None
+    nominal_stress_factor: float  # from the stress of its curve's class to a hot-spot stress
+    foreign_credits: tuple[str, ...]  # reliefs that the society's own text does not give
+    users_own_data: tuple[str, ...]  # curves and factors that the society would have to accept
+
+    # The rest is as the scenario states it.
+    as_written: dict[str, object]  # every key but the name and the curve, for the results
+    scf: float
+    thickness_mm: float | None
+    mean_stress_mpa: float | None
+    rule_damage: float | None
+    weibull_shape: float | None
+    static_stress_mpa: dict[str, float]
+    wave_range_mpa: dict[str, float]
+    section_modulus_m3: dict[str, float]
+    stiffener_modulus_cm3: float | None
+    stiffener_channels: tuple[str, ...]  # the pressures on the stiffener
+    has_one_source_of_stress: bool  # of stress, section_modulus_m3, hot_spot and stiffener
+    read_outs: tuple[Weights, ...]  # the stress at each hot_spot point, from the weld toe outwards
+    is_principal_stress: bool
+    has_parallel_curve: bool
+    asks_for_improvement: bool
 
     @property
     def factor(self) -> float:
+        """The product of all the factors on stress."""
         return math.prod(self.factors.values())
 
     @property
     def low_cycle_factor(self) -> float:
-        """What turns the stress into a hot-spot stress for the low-cycle curve."""
+        """The factor that turns the stress into a hot-spot stress for the low-cycle curve."""
         return self.factors.get("net_scantlings", 1.0) * self.nominal_stress_factor
 
     @property
     def steepest_slope(self) -> float:
+        """The largest exponent m on any of its curves."""
         return max(slope for _, curve in self.curves for slope in curve.slopes)
 
     @cached_property
@@ -143,15 +220,16 @@ class Detail:
     @property
     def channels(self) -> list[str]:
         """Every channel that the detail names, even with no weight."""
-        return list(add_weights((1, part) for part in (self.weights, *self.components)))
+        return list({name: 0 for part in (self.weights, *self.components) for name in part})
 
 
 def used_channels(details: Iterable[Detail]) -> list[str]:
-    """Each channel that any of these details takes, in the order of first use."""
+    """Each channel that any of these details names, in the order of first use."""
     return list(dict.fromkeys(name for detail in details for name in detail.channels))
 
 
 def add_weights(terms: Iterable[tuple[float, Weights]]) -> Weights:
+    """The weights of a sum of stresses, each of which comes after its factor."""
     total: Weights = {}
     for factor, weights in terms:
         for name, weight in weights.items():
@@ -161,7 +239,7 @@ def add_weights(terms: Iterable[tuple[float, Weights]]) -> Weights:
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """A stretch of the life: the design life itself, or a phase before it."""
+    """A stretch of the ship's life: the design life itself, or a phase before it."""
 
     name: str
     years: float
@@ -179,8 +257,8 @@ class Service:
 class Loading:
     """A repeating sequence of loading states, each held from its `start_s` to the next.
 
-    `shares[i]` blends the conditions' static stresses; the waves act as in the largest share.
-    The life begins `first_s` into the sequence.
+    `shares[i]` blends the conditions' static stresses in state i, and the waves act as they do in
+    the condition with the largest share. The life begins `first_s` into the sequence.
     """
 
     start_s: Array
@@ -195,33 +273,38 @@ class Loading:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What a whole life is counted over. `hindcast` has an index into `climate` per step."""
+    """The sea states and loading states of a whole life, in steps of one sea state."""
 
     step_s: float
     steps: int
     seeds: int
     loading: Loading
     service: Service
-    hindcast: Array | None
+    hindcast: Array | None  # for each step, an index into the service's climate
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    given: keys.Scenario
-    text: str
-    inputs: Inputs
+    """The whole scenario. `service` is the design life, and `phases` are the service before it."""
+
+    title: str | None
+    assessment: str
     method: str | None
+    rules: str
+    society: Society
+    estimator: str | None  # only if the user chose one
+    design_speed_m_s: float | None
+    common_structural_rules: bool
+    accepted_doubts: dict[str, str]  # the user's reason, by kind of doubt
+    combination: str | None
+    simulation: Simulation
+    offloading: Offloading | None
+    scatter_name: str | None  # if the whole climate is one built-in scatter diagram
+    screening_model: bool  # whether a load comes from the closed-form hull, the mode or the wedge
     service: Service
     phases: tuple[Service, ...]
     details: tuple[Detail, ...]
     history: History | None
-
-    @property
-    def society(self) -> Society:
-        return SOCIETIES[self.given.rules]
-
-    @property
-    def screening_model(self) -> bool:
-        """Whether any load comes from the closed-form hull, the single mode or the wedge."""
-        conditions = [c.given for part in (self.service, *self.phases) for c in part.conditions]
-        return any(given.hull or given.whipping or given.amplify for given in conditions)
+    text: str  # the scenario in TOML
+    checksums: dict[str, str]  # the SHA-256 of each input, by its name in the results
+    input_paths: tuple[Path, ...]  # the inputs that are files

@@ -4,9 +4,7 @@ import math
 
 from tdfatigue.errors import InputError, suggest
 from tdfatigue.response import local_loads
-from tdfatigue.response.transfer import TransferFunction
-
-Channels = dict[str, TransferFunction]
+from tdfatigue.scenario.response import Channels
 
 MOTIONS = local_loads.TRANSLATIONS + local_loads.ROTATIONS
 

@@ -38,14 +38,16 @@ def parse_toml(text: str) -> dict[str, Any]:
         ) from None
 
 
-def check_keys(table: type[Checked], given: dict[str, Any], problems: Problems) -> Checked | None:
+def check_keys(
+    table: type[Checked], given: dict[str, Any], problems: Problems, choices: Any = None
+) -> Checked | None:
     """The checked table, with its faults added to `problems`.
 
     So that the other faults of the scenario can be found too, a misspelt key is put right, and any
     other faulty key or detail is left out. Without a key that is needed, there is no table.
     """
     try:
-        return table.model_validate(given)
+        return table.model_validate(given, context=choices)
     except ValidationError as error:
         faults: list[Any] = list(error.errors())
     mended, meant = copy.deepcopy(given), set()
@@ -66,7 +68,7 @@ def check_keys(table: type[Checked], given: dict[str, Any], problems: Problems) 
     problems.found += [_explain(table, given, f) for f in faults if f["loc"] not in meant]
     for _ in range(2):
         try:
-            return table.model_validate(mended)
+            return table.model_validate(mended, context=choices)
         except ValidationError as error:
             unusable = {fault["loc"][:2] for fault in error.errors()}
             details = enumerate(mended.get("detail", []))

@@ -8,7 +8,7 @@ from tdfatigue.errors import InputError, Problems, warn
 from tdfatigue.formats.tables import read_table
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs
-from tdfatigue.scenario.model import ImportedRecord, RecordFile
+from tdfatigue.scenario.model import ImportedRecord, RecordFile, RecordOptions, Wetting
 from tdfatigue.scenario.tables import (
     PERIOD_COLUMNS,
     period_column,
@@ -23,7 +23,7 @@ _PLAN_COLUMNS = ("waves_file", "speed_m_s", "damage_share")
 
 
 def resolve_records(
-    given: keys.Records, sea_pressure: dict[str, keys.SeaPressure], climate: Climate, inputs: Inputs
+    given: keys.Records, sea_pressure: dict[str, Wetting], climate: Climate, inputs: Inputs
 ) -> tuple[ImportedRecord, ...]:
     table = read_table(inputs.find(given.file), expect=["hs_m", "heading_deg", "file"])
     warn_of_other_columns(table, _COLUMNS + _PLAN_COLUMNS)
@@ -40,7 +40,7 @@ def resolve_records(
         path = inputs.find(written, table.path.parent)
         return RecordFile(path, inputs.checksums[path])
 
-    problems = Problems()
+    problems, options = Problems(), RecordOptions(**given.model_dump(exclude={"file"}))
     records: list[ImportedRecord] = []
     used: set[tuple[str, float | None, float | None]] = set()
     for row, match in enumerate(matches):
@@ -56,7 +56,7 @@ def resolve_records(
             start, end = (None if math.isnan(s) else float(s) for s in (starts[row], ends[row]))
             rigid = find(rigid_files[row], "rigid_file") if any(rigid_files) else None
             record = ImportedRecord(
-                int(match[0]), find(files[row], "file"), rigid, start, end, given, sea_pressure
+                int(match[0]), find(files[row], "file"), rigid, start, end, options, sea_pressure
             )
             if record in records:
                 raise InputError("this row repeats an earlier one; delete it.")

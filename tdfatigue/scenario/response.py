@@ -1,30 +1,33 @@
 """A loading condition's channels at one speed, and the stress that a detail makes of them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError
 from tdfatigue.fatigue.principal import Sector, largest_amplitude
 from tdfatigue.response.hull import HullMode
 from tdfatigue.response.local_loads import NonlinearLoad
-from tdfatigue.response.transfer import TransferFunction, combine, common_grid
+from tdfatigue.response.transfer import TransferFunction, common_grid
 from tdfatigue.response.whipping import Whipping
 
 # MPa per unit of each channel
 Weights = dict[str, float]
+Channels = dict[str, TransferFunction]
 
-# Gives another reading of the channel of this name, whose table is the last argument
+# Takes a channel's name and transfer function, and returns one to try instead, as on a thinner grid
 Change = Callable[["Response", str, TransferFunction], TransferFunction]
 
 
 class StressRecipe(NamedTuple):
     """How a stress is made of channels. Each part is a sum of (channel, weight) terms.
 
-    One part is the stress itself. Three are the normal, parallel and shear stress at a weld, of
-    which the largest direct stress in any direction of `sector_deg` counts.
+    A single part is the stress itself. Three parts are the normal, parallel and shear stress at a
+    weld, and then the largest direct stress in any direction of `sector_deg` counts.
     """
 
     parts: tuple[tuple[tuple[str, float], ...], ...]
@@ -44,28 +47,34 @@ class StressRecipe(NamedTuple):
         return list(dict.fromkeys(name for part in self.parts for name, _ in part))
 
 
+def weight_matrix(recipes: Iterable[StressRecipe], channels: Sequence[str]) -> Array:
+    """The weights, with a row for each part of each recipe and a column for each channel."""
+    parts = (dict(terms) for recipe in recipes for terms in recipe.parts)
+    return np.array([[part.get(name, 0.0) for name in channels] for part in parts], float)
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The channels of a loading condition at one speed, kept in seas over `above_hs_m`.
+    """The channels of a loading condition at the speed that it keeps in seas over `above_hs_m`.
 
-    - `nonlinear` has the loads that are not linear in the time domain. In `channels` they stand
-      as the linear load that closed forms use.
+    - `nonlinear` has the loads that are not linear in the time domain. `channels` holds a linear
+      stand-in for each, which the closed forms use.
     - `rigid` is the same response without hull vibration: a separate run, or else the channels
-      before `mode` amplified them. `unamplified` has the channels that it did amplify.
+      before `mode` amplified them. `unamplified` has just the channels that it amplified.
     - `elastic` names the channels whose own files should hold the resonance of `mode`.
-    - `solved_deg` has the sector of headings for a channel that was filled out beyond it.
+    - `solved_deg` has the first and last solved heading of a weathervaning hull's channels.
     """
 
     above_hs_m: float
     speed_m_s: float
     water_depth_m: float | None
-    channels: dict[str, TransferFunction]
+    channels: Channels
     nonlinear: dict[str, NonlinearLoad] = field(default_factory=dict)
     whipping: Whipping | None = None
     rigid: "Response | None" = None
     has_rigid_run: bool = False
     mode: HullMode | None = None
-    unamplified: dict[str, TransferFunction] = field(default_factory=dict)
+    unamplified: Channels = field(default_factory=dict)
     elastic: tuple[str, ...] = ()
     solved_deg: dict[str, tuple[float, float]] = field(default_factory=dict)
 
@@ -78,12 +87,35 @@ class Response:
         amplified = any(name in self.unamplified for name in recipe.channels)
         return self.rigid if self.has_rigid_run or amplified else None
 
+    def stresses(
+        self, recipes: Sequence[StressRecipe], change: Change | None = None
+    ) -> tuple[Array, Array, Array]:
+        """Frequencies (rad/s), headings (deg) and stress RAOs (MPa/m)[recipe, heading, frequency].
+
+        The recipes must all have the same channels and the same sector. A principal stress has
+        amplitudes alone. A sum that overflows is left infinite or NaN.
+        """
+        names, sector_deg = recipes[0].channels, recipes[0].sector_deg
+        channels = [_channel(self, name, change) for name in names]
+        if len(names) > 1 and not all(channel.has_phase for channel in channels):
+            raise InputError(f"adding the channels {', '.join(names)} needs their phases.")
+        omega_rad_s, heading_deg = common_grid(channels)
+        loads = np.array([one.on_grid(omega_rad_s, heading_deg).values.ravel() for one in channels])
+        with np.errstate(all="ignore"):
+            # The weights are real, so a real product does the work in a quarter of the time.
+            sums = (weight_matrix(recipes, names) @ loads.view(float)).view(complex)
+            parts = sums.reshape(len(recipes), -1, len(heading_deg), len(omega_rad_s))
+            if sector_deg is None:
+                return omega_rad_s, heading_deg, parts[:, 0]
+            amplitudes = [largest_amplitude(components, sector_deg) for components in parts]
+        return omega_rad_s, heading_deg, np.array(amplitudes)
+
     def transfer(
         self, recipe: StressRecipe, change: Change | None = None
     ) -> tuple[TransferFunction, float]:
-        """The stress, on the grid of its own channels, as a transfer function and a factor on it.
+        """One stress as a transfer function and a factor on it.
 
-        A principal stress has amplitudes alone.
+        Details on a single channel share its transfer function, and differ in the factor alone.
         """
         if recipe.sector_deg is None and len(recipe.parts[0]) == 1:
             ((name, weight),) = recipe.parts[0]
@@ -97,23 +129,22 @@ def _channel(response: Response, name: str, change: Change | None) -> TransferFu
 
 @lru_cache(maxsize=128)
 def _changed_channel(response: Response, name: str, change: Change) -> TransferFunction:
-    if response.mode and name in response.unamplified:
-        # The amplified table is as fine as we like. What can be in doubt is the one behind it.
-        return response.mode.amplify(change(response, name, response.unamplified[name]))
-    return change(response, name, response.channels[name])
+    changed = change(response, name, response.as_solved(name))
+    # Amplifying makes its own fine grid, so it is the solver's grid behind it that is in doubt.
+    mode = response.mode if name in response.unamplified else None
+    return mode.amplify(changed) if mode else changed
 
 
 @lru_cache(maxsize=64)
 def _stress(response: Response, recipe: StressRecipe, change: Change | None) -> TransferFunction:
-    channels = {name: _channel(response, name, change) for name in recipe.channels}
-    if recipe.sector_deg is None:
-        return combine([(channels[name], weight) for name, weight in recipe.parts[0]])
-    grid = common_grid(list(channels.values()))
-    gridded = {name: channel.on_grid(*grid) for name, channel in channels.items()}
-    first = next(iter(gridded.values()))
-    components = np.zeros((3, *first.values.shape), complex)
-    for component, part in zip(components, recipe.parts, strict=True):
-        for name, weight in part:
-            component += weight * gridded[name].values
-    amplitude = largest_amplitude(components, recipe.sector_deg)
-    return replace(first, values=amplitude, unit="", has_phase=False)
+    omega_rad_s, heading_deg, (values,) = response.stresses([recipe], change)
+    first = response.channels[recipe.channels[0]]
+    has_phase = first.has_phase and recipe.sector_deg is None
+    return replace(
+        first,
+        omega_rad_s=omega_rad_s,
+        heading_deg=heading_deg,
+        values=values,
+        unit="",
+        has_phase=has_phase,
+    )

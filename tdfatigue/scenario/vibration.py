@@ -7,8 +7,8 @@ from tdfatigue.response.hull import HullMode
 from tdfatigue.response.transfer import combine
 from tdfatigue.response.whipping import Whipping
 from tdfatigue.scenario import keys
-from tdfatigue.scenario.motions import MOTIONS, Channels, motions_of, require_unit
-from tdfatigue.scenario.response import Response
+from tdfatigue.scenario.motions import MOTIONS, motions_of, require_unit
+from tdfatigue.scenario.response import Channels, Response
 
 # Where the damping of an elastic file is not stated. It only serves to judge that file's band.
 _LIGHT_DAMPING_RATIO = 0.01

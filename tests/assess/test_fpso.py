@@ -3,10 +3,9 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.assess import lifetime
-from tdfatigue.assess.job import Record
-from tdfatigue.assess.records import stress_series
 from tdfatigue.errors import collect_warnings
-from tdfatigue.scenario.loading import load_scenario
+from tdfatigue.simulation.job import Record
+from tdfatigue.simulation.records import stress_series
 from tests.builders import (
     YEAR_S,
     bump,
@@ -14,6 +13,7 @@ from tests.builders import (
     deck,
     detail,
     doubts,
+    load_model,
     one_sea,
     record_file,
     scenario,
@@ -217,7 +217,7 @@ def test_a_short_life_equals_a_plain_count_of_the_whole_series(tmp_path, slow):
         tmp_path, simulation={"duration_s": 1800, "time_step_s": 0.5, "realisations": 2}, **keys
     )
     with collect_warnings():
-        model = load_scenario(path)
+        model = load_model(path)
     history, parts = model.history, []
     for steps in lifetime.life_steps(model, history, 0):
         for state, index, sea, realisation in zip(
@@ -337,7 +337,7 @@ def test_a_hindcast_with_calms_and_a_low_frequency_part(tmp_path):
         **LIFE,
     )
     with collect_warnings():
-        site = load_scenario(scenario(tmp_path, **keys)).history.service
+        site = load_model(scenario(tmp_path, **keys)).history.service
     motions = site.conditions[0].low_frequency["stress"]
     assert site.climate.hs_m == pytest.approx([0, 2.25, 4.5, 6], abs=1e-5)
     assert [motion.spectrum.moment(0) for motion in motions] == pytest.approx(
@@ -392,9 +392,7 @@ def test_another_societys_low_cycle_method(tmp_path):
 )
 def test_in_a_counted_life_a_larger_cycle_never_does_less_damage(tmp_path, keys):
     with collect_warnings():
-        (found,) = load_scenario(
-            scenario(tmp_path, **fpso(tmp_path, detail=bracket(**keys)))
-        ).details
+        (found,) = load_model(scenario(tmp_path, **fpso(tmp_path, detail=bracket(**keys)))).details
     damage = lifetime.split_damage(found, np.linspace(100, 2000, 4000), 0).sum(axis=1)
     assert (np.diff(damage) >= 0).all()
 

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.assess import counted, runner
+from tdfatigue.assess import counted
 from tdfatigue.report.folder import OutputFolder
+from tdfatigue.simulation import runner
 from tests.builders import (
     WHIPPING_SHIP,
     bump,

@@ -5,7 +5,6 @@ import pytest
 import tdfatigue as tf
 from tdfatigue.errors import collect_warnings
 from tdfatigue.response.hull import ScreeningHull
-from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
     CONVENTIONS,
     WEDGE,
@@ -16,6 +15,7 @@ from tests.builders import (
     condition,
     deck,
     detail,
+    load_model,
     one_sea,
     record_file,
     scenario,
@@ -211,7 +211,7 @@ def test_whipping_from_the_users_own_transfer_functions(tmp_path):
             tmp_path, condition=own | {"whipping": wedge | {"hogging": hogging}}, **keys
         )
         with collect_warnings():
-            whipping = load_scenario(path).service.conditions[0].responses[0].whipping
+            whipping = load_model(path).service.conditions[0].responses[0].whipping
         assert sign * whipping.moment(sine(3), 0.1).mean() > 0, "slams sag the hull"
 
 

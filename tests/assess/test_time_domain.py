@@ -5,12 +5,11 @@ import pandas as pd
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.assess.job import Job
-from tdfatigue.assess.records import stress_series, synthesised_groups
-from tdfatigue.assess.runner import open_runner
 from tdfatigue.assess.time_domain import count_every_sea_state
 from tdfatigue.errors import collect_warnings
-from tdfatigue.scenario.loading import load_scenario
+from tdfatigue.simulation.job import Job
+from tdfatigue.simulation.records import stress_series, synthesised_groups
+from tdfatigue.simulation.runner import open_runner
 from tests.builders import (
     CONVENTIONS,
     CUBIC,
@@ -20,6 +19,7 @@ from tests.builders import (
     condition,
     deck,
     detail,
+    load_model,
     one_sea,
     record_file,
     scenario,
@@ -38,12 +38,12 @@ def test_the_interval_holds_the_long_run_mean(tmp_path):
     conditions = [condition(tmp_path, name=name, time_fraction=0.5) for name in ("laden", "light")]
     found = []
     with collect_warnings(), open_runner(1) as runner:
-        model = load_scenario(
+        model = load_model(
             scenario(tmp_path, condition=conditions, simulation=SHORT, **TIME_DOMAIN)
         )
         for seed in range(200):
-            simulation = model.given.simulation.model_copy(update={"seed": seed})
-            seeded = replace(model, given=model.given.model_copy(update={"simulation": simulation}))
+            simulation = replace(model.simulation, seed=seed)
+            seeded = replace(model, simulation=simulation)
             counted, interval, _ = count_every_sea_state(seeded, runner)
             damage = sum(entry.damage(0) for entry in counted)
             found.append([damage, *interval(0, damage)])
@@ -97,10 +97,10 @@ def test_wind_sea_and_swell_are_synthesised_with_their_spectral_variance(tmp_pat
     path = scenario(tmp_path, climate=climate, simulation={"time_step_s": 0.5})
     (deviation,) = tf.run(path)["sea_states"]["deck"]["standard_deviation_mpa"]
     with collect_warnings():
-        model = load_scenario(path)
+        model = load_model(path)
     laden = model.service.conditions[0]
     ((_, records),) = synthesised_groups(model.service.climate, laden, [True], range(40))
-    job = Job.of(model.details, laden, model.given.simulation)
+    job = Job.of(model.details, laden, model.simulation)
     variances = [stress.values.var() for record in records for stress in stress_series(job, record)]
     assert np.mean(variances) == pytest.approx(deviation**2, rel=0.015)
 

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 import tdfatigue as tf
 from tdfatigue.errors import collect_warnings
-from tdfatigue.scenario.loading import load_scenario
 from tests.builders import (
     WEDGE,
     WHIPPING_SHIP,
@@ -16,6 +15,7 @@ from tests.builders import (
     condition,
     deck,
     detail,
+    load_model,
     one_sea,
     record_file,
     scenario,
@@ -245,4 +245,4 @@ def test_a_garbled_scenario_gives_a_model_or_an_input_error(tmp_path, seed):
     )
     path.write_text("".join(tokens[: None if seed % 5 else random.integers(len(tokens))]), "utf-8")
     with collect_warnings(), contextlib.suppress(tf.InputError):
-        assert load_scenario(path).details
+        assert load_model(path).details

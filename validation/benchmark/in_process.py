@@ -8,13 +8,14 @@ import numpy as np
 import scipy.fft
 
 import tdfatigue as tf
-from tdfatigue.assess.job import Job
-from tdfatigue.assess.record_count import count_record
-from tdfatigue.assess.records import synthesised_groups
 from tdfatigue.assess.screening import Screening
 from tdfatigue.constants import Array
+from tdfatigue.jobs import NEEDS
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.sea.components import draw_components
+from tdfatigue.simulation.job import Job
+from tdfatigue.simulation.record_count import count_record
+from tdfatigue.simulation.records import synthesised_groups
 from validation import peers
 from validation.benchmark.measure import Row, fastest_s, reference, require_agreement
 
@@ -93,11 +94,11 @@ def synthesis(scratch: Path) -> Iterator[Row]:
 
 
 def whole_record(scratch: Path) -> Iterator[Row]:
-    model = load_scenario(reference("cases/kr-synthesised/scenario.toml"))
+    model = load_scenario(reference("cases/kr-synthesised/scenario.toml"), NEEDS)
     (laden,), climate = model.service.conditions, model.service.climate.long_crested
     chosen = np.array([sea == SEA for sea in climate.sea_states])
     ((_, (record,)),) = synthesised_groups(climate, laden, chosen, range(1))
-    job, transfer = Job.of(model.details, laden, model.given.simulation), springing_ship()
+    job, transfer = Job.of(model.details, laden, model.simulation), springing_ship()
 
     def by_hand() -> list[tf.Cycles]:
         series = tf.synthesise(transfer, SEA)
@@ -124,7 +125,7 @@ def whole_record(scratch: Path) -> Iterator[Row]:
 
 
 def long_term(scratch: Path) -> Iterator[Row]:
-    model = load_scenario(reference("cases/whole-scatter/scenario.toml"))
+    model = load_scenario(reference("cases/whole-scatter/scenario.toml"), NEEDS)
     service, (detail,) = replace(model.service, at_sea_fraction=1.0), model.details
     case = reference("data/transfer/Mys5.rao"), 2.5e-7, "iacs-rec34-rev1", tf.sn_curve("abs:D"), 25
     routes = {

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
-from tdfatigue.assess.job import Tallies
 from tdfatigue.errors import InputError
+from tdfatigue.simulation.job import Tallies
 from tdfatigue.version import __version__
 
 _OURS = re.compile(r"[0-9a-f]{40}\.(npz|part)")
@@ -29,9 +28,7 @@ def fingerprint(*values: Any) -> str:
             digest.update(f"{value.dtype}{value.shape}".encode())
             digest.update(value.tobytes())
             return
-        if isinstance(value, BaseModel):
-            value = value.model_dump_json()
-        elif dataclasses.is_dataclass(value):
+        if dataclasses.is_dataclass(value):
             value = [getattr(value, field.name) for field in dataclasses.fields(value)]
         elif isinstance(value, dict):
             value = list(value.items())

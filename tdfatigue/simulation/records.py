@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from tdfatigue import limits
-from tdfatigue.assess.imported import imported_stress
-from tdfatigue.assess.job import Job, Record, Stress
-from tdfatigue.assess.synthesised import synthesised_stress
 from tdfatigue.constants import Array
 from tdfatigue.scenario.model import Condition, SlowMotion
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.state import SeaState
+from tdfatigue.simulation.imported import imported_stress
+from tdfatigue.simulation.job import Job, Record, Stress
+from tdfatigue.simulation.synthesised import synthesised_stress
 
 # Indices of sea states, and the realisations that serve them all
 Group = tuple[Array, list[Record]]

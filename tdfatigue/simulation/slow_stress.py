@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdfatigue.assess.job import Job, Record
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
@@ -15,6 +14,7 @@ from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.response.synthesis import CosineSum
 from tdfatigue.scenario.model import Detail, SlowMotion
 from tdfatigue.sea.components import jittered_bins, random_stream
+from tdfatigue.simulation.job import Job, Record
 
 
 class SlowStress(NamedTuple):

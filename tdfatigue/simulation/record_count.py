@@ -4,13 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Stress, Tallies
-from tdfatigue.assess.records import stress_series
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.fatigue.rainflow import count_cycles
 from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, mixed_cycle_damage, tally
 from tdfatigue.scenario.model import Detail, used_channels
+from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, Stress, Tallies
+from tdfatigue.simulation.records import stress_series
 
 # With fewer than so many replicates, Student's t makes an interval too wide to be of use. Each
 # record is then cut into `BLOCKS` stretches, which stand in for realisations.

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from tdfatigue.assess.job import Job, Record, Tallies
-from tdfatigue.assess.store import RecordStore, code_fingerprint, fingerprint
 from tdfatigue.errors import InputError, Problems, collect_warnings, warn
+from tdfatigue.simulation.job import Job, Record, Tallies
+from tdfatigue.simulation.store import RecordStore, code_fingerprint, fingerprint
 
 Work = Callable[[Job, Record], Tallies]
 # Told a label, the records done and their total

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from tdfatigue.constants import Array
 from tdfatigue.response.synthesis import sample_count
-from tdfatigue.scenario import keys
-from tdfatigue.scenario.model import Condition, Detail, ImportedRecord, SlowMotion
+from tdfatigue.scenario.model import Condition, Detail, ImportedRecord, Simulation, SlowMotion
 from tdfatigue.scenario.response import Response
 from tdfatigue.sea.state import SeaState
 
@@ -25,18 +24,16 @@ class Job:
     responses: tuple[Response, ...]
     low_pass_hz: float | None
     variants: tuple[str, ...]
-    simulation: keys.Simulation
+    simulation: Simulation
     in_blocks: bool = False
 
     @classmethod
-    def of(
-        cls, details: tuple[Detail, ...], condition: Condition, simulation: keys.Simulation
-    ) -> "Job":
+    def of(cls, details: tuple[Detail, ...], condition: Condition, simulation: Simulation) -> "Job":
         variants = (TOTAL, RIGID) if condition.rigid_reference else (TOTAL,)
-        slammed = tuple(UNSLAMMED.values()) if condition.given.whipping else ()
+        slammed = tuple(UNSLAMMED.values()) if any(r.whipping for r in condition.responses) else ()
         # Settings that only choose the records are reset, so that changing them keeps the others.
         used = {"duration_s", "time_step_s", "seed", "components", "residue", "gate_mpa"}
-        settings = keys.Simulation(**simulation.model_dump(include=used))
+        settings = Simulation(**{name: getattr(simulation, name) for name in used})
         responses = () if condition.records else condition.responses
         return cls(details, responses, condition.low_pass_hz, variants + slammed, settings)
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tdfatigue.assess.direct_stress import direct_stress
-from tdfatigue.assess.job import RIGID, TOTAL, Job, Record, Stress
-from tdfatigue.assess.slow_stress import SlowSeries
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.formats.series import Series, evenly_sampled, mean_step_s, read_pieces, read_series
+from tdfatigue.formats.sources import checksum
 from tdfatigue.response.faults import clipped_share, flat_share
 from tdfatigue.response.filters import low_pass
 from tdfatigue.response.local_loads import wetted_pressure, wetting_factor
-from tdfatigue.scenario.inputs import checksum
 from tdfatigue.scenario.model import Detail, ImportedRecord, RecordFile, used_channels
+from tdfatigue.simulation.direct_stress import direct_stress
+from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, Stress
+from tdfatigue.simulation.slow_stress import SlowSeries
 
 # Details per matrix product: enough to read the channels seldom, and few enough to stay small.
 _FEWEST_AT_ONCE, _MOST_AT_ONCE = 8, 24
@@ -34,7 +34,10 @@ def read_record(
     source: ImportedRecord, file: RecordFile, details: Sequence[Detail]
 ) -> list[Series]:
     """The record's unbroken pieces, with the channels that the details use."""
-    options = source.reading.model_dump(exclude={"file", "short_crested", "unit", "pieces"})
+    options = {
+        k: getattr(source.reading, k)
+        for k in ("time_step_s", "froude_scale", "density_ratio", "sheet")
+    }
     options |= {"channels": used_channels(details), "units": source.reading.unit}
     options |= {"start_s": source.start_s, "end_s": source.end_s}
     read = read_pieces if source.reading.pieces else read_series
@@ -64,9 +67,9 @@ def _piece(
         assert record.imported
         values = series[name]
         if side := record.imported.sea_pressure.get(name):
-            if side.wetting == "time-domain":
+            if side.method == "time-domain":
                 values = wetted_pressure(values, side.depth_m)
-            elif side.wetting == "factor":
+            elif side.method == "factor":
                 values = values * wetting_factor(side.depth_m)
         return values
 

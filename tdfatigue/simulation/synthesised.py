@@ -9,16 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdfatigue.assess.direct_stress import direct_stress
-from tdfatigue.assess.job import RIGID, TOTAL, UNSLAMMED, Job, Record, Stress
-from tdfatigue.assess.slow_stress import SlowSeries
-from tdfatigue.assess.waves import WaveGrid, components_for, wave_grid
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.response.filters import low_pass, low_pass_gain
 from tdfatigue.response.synthesis import Encounter
 from tdfatigue.scenario.model import Detail
 from tdfatigue.scenario.response import Response, StressRecipe
+from tdfatigue.simulation.direct_stress import direct_stress
+from tdfatigue.simulation.job import RIGID, TOTAL, UNSLAMMED, Job, Record, Stress
+from tdfatigue.simulation.slow_stress import SlowSeries
+from tdfatigue.simulation.waves import WaveGrid, components_for, wave_grid
 
 # Details whose linear series are held while the wave heights are gone through
 _DETAILS_AT_ONCE = 4

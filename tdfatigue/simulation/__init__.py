@@ -1,0 +1,1 @@
+"""The record engine: stress records, synthesised or imported, and their counted damage."""
