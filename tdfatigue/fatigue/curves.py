@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_positive
 from tdfatigue.fatigue.cycles import Cycles
-from tdfatigue.fatigue.incomplete_gamma import lower_gamma, upper_gamma
 
 # Below this lie a logarithm, and the 107 that a superscript becomes when it is copied.
 _FEWEST_KNEE_CYCLES = 200
@@ -68,16 +67,17 @@ def weibull_cycle_damage(curve: SNCurve, scale_mpa: Array, shape: Array | float)
     """The mean of 1 / N over Weibull ranges (IRS 7.5.2 for shape 2, which is Rayleigh's)."""
     from scipy.special import gamma
 
+    from tdfatigue.fatigue.incomplete_gamma import IncompleteGamma
+
     scale = np.maximum(scale_mpa, 1e-30)
+    at_knee = {knee: IncompleteGamma((knee / scale) ** shape) for knee in curve.knees_mpa}
     total = np.zeros(np.shape(scale))
     for intercept, slope, lowest, highest in branches(curve):
         order = 1 + slope / shape
         if highest == math.inf:
-            share = upper_gamma(order, (lowest / scale) ** shape) if lowest else 1.0
+            share = at_knee[lowest].upper(order) if lowest else 1.0
         else:
-            share = lower_gamma(order, (highest / scale) ** shape)
-            if lowest:
-                share -= lower_gamma(order, (lowest / scale) ** shape)
+            share = at_knee[highest].lower(order) - (at_knee[lowest].lower(order) if lowest else 0)
         total += scale**slope * gamma(order) * share / intercept
     # Written this way round, a scale that is not a number gives no damage of zero.
     return np.where(scale_mpa <= 0, 0.0, total)

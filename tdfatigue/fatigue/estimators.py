@@ -17,7 +17,11 @@ _NARROWEST = 1 - 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Spectral moments by order, in MPa^2 (rad/s)^order, with one entry per sea state."""
+    """The moments of stress spectra by order, in MPa^2 (rad/s)^order.
+
+    Each is an array with a row for each detail and a column for each sea state. So is everything
+    that follows from them, and NaN in a row stays in that row.
+    """
 
     by_order: dict[float, Array]
 
@@ -32,7 +36,13 @@ class Moments:
             {order: np.maximum(value - other[order], 0) for order, value in self.by_order.items()}
         )
 
-    def scaled(self, stress_factor: float) -> "Moments":
+    def rows(self, index: Array | slice | list[int] | int) -> "Moments":
+        """The moments of some of the details, chosen as NumPy chooses rows."""
+        return Moments({order: value[index] for order, value in self.by_order.items()})
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def scaled(self, stress_factor: Array | float) -> "Moments":
+        """The moments of the stress times a factor. A factor for each detail is a column."""
         squared = np.square(stress_factor)
         return Moments({order: value * squared for order, value in self.by_order.items()})
 
@@ -57,8 +67,11 @@ class Moments:
         return np.minimum(ratio(self[2], self.deviation * np.sqrt(self[4]), 1.0), 1.0)
 
 
+@np.errstate(invalid="ignore")
 def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
-    return np.divide(top, bottom, out=np.full(np.shape(top), otherwise), where=bottom > 0)
+    """top / bottom, or `otherwise` where the bottom is zero or less. NaN stays NaN."""
+    out = np.full(np.shape(top), otherwise)
+    return np.asarray(np.divide(top, bottom, out=out, where=np.logical_not(bottom <= 0)))
 
 
 def moment_orders(*curves: SNCurve) -> list[float]:
@@ -174,6 +187,7 @@ TWO_BAND: dict[str, Callable[[Moments, Moments, SNCurve], Array]] = {
 }
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def damage_rate(
     estimator: str, moments: Moments, curve: SNCurve, slow: Moments | None = None
 ) -> Array:

@@ -9,62 +9,97 @@ from tdfatigue.constants import Array
 from tdfatigue.errors import require_positive
 from tdfatigue.fatigue.curves import SNCurve, weibull_cycle_damage
 
-REFERENCE_CYCLES = 1e4
+_REFERENCE_CYCLES = 1e4
 
-# The shape is fitted where the damage of a ship detail arises.
+# The Weibull shape is fitted where the damage of a ship detail arises.
 _FIT_PROBABILITIES = np.array([1e-1, 1e-2, 1e-3, 1e-4, 1e-5])
 
 
 @dataclass(frozen=True, eq=False)
 class RangeDistribution:
-    """A mixture of Rayleigh ranges: sea state i has `cycles[i]` at `deviation_mpa[i]`."""
+    """Each detail's stress ranges over many sea states, as a mixture of Rayleigh distributions.
+
+    Both arrays have a row for each detail and a column for each sea state: the standard deviation
+    of the stress, and the number of cycles. A row that is not finite gives NaN.
+    """
 
     deviation_mpa: Array
     cycles: Array
 
+    @np.errstate(all="ignore")
     def exceeding(self, range_mpa: Array) -> Array:
-        """The number of cycles larger than each range."""
-        variance = np.maximum(self.deviation_mpa**2, 1e-60)
-        exponent = np.minimum(range_mpa[:, None] ** 2 / (8 * variance), 200.0)
-        return np.sum(np.exp(-exponent) * self.cycles, axis=1)
+        """The number of cycles that are larger than each range, by detail and range."""
+        decay = 1 / (8 * np.maximum(self.deviation_mpa**2, 1e-60))
+        counts = np.empty((len(decay), len(range_mpa)))
+        for column, size_mpa in zip(counts.T, range_mpa, strict=True):
+            column[:] = np.vecdot(np.exp(np.maximum(-(size_mpa**2) * decay, -200.0)), self.cycles)
+        return np.where(self._is_finite()[:, None], counts, np.nan)
 
-    def range_exceeded(self, probability: float) -> float:
-        """The range in MPa that a cycle exceeds with this probability."""
-        active = (self.cycles > 0) & (self.deviation_mpa > 1e-30)
-        if not active.any():
-            return 0.0
-        share, decay = self.cycles[active] / self.cycles.sum(), self.deviation_mpa[active] ** -2 / 8
-        # Against the squared range, the log of a mixture of exponentials is convex, so Newton's
-        # steps rise to the root without overshooting.
-        squared = 0.0
-        for _ in range(200):
-            terms = share * np.exp(-np.minimum(decay * squared, 600.0))
-            excess = math.log(terms.sum() / probability)
-            if excess < 1e-10:
-                break
-            squared += excess * terms.sum() / np.sum(terms * decay)
-        return math.sqrt(squared)
+    def range_exceeded(self, probability: float) -> Array:
+        """For each detail, the range in MPa that a cycle exceeds with this probability."""
+        return self._ranges_exceeded(np.array([probability]))[:, 0]
 
-    def weibull_fit(self) -> tuple[float, float]:
-        """The range (MPa) exceeded once in 1e4 cycles, and the shape of a Weibull through it.
+    @np.errstate(all="ignore")
+    def weibull_fit(self) -> tuple[Array, Array]:
+        """For each detail, the range in MPa exceeded once in 1e4 cycles, and the Weibull shape.
 
-        The shape is the least-squares slope on Weibull paper from probability 1e-1 to 1e-5.
+        The shape is the least-squares slope through that range on Weibull paper, from probability
+        1e-1 to 1e-5. A detail without stress has the range 0 and the shape 1.
         """
-        ranges = np.array([self.range_exceeded(share) for share in _FIT_PROBABILITIES])
-        if not ranges.all():
-            return 0.0, 1.0
-        reference = float(ranges[_FIT_PROBABILITIES == 1 / REFERENCE_CYCLES][0])
-        along = np.log(ranges / reference)
-        up = np.log(-np.log(_FIT_PROBABILITIES) / math.log(REFERENCE_CYCLES))
-        return reference, float(np.sum(along * up) / np.sum(along**2))
+        ranges_mpa = self._ranges_exceeded(_FIT_PROBABILITIES)
+        reference_mpa = ranges_mpa[:, _FIT_PROBABILITIES == 1 / _REFERENCE_CYCLES]
+        along = np.log(ranges_mpa / reference_mpa)
+        up = np.log(-np.log(_FIT_PROBABILITIES) / math.log(_REFERENCE_CYCLES))
+        shape = np.sum(along * up, axis=1) / np.sum(along**2, axis=1)
+        stressed = ranges_mpa.all(axis=1)
+        return np.where(stressed, reference_mpa[:, 0], 0.0), np.where(stressed, shape, 1.0)
+
+    def _is_finite(self) -> Array:
+        return np.asarray(np.isfinite(self.deviation_mpa**2 + self.cycles).all(axis=1))
+
+    @np.errstate(all="ignore")
+    def _ranges_exceeded(self, probabilities: Array) -> Array:
+        """The ranges in MPa, by detail and probability.
+
+        Against the squared range, the logarithm of a mixture of exponentials is convex, so
+        Newton's steps rise from zero to the root without overshooting.
+        """
+        active = (self.cycles > 0) & (self.deviation_mpa > 1e-30)
+        share = np.where(active, self.cycles / self.cycles.sum(axis=1, keepdims=True), 0)
+        decay = np.where(active, 0.125 / self.deviation_mpa**2, 0)
+        slope, finite = share * decay, self._is_finite()
+        squared_mpa2 = np.where(finite[:, None], np.zeros(len(probabilities)), np.nan)
+        for column, probability in zip(squared_mpa2.T, probabilities, strict=True):
+            rows = np.flatnonzero(finite)
+            for _ in range(200):
+                # Underflow is slow, and its result is lost in the sum.
+                terms = decay[rows]
+                terms *= -column[rows, None]
+                np.exp(np.maximum(terms, -600.0, out=terms), out=terms)
+                exceedance = np.vecdot(terms, share[rows])
+                excess = np.log(exceedance / probability)
+                step = excess * exceedance / np.vecdot(terms, slope[rows])
+                rows, step = rows[excess >= 1e-10], step[excess >= 1e-10]
+                if not len(rows):
+                    break
+                column[rows] += step
+        return np.where(np.isinf(squared_mpa2), np.nan, np.sqrt(squared_mpa2))
 
 
-def weibull_scale(range_1e4_mpa: float, shape: float) -> float:
-    return range_1e4_mpa / math.log(REFERENCE_CYCLES) ** (1 / shape)
+def weibull_scale(range_1e4_mpa: Array | float, shape: Array | float) -> Array:
+    """The scale in MPa of the Weibull distribution in which one range in 1e4 exceeds this one."""
+    return np.asarray(range_1e4_mpa / np.power(math.log(_REFERENCE_CYCLES), 1 / shape))
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def weibull_damages(
+    curve: SNCurve, range_1e4_mpa: Array | float, shape: Array | float, cycles: Array | float
+) -> Array:
+    """`weibull_damage` for arrays that broadcast. It checks nothing, and NaN gives NaN."""
+    return cycles * weibull_cycle_damage(curve, weibull_scale(range_1e4_mpa, shape), shape)
 
 
 def weibull_damage(curve: SNCurve, range_1e4_mpa: float, shape: float, cycles: float) -> float:
-    """Damage of `cycles` Weibull ranges, of which one in 1e4 exceeds `range_1e4_mpa`."""
+    """The damage of `cycles` Weibull ranges, of which one in 1e4 exceeds `range_1e4_mpa`."""
     require_positive(shape=shape, range_1e4_mpa=range_1e4_mpa or 1, cycles=cycles or 1)
-    scale = np.array(weibull_scale(range_1e4_mpa, shape))
-    return cycles * float(weibull_cycle_damage(curve, scale, shape))
+    return float(weibull_damages(curve, range_1e4_mpa, shape, cycles))

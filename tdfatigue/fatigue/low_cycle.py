@@ -31,10 +31,12 @@ class LowCycleModel:
             return np.full(np.shape(elastic_range_mpa), self.fixed_plasticity_factor)
         return np.maximum(1.0, 0.5 + self.plasticity_slope * elastic_range_mpa)
 
+    @np.errstate(over="ignore")
     def damage(self, elastic_range_mpa: Array | float) -> Array:
-        """The damage of one cycle on the low-cycle curve (9/C.3.3)."""
+        """The damage of one cycle of each range on the low-cycle curve (9/C.3.3). NaN gives NaN."""
         pseudo_mpa = self.plasticity_factor(elastic_range_mpa) * elastic_range_mpa
-        return cycle_damage(self.curve, np.asarray(pseudo_mpa))
+        unknown = np.isnan(pseudo_mpa)
+        return np.where(unknown, np.nan, cycle_damage(self.curve, np.where(unknown, 0, pseudo_mpa)))
 
     @property
     def valid_range_mpa(self) -> tuple[float, float]:
@@ -52,10 +54,13 @@ class LowCycleModel:
         return min(pseudo_mpa, (math.sqrt(0.25 + 4 * slope * pseudo_mpa) - 0.5) / (2 * slope))
 
 
-def median_largest_range(range_1e4_mpa: float, shape: float, cycles: float) -> float:
-    """S_M in MPa: the median of the largest of `cycles` Weibull ranges (9/C.3.1)."""
-    exceedance = -math.expm1(math.log(0.5) / cycles)
-    return weibull_scale(range_1e4_mpa, shape) * (-math.log(exceedance)) ** (1 / shape)
+def median_largest_range(
+    range_1e4_mpa: Array | float, shape: Array | float, cycles: Array | float
+) -> Array:
+    """S_M in MPa, which is the median of the largest of `cycles` Weibull ranges (9/C.3.1)."""
+    exceedance = -np.expm1(math.log(0.5) / cycles)
+    over_scale: Array = (-np.log(exceedance)) ** (1 / shape)
+    return weibull_scale(range_1e4_mpa, shape) * over_scale
 
 
 def nominal_stress_factor(curve: SNCurve, hot_spot_curve: SNCurve) -> float:

@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdfatigue.constants import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3, Array
-from tdfatigue.response.moments import subdivide
-from tdfatigue.response.transfer import TransferFunction
+from tdfatigue.response.transfer import TransferFunction, subdivide
 from tdfatigue.sea.dispersion import encounter_frequency, wave_number
 
 

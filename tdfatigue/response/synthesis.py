@@ -12,8 +12,7 @@ from tdfatigue import limits
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_positive, warn
-from tdfatigue.response.moments import subdivide
-from tdfatigue.response.transfer import TransferFunction
+from tdfatigue.response.transfer import TransferFunction, subdivide
 from tdfatigue.sea.components import (
     DEFAULT_COMPONENTS,
     WaveComponents,

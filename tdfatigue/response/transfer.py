@@ -55,23 +55,8 @@ class TransferFunction:
             raise InputError("a transfer function needs a finite value per heading and frequency.")
 
     @cached_property
-    def _largest(self) -> float:
-        return float(np.abs(self.values).max()) or 1.0
-
-    @cached_property
-    def _power(self) -> "PPoly":
-        """|H|^2 over its largest value, between the frequencies, with a row for each heading.
-
-        Straight lines in |H| would cut off every peak, and lose up to 8 % of the damage.
-        """
-        from scipy.interpolate import PchipInterpolator
-
-        omega, power = self.omega_rad_s, np.abs(self.values / self._largest) ** 2
-        if len(omega) == 1:
-            omega, power = np.append(omega, omega + 1), np.repeat(power, 2, axis=1)
-        # Between two values that are nearly zero, PCHIP's slope overflows on its way to zero.
-        with np.errstate(over="ignore"):
-            return PchipInterpolator(omega, power, axis=1)
+    def _squared_magnitude(self) -> tuple["PPoly", Array]:
+        return squared_magnitude(self.omega_rad_s, self.values)
 
     @cached_property
     def _phase(self) -> Array:
@@ -83,20 +68,23 @@ class TransferFunction:
         |H|^2 is interpolated by PCHIP between frequencies, and linearly between headings.
         """
         low, high, share = bracket_heading(self.heading_deg, heading_deg)
-        pieces = self._power.c[..., low]
+        power, _ = self._squared_magnitude
+        cubics = power.c[..., low]
         if share:
-            pieces = pieces + share * (self._power.c[..., high] - pieces)
-        row = self._power.construct_fast(np.ascontiguousarray(pieces), self._power.x)
+            cubics = cubics + share * (power.c[..., high] - cubics)
+        row = power.construct_fast(np.ascontiguousarray(cubics), power.x)
         return self._magnitude(row(omega_rad_s), omega_rad_s)
 
     def magnitudes_at(self, omega_rad_s: Array) -> Array:
         """|H| at these frequencies, with a row for each tabulated heading."""
-        return self._magnitude(self._power(omega_rad_s), omega_rad_s)
+        return self._magnitude(self._squared_magnitude[0](omega_rad_s), omega_rad_s)
 
     def _magnitude(self, power: Array, omega_rad_s: Array) -> Array:
         lowest, highest = self.omega_rad_s[[0, -1]]
         inside = abs(omega_rad_s - omega_rad_s.clip(lowest, highest)) <= _SAME_RAD_S
-        return np.sqrt(np.maximum(power, 0)) * (inside * self._largest)
+        return np.asarray(
+            np.sqrt(np.maximum(power, 0)) * (inside * self._squared_magnitude[1].item())
+        )
 
     def phase_at(self, omega_rad_s: Array, heading_deg: float) -> Array:
         """The phase lead in radians at one heading, interpolated the short way round."""
@@ -137,6 +125,33 @@ class TransferFunction:
         along_m = forward_m * np.cos(heading_rad) + to_port_m * np.sin(heading_rad)
         turn = np.exp(1j * wave_number(self.omega_rad_s, water_depth_m) * along_m)
         return replace(self, values=self.values * turn, wave_reference_m=wave_reference_m)
+
+
+def squared_magnitude(omega_rad_s: Array, values: Array) -> tuple["PPoly", Array]:
+    """|H|^2 between the frequencies, for one or many RAOs `values[..., heading, frequency]`.
+
+    It follows monotone cubics (PCHIP), because straight lines in |H| would cut off every peak and
+    lose up to 8 % of the damage. To keep the squares in range, each RAO is first divided by its
+    largest magnitude. That is returned too, and is NaN for an RAO that is not finite.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    magnitude = np.abs(values)
+    largest = magnitude.max(axis=(-2, -1), keepdims=True)
+    largest = np.where(np.isfinite(largest), np.where(largest == 0, 1.0, largest), np.nan)
+    power = np.fmax(magnitude / largest, 0) ** 2  # fmax turns NaN, which PCHIP refuses, into zero.
+    if len(omega_rad_s) == 1:
+        omega_rad_s, power = np.append(omega_rad_s, omega_rad_s + 1), np.repeat(power, 2, axis=-1)
+    # Between two values that are nearly zero, PCHIP's slope overflows on its way to zero.
+    with np.errstate(over="ignore"):
+        return PchipInterpolator(omega_rad_s, power, axis=-1), largest
+
+
+def subdivide(points: Array, longest_step: float) -> Array:
+    """The ascending points, with more put evenly between them wherever a step is too long."""
+    pieces = np.ceil(np.diff(points) / longest_step - 1e-9).clip(1, 10_000).astype(int)
+    position = np.concatenate([[0], np.cumsum(pieces)])
+    return np.interp(np.arange(position[-1] + 1), position, points)
 
 
 def mirrored(transfer: TransferFunction, sign: int) -> TransferFunction:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
+import numpy as np
+
 from tdfatigue.constants import Array
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis
@@ -36,6 +38,7 @@ class Abs(Society):
         "HT36": 0.885,
         "HT40": 0.870,
     }
+    parent_material_curves = ("abs:B",)
     least_thickness_exponent = 0.1
     hot_spot_curve = "abs:E"  # 4/7.5
     least_mean_stress_factor = 0.7
@@ -43,12 +46,13 @@ class Abs(Society):
     has_mean_stress_formula = True
     sets_weld_improvement = True
 
-    def mean_stress_factor(self, mean_stress_mpa: float, range_1e4_mpa: float) -> float:
-        """k_ms of Appendix 2, eq. 8."""
-        if not range_1e4_mpa:
-            return 1.0
-        factor = 0.85 + 0.3 * mean_stress_mpa / range_1e4_mpa
-        return min(max(factor, self.least_mean_stress_factor), 1.0)
+    @np.errstate(all="ignore")
+    def mean_stress_factor(
+        self, mean_stress_mpa: Array | float, range_1e4_mpa: Array | float
+    ) -> Array:
+        """The factor k_ms of Appendix 2, eq. 8. It is 1 for a detail without wave stress."""
+        factor = 0.85 + np.divide(0.3 * mean_stress_mpa, range_1e4_mpa)
+        return np.where(range_1e4_mpa == 0, 1.0, factor).clip(self.least_mean_stress_factor, 1.0)
 
     def frequency_demands(self, omega_rad_s: Array) -> Iterator[Demand]:
         yield demands.frequency_band("ABS 3/1", omega_rad_s, _BAND_RAD_S)

@@ -3,9 +3,10 @@
 The FPSO assessment is BKI's under any rules, so it takes its constants from here.
 """
 
-import math
 from collections.abc import Iterator
 from typing import ClassVar
+
+import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.curves import SNCurve
@@ -34,10 +35,14 @@ _LEAST_LIFE_YEARS = 20
 _BAND_RAD_S = (0.2, 1.8)
 
 
-def combined_damage(low_cycle: float, high_cycle: float) -> float:
-    """BKI 9/D. The constant is printed, but the formula is unconfirmed against the original."""
-    length = math.hypot(low_cycle, high_cycle)
-    return length + 2 * _INTERACTION * low_cycle * high_cycle / length if length else 0.0
+@np.errstate(over="ignore", invalid="ignore")
+def combined_damage(low_cycle: Array | float, high_cycle: Array | float) -> Array:
+    """The damage of low-cycle and high-cycle fatigue together (9/D), for each detail.
+
+    BKI prints the constant, but the formula is unconfirmed against the original.
+    """
+    length: Array = np.hypot(low_cycle, high_cycle)
+    return length + 2 * _INTERACTION * low_cycle * high_cycle / np.where(length == 0, 1, length)
 
 
 def offloading_demand(cycles: float, life_years: float) -> Demand:

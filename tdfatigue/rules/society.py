@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
+import numpy as np
+
 from tdfatigue.constants import Array
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis
@@ -37,6 +39,8 @@ class Society(ABC):
     hot_spot_curve = "abs:D"
     # The factor on stress in parent material, by steel
     parent_steel_factors: ClassVar[Mapping[str, float]] = {}
+    # The curves that by themselves state that a detail is unwelded
+    parent_material_curves: tuple[str, ...] = ()
     # The least mean-stress factor and material factor that a user may give, for a notation
     least_mean_stress_factor = 1.0
     least_material_factor = 1.0
@@ -48,9 +52,11 @@ class Society(ABC):
     # Whether a hull at rest may be solved for the headings round the bow alone
     allows_weathervaning = False
 
-    def mean_stress_factor(self, mean_stress_mpa: float, range_1e4_mpa: float) -> float:
+    def mean_stress_factor(
+        self, mean_stress_mpa: Array | float, range_1e4_mpa: Array | float
+    ) -> Array:
         """The factor on stress for a steady mean, given the range exceeded once in 1e4 cycles."""
-        return 1.0
+        return np.ones(np.broadcast(mean_stress_mpa, range_1e4_mpa).shape)
 
     def life_needed_for_improvement(self, design_life_years: float) -> float:
         """The life in years that a weld must have before its improvement is credited.

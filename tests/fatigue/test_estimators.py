@@ -80,7 +80,7 @@ def test_two_bands_need_their_split_and_low_needs_them_apart():
 
 
 def test_one_sea_state_is_a_weibull_of_shape_two():
-    range_mpa, shape = RangeDistribution(np.array([10.0]), np.array([5.0])).weibull_fit()
+    (range_mpa,), (shape,) = RangeDistribution(np.array([[10.0]]), np.array([[5.0]])).weibull_fit()
     assert (range_mpa, shape) == pytest.approx(((800 * math.log(1e4)) ** 0.5, 2))
     assert tf.weibull_damage(CURVE, range_mpa, 2, 7) == pytest.approx(rayleigh_damage(100, 7))
 
@@ -89,6 +89,6 @@ def test_exponential_variances_mix_to_a_known_exceedance():
     """With variance ~ Exp(1), the exceedance of a range s is z K1(z), where z = s / sqrt(2)."""
     from scipy.special import k1
 
-    variance = np.linspace(1e-3, 60, 60_000)
+    variance = np.linspace(1e-3, 60, 60_000)[None]
     z = RangeDistribution(variance**0.5, np.exp(-variance)).range_exceeded(1e-4) / 2**0.5
     assert z * k1(z) == pytest.approx(1e-4, rel=1e-3)
