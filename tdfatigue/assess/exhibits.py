@@ -135,10 +135,12 @@ def long_term_plot(model: Model, outcome: Outcome, index: int) -> Values:
             exceeding[variant] = np.cumsum(bins[::-1])[::-1]
     if not counted:
         service, hot_spot = model.service, ranges / detail.factor
-        exceeding["spectral"] = long_term(screen_all(service, [detail]), detail).exceeding(hot_spot)
+        exceeding["spectral"] = long_term(screen_all(service, [detail]), detail).exceeding(
+            hot_spot
+        )[0]
         if all(condition.rigid_reference for condition in service.conditions):
             rigid = screen_all(service, [detail], rigid=True)
-            exceeding[RIGID] = long_term(rigid, detail).exceeding(hot_spot)
+            exceeding[RIGID] = long_term(rigid, detail).exceeding(hot_spot)[0]
     return exceedance_plot(exceeding, detail.curves, ranges)
 
 

@@ -58,7 +58,8 @@ def assess(model: Model, runner: Runner) -> Outcome:
 
     @lru_cache(maxsize=8)
     def weibull_fit(index: int, condition: str) -> tuple[float, float]:
-        return bands[condition].distribution(model.details[index]).weibull_fit()
+        size, shape = bands[condition].distribution(model.details[index]).weibull_fit()
+        return size.item(), shape.item()
 
     def combine(index: int, trial: Trial, conditions: list[Values]) -> Values:
         detail = model.details[index]

@@ -53,8 +53,8 @@ def _with_mean_stress(detail: Detail, screenings: list[Screening], society: Soci
             f"detail[{detail.name}]: {society.name}'s mean-stress factor needs the long-term "
             "stress range, and so a transfer function. Give one, or give mean_stress_factor."
         )
-    range_mpa = long_term(screenings, detail).range_exceeded(1e-4)
-    factor = society.mean_stress_factor(mean_mpa, range_mpa)
+    range_mpa = long_term(screenings, detail).range_exceeded(1e-4).item()
+    factor = float(society.mean_stress_factor(mean_mpa, range_mpa))
     return replace(detail, factors=detail.factors | {"mean_stress": factor})
 
 

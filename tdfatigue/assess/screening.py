@@ -80,9 +80,12 @@ class Screening:
             transfer, factor = (twin or response).transfer(recipe, self._change)
             cut = below_cutoff or (self._rigid and not twin)
             grid = transfer.omega_rad_s.tobytes(), transfer.heading_deg.tobytes()
-            moments = self._integrators(index, *grid, cut).moments(transfer, self._spline)
+            integrator = self._integrators(index, *grid, cut)
+            moments = integrator.moments(
+                integrator.by_direction(transfer.values[None]), self._spline
+            )
             for order, values in moments.items():
-                total[order] += (speed_index == index) * np.square(factor) * values
+                total[order] += (speed_index == index) * np.square(factor) * values[0]
         return Moments(total)
 
     def _integrator(
@@ -104,7 +107,8 @@ def long_term(screenings: Sequence[Screening], detail: Detail) -> RangeDistribut
     """The hot-spot stress ranges over all these conditions."""
     moments = [screening.moments(detail.recipe) for screening in screenings]
     cycles = [m.crossing_rate_hz * s.exposure_s for m, s in zip(moments, screenings, strict=True)]
-    return RangeDistribution(np.concatenate([m.deviation for m in moments]), np.concatenate(cycles))
+    deviation = np.concatenate([m.deviation for m in moments])
+    return RangeDistribution(deviation[None], np.concatenate(cycles)[None])
 
 
 def screen_all(service: Service, details: Sequence[Detail], rigid: bool = False) -> list[Screening]:

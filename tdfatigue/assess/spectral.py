@@ -4,7 +4,7 @@ from tdfatigue.assess.outcome import Outcome, Part, Values
 from tdfatigue.assess.runner import Runner
 from tdfatigue.assess.screening import Screening, Trial, long_term, screen_all
 from tdfatigue.constants import Array
-from tdfatigue.fatigue.long_term import weibull_damage
+from tdfatigue.fatigue.long_term import weibull_damages
 from tdfatigue.scenario.model import Condition, Detail, Model
 
 
@@ -47,10 +47,11 @@ def spectral_part(model: Model, condition: Condition, screening: Screening, esti
 def weibull_values(detail: Detail, screenings: list[Screening], trial: Trial) -> Values:
     """The long-term hot-spot ranges as a Weibull distribution, and its closed-form damage."""
     distribution = long_term(screenings, detail)
-    (range_mpa, fitted), cycles = distribution.weibull_fit(), float(distribution.cycles.sum())
+    range_mpa, fitted = (one.item() for one in distribution.weibull_fit())
+    cycles = float(distribution.cycles.sum())
     shape = detail.given.weibull_shape or fitted
     damage = sum(
-        share * weibull_damage(curve, detail.factor * range_mpa, shape, cycles)
+        share * float(weibull_damages(curve, detail.factor * range_mpa, shape, cycles))
         for share, curve in detail.curves
     )
     return {

@@ -46,7 +46,7 @@ class TwoBands:
     def distribution(self, detail: Detail) -> RangeDistribution:
         moments, _ = self._moments(detail)
         shares = self._probability * moments.crossing_rate_hz
-        return RangeDistribution(moments.deviation, shares)
+        return RangeDistribution(moments.deviation[None], shares[None])
 
     def part(self, estimator: str, waves_alone: Part) -> Part:
         def columns(index: int, trial: Trial) -> dict[str, Array]:
