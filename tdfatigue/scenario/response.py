@@ -104,11 +104,9 @@ class Response:
         with np.errstate(all="ignore"):
             # The weights are real, so a real product does the work in a quarter of the time.
             sums = (weight_matrix(recipes, names) @ loads.view(float)).view(complex)
-            parts = sums.reshape(len(recipes), -1, len(heading_deg), len(omega_rad_s))
-            if sector_deg is None:
-                return omega_rad_s, heading_deg, parts[:, 0]
-            amplitudes = [largest_amplitude(components, sector_deg) for components in parts]
-        return omega_rad_s, heading_deg, np.array(amplitudes)
+        parts = sums.reshape(len(recipes), -1, len(heading_deg), len(omega_rad_s)).swapaxes(0, 1)
+        values = largest_amplitude(parts, sector_deg) if sector_deg else parts[0]
+        return omega_rad_s, heading_deg, values
 
     def transfer(
         self, recipe: StressRecipe, change: Change | None = None
