@@ -335,9 +335,9 @@ class Detail(Keys):
     name: Name
     curve: Any
     parallel_curve: Any = None
-    stress: dict[str, float] = {}
-    section_modulus_m3: dict[str, float] = {}
-    hot_spot: list[ReadOut] = []
+    stress: dict[str, float] = Field(default_factory=dict)
+    section_modulus_m3: dict[str, float] = Field(default_factory=dict)
+    hot_spot: list[ReadOut] = Field(default_factory=list)
     principal: Principal | None = None
     stiffener: Stiffener | None = None
     x_m: float | None = None
@@ -357,8 +357,8 @@ class Detail(Keys):
     design_fatigue_factor: Annotated[float, Field(ge=1)] | None = None
     rule_damage: Positive | None = None
     weibull_shape: Annotated[float, Field(ge=0.2, le=5)] | None = None
-    static_stress_mpa: dict[str, float] = {}
-    wave_range_mpa: dict[str, NotNegative] = {}
+    static_stress_mpa: dict[str, float] = Field(default_factory=dict)
+    wave_range_mpa: dict[str, NotNegative] = Field(default_factory=dict)
 
 
 class Offloading(Keys):
