@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from tdfatigue.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from tdfatigue.assess.results import Results as Results
     from tdfatigue.errors import InputError as InputError
     from tdfatigue.errors import InputWarning as InputWarning
     from tdfatigue.fatigue.curve_library import sn_curve as sn_curve
@@ -27,17 +26,18 @@ if TYPE_CHECKING:
     from tdfatigue.jobs import run as run
     from tdfatigue.monitor.counting import count_files as count_files
     from tdfatigue.report.figures import figures as figures
-    from tdfatigue.report.storage import load_results as load_results
     from tdfatigue.response.estimation import estimate_transfer as estimate_transfer
     from tdfatigue.response.filters import low_pass as low_pass
     from tdfatigue.response.synthesis import synthesise as synthesise
     from tdfatigue.response.transfer import TransferFunction as TransferFunction
+    from tdfatigue.results.results import Results as Results
+    from tdfatigue.results.storage import load_results as load_results
     from tdfatigue.sea.spectra import WaveSpectrum as WaveSpectrum
     from tdfatigue.sea.state import SeaState as SeaState
 
 _HOMES = {
     "count_files": "monitor.counting",
-    "Results": "assess.results",
+    "Results": "results.results",
     "InputError": "errors",
     "InputWarning": "errors",
     "sn_curve": "fatigue.curve_library",
@@ -54,7 +54,7 @@ _HOMES = {
     "write_transfer": "formats.transfer",
     "run": "jobs",
     "figures": "report.figures",
-    "load_results": "report.storage",
+    "load_results": "results.storage",
     "estimate_transfer": "response.estimation",
     "low_pass": "response.filters",
     "synthesise": "response.synthesis",

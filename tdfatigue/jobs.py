@@ -7,66 +7,47 @@ from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tdfatigue.assess.results import Results
+from tdfatigue.assess import scenario_needs
 from tdfatigue.errors import Problems, collect_warnings
 from tdfatigue.formats.series import Series, mean_step_s
 from tdfatigue.formats.tables import write_csv
 from tdfatigue.report.copying import copy_without_loss
 from tdfatigue.response.filters import check_cutoff
+from tdfatigue.results.results import Results
 from tdfatigue.scenario.loading import load_scenario
-from tdfatigue.scenario.model import Condition, Detail, Needs, used_channels
+from tdfatigue.scenario.model import Condition, Detail, used_channels
 from tdfatigue.simulation.imported import read_record
 from tdfatigue.simulation.runner import Progress, open_runner
 
-_COUNTING = frozenset({"records", "whipping", "mean_stress_correction"})
-_FPSO = {"offloading", "combination", "lifetime", "phase", "low_frequency", "static"}
-NEEDS = {
-    "nonlinear-springing": Needs(
-        ("direct", "comparative", "head-sea"),
-        _COUNTING | {"rule_damage"},
-        rigid_reference=True,
-        counts_dominant_sea_states=True,
-    ),
-    "linear-springing": Needs(
-        ("direct", "comparative"), frozenset({"rule_damage"}), rigid_reference=True
-    ),
-    "spectral": Needs(),
-    "time-domain": Needs((), _COUNTING | {"target_precision"}, (None,)),
-    "fpso": Needs(
-        ("spectral", "time-domain", "combined-spectrum"),
-        _COUNTING | _FPSO | {"static_stress_mpa", "wave_range_mpa", "target_precision"},
-        ("time-domain",),
-        offloading=True,
-    ),
-}
-
 
 def run(
-    scenario: str | os.PathLike[str],
+    scenario: str | os.PathLike[str] | Mapping[str, object],
     *,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Assess a scenario. With `out`, write the results there, and resume from what it holds.
+    """Assess a scenario: a TOML file, or a mapping with the same keys.
+
+    Wherever a key names a file, a mapping may hold a TransferFunction, a Series or a DataFrame.
+    With `out`, the results are written to that folder, and a later run resumes from it.
 
     Records are counted by `workers` threads (all cores by default), or on the Dask cluster at
     `scheduler`. `progress` is called with a label, the records done and their total.
     """
     with collect_warnings() as warnings, ExitStack() as stack:
-        model, folder = (
-            load_scenario(scenario if isinstance(scenario, Mapping) else Path(scenario), NEEDS),
-            None,
-        )
-        # Not before the scenario is read, so that its errors come at once
-        from tdfatigue.assess.assessment import assess
+        source = scenario if isinstance(scenario, Mapping) else Path(scenario)
+        model, folder = load_scenario(source, scenario_needs()), None
+        # These load only now, so that a scenario's errors come at once.
+        from tdfatigue.assess.judgement import judge
         from tdfatigue.report.folder import OutputFolder
+        from tdfatigue.results.content import gather_results
 
         if out is not None:
             folder = stack.enter_context(OutputFolder.open(Path(out), model.input_paths))
         with open_runner(workers, scheduler, folder.store if folder else None, progress) as runner:
-            results = assess(model, runner, warnings)
+            results = gather_results(judge(model, runner), warnings)
         if folder:
             folder.publish(results)
     return results
@@ -85,7 +66,7 @@ def check(scenario: Path) -> None:
                         for piece in read_record(record, file, details):
                             _check_piece(piece, condition, details)
 
-    load_scenario(scenario, NEEDS, inspect=read_records)
+    load_scenario(scenario, scenario_needs(), inspect=read_records)
 
 
 def _check_piece(piece: Series, condition: Condition, details: Sequence[Detail]) -> None:
@@ -103,7 +84,7 @@ def plan(scenario: Path, out: Path) -> list[tuple[str, Path, int]]:
     """Write each condition's plan. Returns its name, its records.csv and the runs in that."""
     from tdfatigue.assess.planning import plan_tables
 
-    model, written = load_scenario(scenario, NEEDS, with_records=False), []
+    model, written = load_scenario(scenario, scenario_needs(), with_records=False), []
     with TemporaryDirectory() as scratch:
         staged = Path(scratch)
         for number, (condition, records, waves) in enumerate(plan_tables(model), 1):

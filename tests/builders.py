@@ -106,10 +106,10 @@ def scenario(folder, **keys):
 
 def load_model(scenario):
     """The model of a scenario file or mapping, with no assessment run."""
-    from tdfatigue.jobs import NEEDS
+    from tdfatigue.assess import scenario_needs
     from tdfatigue.scenario.loading import load_scenario
 
-    return load_scenario(scenario, NEEDS)
+    return load_scenario(scenario, scenario_needs())
 
 
 def deck(folder, **keys):

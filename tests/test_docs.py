@@ -3,10 +3,10 @@ import shlex
 from pathlib import Path
 
 import pytest
+from tdfatigue.report.terms import TERMS
 
 from tdfatigue import limits
 from tdfatigue.doubt_kinds import CURES
-from tdfatigue.report.terms import TERMS
 from tdfatigue.scenario import keys
 from tests.builders import cli
 

@@ -8,7 +8,7 @@ import tdfatigue as tf
 from tdfatigue.rules import SOCIETIES
 
 PACKAGE = Path(tf.__file__).parent
-BASE = ["version", "constants", "errors", "limits", "buffers", "samples", "doubt_kinds"]
+BASE = ["version", "constants", "errors", "limits", "buffers", "samples", "doubt_kinds", "wording"]
 LAYERS = [
     *BASE,
     "sea",
@@ -19,6 +19,7 @@ LAYERS = [
     "scenario",
     "simulation",
     "assess",
+    "results",
     "monitor",
     "report",
     "jobs",

@@ -1,183 +1,147 @@
-"""Runs a model's assessment, and gathers its results."""
+"""What every assessment provides. The design step, the checks and the verdict serve them all."""
 
-from dataclasses import asdict
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
 
-from tdfatigue.assess import exhibits, fpso, linear_springing, spectral, springing, time_domain
-from tdfatigue.assess.doubts import Concern, list_doubts, overall_verdict, verdict_of
-from tdfatigue.assess.notation import describe_analysis, supported_life
-from tdfatigue.assess.outcome import Outcome, Part, Values
-from tdfatigue.assess.preparation import prepare
-from tdfatigue.assess.results import FORMAT, Results, plain
-from tdfatigue.assess.screening import Trial
-from tdfatigue.assess.verdict import Judged, judge_details
-from tdfatigue.errors import warn
-from tdfatigue.fatigue.cycles import Cycles
-from tdfatigue.scenario.model import Condition, Model
-from tdfatigue.scenario.response import Response
+import numpy as np
+
+from tdfatigue.assess.checks.concerns import Concerns
+from tdfatigue.assess.quantities import included, quantity, quotient
+from tdfatigue.assess.screening import Screening
+from tdfatigue.constants import Array
+from tdfatigue.scenario.detail_arrays import Details
+from tdfatigue.scenario.model import Condition, Model, Needs
+from tdfatigue.simulation.counted import Counted
 from tdfatigue.simulation.runner import Runner
-from tdfatigue.version import __version__
-
-_ASSESSMENTS = {
-    "nonlinear-springing": springing.assess,
-    "linear-springing": linear_springing.assess,
-    "spectral": spectral.assess,
-    "time-domain": time_domain.assess,
-    "fpso": fpso.assess,
-}
-
-# The most damaged details get a table of their sea states; for all, it could run to gigabytes.
-_TABULATED_DETAILS = 5
-
-_SCREENING = (
-    "This assessment rests on a screening model (closed-form hull, single mode or wedge "
-    "whipping). It is for concept work, and no substitute for a hydro-elastic solver."
-)
 
 
-def assess(model: Model, runner: Runner, warnings: list[str]) -> Results:
-    """`warnings` is the list in which the caller collects them."""
-    given = model
-    if model.screening_model:
-        warnings.insert(0, _SCREENING)
-    model = prepare(model)
-    outcome = _ASSESSMENTS[given.assessment](model, runner)
-    ranked = dict(
-        sorted(judge_details(model, outcome).items(), key=lambda item: _rank_key(item[1]))
-    )
-    first_name, first = next(iter(ranked.items()))
-    plots, recount, cycles = _exhibits(model, outcome, first)
-    if recount and not recount["agrees"]:
-        finding = f"fatpack's damage differs by {100 * recount['relative_difference']:.2g} %"
-        for detail in ranked.values():
-            detail.concerns.append(Concern.meaningless("recount", finding))
+@dataclass(frozen=True, kw_only=True)
+class ConditionDamage:
+    """One loading condition's result. Each assessment adds the steps of its own method."""
 
-    for rank, detail in enumerate(ranked.values(), 1):
-        verdict = verdict_of(detail.damage, detail.limit, detail.concerns, given.accepted_doubts)
-        detail.values.update(verdict=verdict, passes=verdict == "pass", rank=rank)
-    verdict = overall_verdict([detail.values["verdict"] for detail in ranked.values()])
-    doubts = list_doubts(
-        {name: detail.concerns for name, detail in ranked.items()},
-        {name: detail.limit for name, detail in ranked.items()},
-        given.accepted_doubts,
-    )
-    sea_states = {
-        name: exhibits.sea_state_table(
-            model,
-            outcome,
-            detail.index,
-            Trial(life_factor=detail.values.get("improvement_credit", 1.0)),
-        )
-        for name, detail in list(ranked.items())[:_TABULATED_DETAILS]
-    }
-    content = {
-        "format": FORMAT,
-        "version": __version__,
-        "title": given.title,
-        "assessment": given.assessment,
-        "method": model.method,
-        "rules": given.rules,
-        "screening_model": model.screening_model,
-        "verdict": verdict,
-        "passes": verdict == "pass",
-        "doubts": doubts,
-        "governing_detail": first_name,
-        **_notations(model, outcome, list(ranked.values())),
-        "warnings": warnings,
-        "details": {name: _in_order(detail.values) for name, detail in ranked.items()},
-        "recount": recount,
-        **_settings(model, outcome),
-        "sea_states": sea_states,
-        "plots": plots,
-    }
-    return Results(plain(content), cycles)
+    damage: Array = quantity("Damage")
+
+    def elastic_over_rigid(self) -> Array | None:
+        """The factor by which hull vibration multiplies the damage, if the method finds it."""
+        return None
+
+    def recorded_share(self) -> Array | None:
+        """The share of the damage that arises in sea states with records, if some have none."""
+        return None
 
 
-def _rank_key(detail: Judged) -> tuple[bool, float]:
-    """The most damaged first, and last any that has no damage to show."""
-    return detail.overflowed, 0.0 if detail.overflowed else -detail.damage / detail.limit
+@dataclass(frozen=True, kw_only=True)
+class Damage:
+    """An assessment's result over all its loading conditions."""
 
+    damage: Array = quantity("Damage", formula="sum over the loading conditions")
+    life_years: Array = quantity("Life", "years", formula="design life / damage")
+    conditions: Mapping[str, ConditionDamage] = quantity("By loading condition", shown_in="files")
 
-def _in_order(values: Values) -> Values:
-    return {key: values[key] for key in ("damage", "life_years", "passes")} | values
+    def wave_share(self) -> Array:
+        """The share of the damage that rises and falls with the wave-induced stress."""
+        return np.ones(len(self.damage))
 
-
-def _exhibits(
-    model: Model, outcome: Outcome, governing: Judged
-) -> tuple[Values, Values | None, Cycles | None]:
-    """The data for the figures; and if records were counted, the recount and its cycles."""
-    index, shares = governing.index, governing.values["conditions"]
-    worst = max(outcome.parts, key=lambda part: shares[part.condition.name]["damage"])
-    plots = exhibits.transfer_plot(worst.condition, model.details[index]) | outcome.plots(index)
-    plots |= exhibits.long_term_plot(model, outcome, index)
-    if not worst.counted:
-        return plots, None, None
-    recount, record_plots, cycles = exhibits.recount(worst.counted, index)
-    return plots | record_plots, recount, cycles
-
-
-def _notations(model: Model, outcome: Outcome, details: list[Judged]) -> Values:
-    """Give each detail its notation. The ship's is the lowest that any of its details earns."""
-    society = model.society
-    if model.assessment not in society.assessments_with_notation:
+    def earlier_damage(self) -> Mapping[str, Array]:
+        """The damage of each phase of service before the design life."""
         return {}
-    analysis = describe_analysis(model, outcome, details)
-    demands = list(society.demands(analysis))
-    lives = [0.0] * len(details)
-    if all(demand.met is not False for demand in demands):
-        lives = [supported_life(model, analysis, one, model.accepted_doubts) for one in details]
-
-    def notation(life_years: float) -> str | None:
-        return society.notation(analysis, life_years) if life_years else None
-
-    for detail, life_years in zip(details, lives, strict=True):
-        detail.values["notation"] = notation(life_years)
-    return {"notation": notation(min(lives)), "demands": [asdict(demand) for demand in demands]}
 
 
-def _settings(model: Model, outcome: Outcome) -> Values:
-    service = model.service
-    curves = {curve.name: asdict(curve) for d in model.details for _, curve in d.curves}
-    for curve in curves.values():
-        if "unconfirmed" in curve["note"]:
-            warn(f"The curve {curve['name']} is {curve['note']}.")
-    systems = service.climate.systems
-    return {
-        "design_life_years": service.years,
-        "at_sea_fraction": service.at_sea_fraction,
-        "estimator": outcome.estimator,
-        **({"combination": model.combination} if model.assessment == "fpso" else {}),
-        "simulation": asdict(model.simulation) | outcome.settings,
-        "climate": {
-            "sea_state_count": len(service.climate.sea_states),
-            "spectra": list(dict.fromkeys(str(sea.spectrum) for sea in systems.unit_seas)),
-            "spreading": list(dict.fromkeys(n for _, n in systems.spreads)),
-        },
-        "conditions": {part.condition.name: _condition(part) for part in outcome.parts},
-        "curves": curves,
-        "inputs": model.checksums,
-        "scenario": model.text,
-    }
+@dataclass(frozen=True, kw_only=True)
+class SeaStateDamage:
+    """One loading condition's columns of the sea-state table, by detail and sea state."""
+
+    damage: Array = quantity("Damage")
+    standard_deviation_mpa: Array | None = quantity("Standard deviation", "MPa", optional=True)
+    crossing_rate_hz: Array | None = quantity("Zero-crossing rate", "Hz", optional=True)
+    rigid_damage: Array | None = quantity("Rigid damage", optional=True)
+    estimator_ratios: dict[str, Array] | None = included(optional=True)
 
 
-def _condition(part: Part) -> Values:
-    condition = part.condition
-    source = "imported" if condition.records else "synthesised"
-    first = condition.responses[0] if condition.responses else None
-    return {
-        "time_fraction": condition.time_fraction,
-        "speeds_m_s": [response.speed_m_s for response in condition.responses],
-        "water_depth_m": first and first.water_depth_m,
-        "natural_frequency_hz": condition.natural_frequency_hz,
-        "low_pass_hz": condition.low_pass_hz,
-        "rigid_reference": condition.rigid_reference,
-        "spectral_rigid_reference": first and _spectral_rigid_reference(first, condition),
-        "records": source if part.counted else None,
-        "record_count": part.counted.record_count if part.counted else 0,
-        "most_components": max(part.counted.components, default=None) if part.counted else None,
-    }
+@dataclass(frozen=True)
+class Basis:
+    """What a loading condition's damage rests on, which decides how it is checked.
+
+    `screening` is the closed form of the transfer functions behind the damage, if there are any.
+    `counted` has any rainflow counts. They only stand beside the damage unless `is_counted`. In a
+    comparative method, the damage also `divides_by_rigid_count`.
+    """
+
+    condition: Condition
+    screening: Screening | None
+    counted: Counted | None = None
+    is_counted: bool = False
+    divides_by_rigid_count: bool = False
+
+    @property
+    def decisive_counts(self) -> Counted | None:
+        """The rainflow counts, if the verdict depends on them."""
+        return self.counted if self.is_counted and self.condition.time_fraction else None
 
 
-def _spectral_rigid_reference(response: Response, condition: Condition) -> str | None:
-    if response.rigid:
-        return "rigid-transfer" if response.has_rigid_run else "unamplified"
-    return "frequency-cut" if condition.low_pass_hz else None
+Result = TypeVar("Result", bound=Damage)
+
+
+class Assessment(ABC, Generic[Result]):
+    """One way to find the damage. It counts its records when it is made, for all the details.
+
+    After that, its methods work on a block of details at a time.
+    """
+
+    title: ClassVar[str]
+    needs: ClassVar[Needs] = Needs()
+    result_type: ClassVar[type[Damage]] = Damage
+    sea_state_type: ClassVar[type[SeaStateDamage]] = SeaStateDamage
+    # What the damage in the sea-state table and its figures is called
+    damage_name: ClassVar[str] = "Damage"
+    # Whether the damage, and not only a figure beside it, can come from a closed form
+    uses_estimator: ClassVar[bool] = True
+
+    bases: Sequence[Basis]
+    estimator: str
+    # The closed forms of any service before the design life
+    earlier_screenings: Sequence[Screening] = ()
+
+    def __init__(self, model: Model, runner: Runner) -> None:
+        self.model = model
+        self.realisations = model.simulation.realisations
+
+    @abstractmethod
+    def results(self, details: Details) -> Result:
+        """The damage over the design life, with every step that leads to it."""
+
+    def damage(self, details: Details) -> Array:
+        """The damage alone. The design step asks for it several times, so it may skip the rest."""
+        return self.results(details).damage
+
+    @abstractmethod
+    def sea_states(self, details: Details) -> Sequence[SeaStateDamage]:
+        """The damage in each sea state, for each loading condition."""
+
+    def concerns(self, details: Details, results: Result) -> Iterator[Concerns]:
+        """Any grounds for doubt that only this assessment can have."""
+        yield from ()
+
+    def plots(self, row: int) -> Mapping[str, Mapping[str, Array]]:
+        """The data for any figures of the governing detail that only this assessment has."""
+        return {}
+
+    @classmethod
+    def caveat(cls, method: str | None) -> tuple[str, str] | None:
+        """A topic and a text that the report prints among its assumptions."""
+        return None
+
+    @property
+    def screenings(self) -> list[Screening]:
+        """The closed forms of all the transfer functions on which the damage rests."""
+        return [*(one.screening for one in self.bases if one.screening), *self.earlier_screenings]
+
+    def life_years(self, damage: Array) -> Array:
+        return quotient(self.model.service.years, damage)
+
+
+def total(damages: Iterable[Array]) -> Array:
+    """Miner's sum over loading conditions, for each detail."""
+    return np.asarray(sum(damages))

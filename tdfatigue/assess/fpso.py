@@ -1,166 +1,265 @@
 """An FPSO: wave damage on site and before it, with loading and offloading (BKI Section 9)."""
 
-import operator
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import lru_cache
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tdfatigue.assess.doubts import Concern
-from tdfatigue.assess.lifetime import count_lifetime
-from tdfatigue.assess.offloading import low_cycle_values, range_concerns, warn_of_validity
-from tdfatigue.assess.outcome import Outcome, Part, Values, quotient
-from tdfatigue.assess.screening import Screening, Trial, screen_all
-from tdfatigue.assess.spectral import rule_estimator, spectral_part
-from tdfatigue.assess.time_domain import count_every_sea_state, counted_part
-from tdfatigue.assess.two_bands import TwoBands
+from tdfatigue.assess.assessment import Assessment, Basis, Damage, SeaStateDamage, total
+from tdfatigue.assess.checks.concerns import Concerns, concerns
+from tdfatigue.assess.checks.offloading import loading_cycle_concerns, warn_of_extended_curve
+from tdfatigue.assess.counted_life import CountedLife, counted_life
+from tdfatigue.assess.damage_sources import DamageSources, summed_sources
+from tdfatigue.assess.every_sea_state import CountedCondition, EverySeaState
+from tdfatigue.assess.nonlinear_springing import COUNTING_KEYS
+from tdfatigue.assess.offloading import LowCycleDamage, low_cycle_damage
+from tdfatigue.assess.quantities import included, quantity, quotient
+from tdfatigue.assess.screening import Screening, screen_all
+from tdfatigue.assess.spectral import SPECTRAL_SUM, spectral_sea_states, whole_response_estimator
+from tdfatigue.assess.two_bands import CLOSED_FORMS, TwoBands
+from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.rules import bki
-from tdfatigue.scenario.model import Model
+from tdfatigue.scenario.detail_arrays import Details
+from tdfatigue.scenario.model import Model, Needs
+from tdfatigue.scenario.still_water import still_water_stresses_mpa
+from tdfatigue.simulation.lifetime import count_lifetime
 from tdfatigue.simulation.runner import Runner
 
-# BKI 9/B's closed forms for two bands, as estimators
-_TWO_BAND_METHODS = {"dual-narrow-band": "jiao-moan", "combined-spectrum": "narrow-band"}
-
-# On the same input, a count lies within this factor of the closed forms.
+# On the same input, a counted life lies within this factor of the closed forms.
 _AGREEING_COUNT = 1.25
 
 
-def assess(model: Model, runner: Runner) -> Outcome:
-    site, estimator = model.service, rule_estimator(model)
-    on_site = operator.add if model.combination == "miner" else bki.combined_damage
-    screenings = {c.name: Screening(site, c, model.details) for c in site.conditions}
-    bands = {c.name: TwoBands(model, c, screenings[c.name]) for c in site.conditions if c.responses}
-    compared = any(condition.low_frequency for condition in site.conditions)
-    methods: dict[str, list[Part]] = {}
-    if len(bands) == len(site.conditions):
-        methods["wave-frequency-only"] = [
-            spectral_part(model, entry.condition, entry.waves, estimator)
-            for entry in bands.values()
-        ]
-        for name, two_band in _TWO_BAND_METHODS.items():
-            pairs = zip(bands.values(), methods["wave-frequency-only"], strict=True)
-            methods[name] = [entry.part(two_band, alone) for entry, alone in pairs]
-    interval = None
-    settings: Values = {}
-    if compared or model.method == "time-domain":
-        counted, interval, settings = count_every_sea_state(model, runner)
-        methods["time-domain"] = [
-            counted_part(model, entry, screenings[entry.condition.name]) for entry in counted
-        ]
-    parts = methods["dual-narrow-band" if model.method == "spectral" else str(model.method)]
-    if "time-domain" in methods:
-        twins = zip(parts, methods["time-domain"], strict=True)
-        parts = [replace(part, counted=twin.counted) for part, twin in twins]
-    phases = [(phase, screen_all(phase, model.details)) for phase in model.phases]
-    lifetime = count_lifetime(model, runner) if model.history else None
-
-    @lru_cache(maxsize=8)
-    def weibull_fit(index: int, condition: str) -> tuple[float, float]:
-        size, shape = bands[condition].distribution(model.details[index]).weibull_fit()
-        return size.item(), shape.item()
-
-    def combine(index: int, trial: Trial, conditions: list[Values]) -> Values:
-        detail = model.details[index]
-        # Strengthening or improving a weld now earns nothing for the years behind it.
-        past = Trial(max(trial.stress_factor, 1.0))
-        earlier = {
-            phase.name: {
-                "years": phase.years,
-                "damage": sum(float(s.damage(detail, estimator, past).sum()) for s in screenings),
-            }
-            for phase, screenings in phases
-        }
-        before = sum(phase["damage"] for phase in earlier.values())
-        high = sum(values["damage"] for values in conditions)
-        values = low_cycle_values(model, detail, trial, lambda name: weibull_fit(index, name))
-        low = values["low_cycle_damage"]
-        return {
-            # The past is deducted whole (BKI 1/C). Inside the formula it would count for less.
-            "damage": before + on_site(low, high),
-            "high_cycle_damage": high,
-            **({"past_damage": before, "phases": earlier} if earlier else {}),
-            **values,
-            "bki_damage": before + bki.combined_damage(low, high),
-            "miner_damage": before + low + high,
-        }
-
-    def describe(index: int, trial: Trial, values: Values) -> Values:
-        detail = model.details[index]
-        warn_of_validity(detail, values["pseudo_range_mpa"])
-        past = values.get("past_damage", 0.0)
-        new = on_site(values["low_cycle_damage"], values["high_cycle_damage"])
-        more: Values = {
-            key: _years_until(limit, past, new, site.years)
-            for key, limit in (
-                ("life_years", 1.0),
-                ("remaining_life_years", 1 / detail.design_fatigue_factor),
-            )
-        }
-
-        def total(method: str) -> float:
-            return sum(part.damage(index, trial)["damage"] for part in methods[method])
-
-        if compared:
-            more["high_cycle_estimates"] = {name: total(name) for name in methods}
-        if interval:
-            more["high_cycle_interval"] = interval(index, total("time-domain"))
-        if lifetime:
-            more["lifetime"] = lifetime.values(index)
-        return more
-
-    def concerns(index: int, values: Values) -> Iterator[Concern]:
-        def own_range_mpa(name: str) -> float | None:
-            return weibull_fit(index, name)[0] if name in bands else None
-
-        yield from range_concerns(model, model.details[index], values, own_range_mpa)
-        yield from _other_sums(model, model.details[index].name, values)
-
-    return Outcome(
-        parts,
-        estimator,
-        combine,
-        describe,
-        plots=lifetime.plots if lifetime else lambda detail: {},
-        settings=settings,
-        concerns=concerns,
-        past=[screening for _, screenings in phases for screening in screenings],
-        wave_share=_wave_share,
+@dataclass(frozen=True, kw_only=True)
+class HighCycleCondition(CountedCondition):
+    damage: Array = quantity(
+        "High-cycle damage", formula=f"{SPECTRAL_SUM}; or counted", clause="BKI Annex 3"
     )
 
 
-def _wave_share(values: Values) -> float:
-    """The low-cycle damage goes with the waves only by their part in its stress range."""
-    static_share = quotient(values["static_range_mpa"], values["elastic_range_mpa"]) or 0.0
-    waves = values["miner_damage"] - static_share * values["low_cycle_damage"]
-    return min(quotient(waves, values["damage"]) or 0.0, 1.0)
+@dataclass(frozen=True, kw_only=True)
+class EarlierService:
+    years: float = quantity("Time before the site", "years")
+    damage: Array = quantity("Damage before the site")
 
 
-def _other_sums(model: Model, name: str, values: Values) -> Iterator[Concern]:
+@dataclass(frozen=True, kw_only=True)
+class FpsoDamage(Damage):
+    damage: Array = quantity(
+        "Combined damage",
+        formula="BKI's combination, unless the scenario chooses Miner's sum",
+        clause="BKI 9/D",
+    )
+    life_years: Array = quantity("Life on site", "years", formula="until the combined damage is 1")
+    conditions: dict[str, HighCycleCondition] = quantity("By loading condition", shown_in="files")
+    high_cycle_damage: Array = quantity(
+        "High-cycle damage on site H", formula="sum over the conditions", clause="BKI Annex 3"
+    )
+    past_damage: Array | None = quantity(
+        "Damage before the site",
+        formula="sum over the phases",
+        clause="BKI 1/C; 2/E",
+        optional=True,
+    )
+    phases: dict[str, EarlierService] | None = quantity("By earlier phase", optional=True)
+    low_cycle: LowCycleDamage = included()
+    bki_damage: Array = quantity(
+        "BKI's combination",
+        formula="damage before the site + (L^2 + 0.04 L H + H^2) / sqrt(L^2 + H^2); unconfirmed",
+        clause="BKI 9/D; 1/C",
+    )
+    miner_damage: Array = quantity("Miner's sum", formula="L + H + damage before the site")
+    sources: DamageSources | None = included(optional=True)
+    remaining_life_years: Array = quantity(
+        "Remaining life on site", "years", formula="until damage x design fatigue factor is 1"
+    )
+    high_cycle_estimates: dict[str, Array] | None = quantity(
+        "H by method", formula="wave and low frequency", clause="BKI 9/B", optional=True
+    )
+    high_cycle_interval: Array | None = quantity(
+        "95 % interval of the time-domain H", optional=True
+    )
+    lifetime: CountedLife | None = quantity("Whole life counted", optional=True)
+
+    def wave_share(self) -> Array:
+        """The low-cycle damage goes with the waves only by their part in its stress range."""
+        low = self.low_cycle
+        static_share = quotient(low.static_range_mpa, low.elastic_range_mpa, otherwise=0.0)
+        from_waves = self.miner_damage - static_share * low.low_cycle_damage
+        return quotient(from_waves, self.damage, otherwise=0.0).clip(max=1.0)
+
+    def earlier_damage(self) -> dict[str, Array]:
+        return {name: phase.damage for name, phase in (self.phases or {}).items()}
+
+
+class FpsoAssessment(Assessment[FpsoDamage]):
+    title = "FPSO"
+    needs = Needs(
+        methods=("spectral", "time-domain", "combined-spectrum"),
+        optional_keys=COUNTING_KEYS
+        | {"offloading", "combination", "lifetime", "phase", "low_frequency", "target_precision"}
+        | {"static", "static_stress_mpa", "wave_range_mpa"},
+        methods_that_count_every_sea_state=("time-domain",),
+        offloading=True,
+    )
+    result_type = FpsoDamage
+    damage_name = "High-cycle damage"
+
+    def __init__(self, model: Model, runner: Runner) -> None:
+        super().__init__(model, runner)
+        conditions, self.estimator = model.service.conditions, whole_response_estimator(model)
+        waves = [Screening(model, condition) for condition in conditions]
+        self._method = "dual-narrow-band" if model.method == "spectral" else str(model.method)
+        self._bands = {
+            one.condition.name: TwoBands(one, self.estimator)
+            for one in waves
+            if one.condition.responses
+        }
+        self.bases = [Basis(screening.condition, screening) for screening in waves]
+        # With low-frequency stress, every method of BKI 9/B is shown beside the chosen one.
+        self._compared: list[str] = []
+        if any(condition.low_frequency for condition in conditions):
+            has_closed_forms = len(self._bands) == len(conditions)
+            self._compared = [*(CLOSED_FORMS if has_closed_forms else ()), "time-domain"]
+        self._counts = None
+        if "time-domain" in (self._method, *self._compared):
+            self._counts = EverySeaState(model, waves, runner)
+            self.realisations = self._counts.realisations
+            self.bases = [
+                one.basis if self._method == "time-domain" else replace(basis, counted=one.counted)
+                for basis, one in zip(self.bases, self._counts.conditions, strict=True)
+            ]
+        self._phases = [(phase, screen_all(model, phase)) for phase in model.phases]
+        self.earlier_screenings = [one for _, screenings in self._phases for one in screenings]
+        self._still_water_mpa = still_water_stresses_mpa(model)
+        self._life = count_lifetime(model, self._still_water_mpa, runner) if model.history else None
+
+    def _high_cycle(self, details: Details, method: str) -> list[Array]:
+        """The wave damage on site in each loading condition (BKI 9/B)."""
+        if self._counts and method == "time-domain":
+            return [counts.damage(details)[0] for counts in self._counts.conditions]
+        return [bands.damage(details, method).sum(axis=1) for bands in self._bands.values()]
+
+    def _low_cycle(self, details: Details) -> LowCycleDamage:
+        still_water_mpa = self._still_water_mpa[details.rows]
+        return low_cycle_damage(self.model, details, still_water_mpa, self._bands)
+
+    def _earlier_service(self, details: Details) -> dict[str, EarlierService]:
+        """Strengthening or improving a weld now earns nothing for the years behind it."""
+        then = details.as_built().with_stress_factor(np.maximum(details.stress_factor, 1.0))
+        return {
+            phase.name: EarlierService(
+                years=phase.years,
+                damage=total(one.total_damage(then, self.estimator) for one in screenings),
+            )
+            for phase, screenings in self._phases
+        }
+
+    def _on_site(self, low: Array, high: Array) -> Array:
+        return low + high if self.model.combination == "miner" else bki.combined_damage(low, high)
+
+    def damage(self, details: Details) -> Array:
+        # The past is deducted whole (BKI 1/C). Inside the formula it would count for less.
+        past = total(phase.damage for phase in self._earlier_service(details).values())
+        high = total(self._high_cycle(details, self._method))
+        return past + self._on_site(self._low_cycle(details).low_cycle_damage, high)
+
+    def results(self, details: Details) -> FpsoDamage:
+        """The combined damage of BKI 9/D, with the damage of any earlier service."""
+        if self._counts and self._method == "time-domain":
+            conditions = [one.results(details) for one in self._counts.conditions]
+        else:
+            conditions = [
+                CountedCondition(damage=d) for d in self._high_cycle(details, self._method)
+            ]
+        phases, low_cycle = self._earlier_service(details), self._low_cycle(details)
+        past = total(phase.damage for phase in phases.values())
+        low, high = low_cycle.low_cycle_damage, total(one.damage for one in conditions)
+        on_site = self._on_site(low, high)
+        estimates = {method: total(self._high_cycle(details, method)) for method in self._compared}
+        counted = estimates.get("time-domain", high)
+        warn_of_extended_curve(details, low_cycle.pseudo_range_mpa)
+        return FpsoDamage(
+            damage=past + on_site,
+            life_years=self._years_until(1.0, past, on_site),
+            conditions={
+                basis.condition.name: HighCycleCondition(**vars(found))
+                for basis, found in zip(self.bases, conditions, strict=True)
+            },
+            high_cycle_damage=high,
+            past_damage=past if phases else None,
+            phases=phases or None,
+            low_cycle=low_cycle,
+            bki_damage=past + bki.combined_damage(low, high),
+            miner_damage=past + low + high,
+            sources=summed_sources([condition.sources for condition in conditions]),
+            remaining_life_years=self._years_until(details.damage_limit, past, on_site),
+            high_cycle_estimates=estimates or None,
+            high_cycle_interval=self._counts.interval(details, counted) if self._counts else None,
+            lifetime=counted_life(self._life, details) if self._life else None,
+        )
+
+    def _years_until(self, limit: Array | float, past: Array, on_site: Array) -> Array:
+        """The time on site until the damage reaches `limit`; it grows in proportion to time."""
+        return np.where(past >= limit, 0.0, (limit - past) * self.life_years(on_site))
+
+    def sea_states(self, details: Details) -> list[SeaStateDamage]:
+        if self._counts and self._method == "time-domain":
+            return [counts.sea_states(details) for counts in self._counts.conditions]
+        return [
+            spectral_sea_states(one.damage(details, self._method), one.moments(details.members))
+            for one in self._bands.values()
+        ]
+
+    def concerns(self, details: Details, results: FpsoDamage) -> Iterator[Concerns]:
+        yield from loading_cycle_concerns(
+            self.model, details, results.low_cycle, results.damage, self._still_water_mpa
+        )
+        yield from _other_sums(self.model.combination, details, results)
+
+    def plots(self, row: int) -> Mapping[str, Mapping[str, Array]]:
+        if not self._life:
+            return {}
+        high, low = np.moveaxis(self._life.growth[:, row], -1, 0)
+        return {"lifetime": {"years": self._life.years, "high_cycle": high, "low_cycle": low}}
+
+    @classmethod
+    def caveat(cls, method: str | None) -> tuple[str, str]:
+        return "Unconfirmed formula", (
+            "The formula that combines low-cycle and high-cycle damage (BKI 9/D) is unconfirmed "
+            "against the original; our copy shows only its constant, 0.02. Miner's sum stands "
+            "beside it. The equations of 9/C are derived from BKI's text, and the dual narrow-band "
+            "factor is second-hand."
+        )
+
+
+def _other_sums(chosen: str | None, details: Details, results: FpsoDamage) -> Iterator[Concerns]:
     """The ways to add the two damages that the verdict does not use, but that may contradict it."""
-    damage, chosen, life = values["damage"], model.combination, values.get("lifetime")
-    miner, past = values["miner_damage"], values.get("past_damage", 0.0)
-    finding = f"BKI's unconfirmed formula gives {damage:.3g}, but"
+    damage, miner, limit = results.damage, results.miner_damage, details.damage_limit
+    past, always = total(results.earlier_damage().values()), np.full(len(details), True)
+    sums = {"Miner's sum": miner}
+    if results.lifetime:
+        sums["Miner's sum over the counted life"] = past + results.lifetime.damage
     if chosen is None:
-        yield Concern("combination", f"{finding} Miner's sum {miner:.3g}", damage, miner)
-    elif damage * values["design_fatigue_factor"] <= 1 < miner * values["design_fatigue_factor"]:
-        warn(f"Detail '{name}' passes by BKI's formula, but fails by Miner's sum of {miner:.3g}.")
-    if not life:
-        return
-    counted, closed = life["damage"], miner - past
-    if chosen is None:
-        found = f"{finding} Miner's sum over the counted life {past + counted:.3g}"
-        yield Concern("combination", found, damage, past + counted)
-    if counted > _AGREEING_COUNT * closed:
+        finding = "BKI's unconfirmed formula gives {bki:.3g}, but {name} {other:.3g}"
+        for name, other in sums.items():
+            values = {"bki": damage, "name": name, "other": other}
+            yield concerns("combination", always, finding, damage, other, False, **values)
+    else:
+        for row in np.flatnonzero((damage <= limit) & (limit < miner)):
+            warn(
+                f"Detail '{details.members[row].name}' passes by BKI's formula, but fails by "
+                f"Miner's sum of {miner[row]:.3g}."
+            )
+    if results.lifetime:
         # A choice of combination settles how two damages add, but not a count that finds more.
-        found = f"the counted life gives {counted:.3g} on site, and the closed forms {closed:.3g}"
-        highest = past + counted * (quotient(damage - past, closed) or 1.0)
-        yield Concern("counted-life", found, damage, highest, serious=True)
-
-
-def _years_until(limit: float, past: float, on_site: float, design_years: float) -> float:
-    """The time on site until the damage reaches `limit`; it grows in proportion to time."""
-    if past >= limit:
-        return 0.0
-    return design_years * (limit - past) / on_site if on_site else np.inf
+        counted, closed = results.lifetime.damage, miner - past
+        yield concerns(
+            "counted-life",
+            counted > _AGREEING_COUNT * closed,
+            "the counted life gives {counted:.3g} on site, and the closed forms {closed:.3g}",
+            damage,
+            past + counted * quotient(damage - past, closed, otherwise=1.0),
+            counted=counted,
+            closed=closed,
+        )

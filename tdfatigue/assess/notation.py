@@ -1,40 +1,111 @@
 """The class notation that an analysis supports. The society decides on granting it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
-from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.outcome import Outcome
-from tdfatigue.assess.verdict import Judged
+import numpy as np
+
+from tdfatigue.assess.assessment import Assessment, ConditionDamage
+from tdfatigue.assess.checks.concerns import Concerns
+from tdfatigue.assess.design_step import most_unimproved_damage
+from tdfatigue.assess.detail_results import DetailResults
+from tdfatigue.assess.quantities import objects, quantity
+from tdfatigue.constants import Array
 from tdfatigue.rules.analysis import Analysis, ConditionFacts
+from tdfatigue.rules.demands import Demand
+from tdfatigue.scenario.detail_arrays import Details, numbers
 from tdfatigue.scenario.model import Condition, Model, used_channels
 from tdfatigue.scenario.motions import MOTIONS
+from tdfatigue.simulation.counted import Counted
 
 
-def describe_analysis(model: Model, outcome: Outcome, details: Sequence[Judged]) -> Analysis:
-    given, offloading = model, model.offloading
+@dataclass(frozen=True, kw_only=True)
+class Notation:
+    """`by_detail` has the notation that each detail supports, or None."""
+
+    notation: str | None = quantity("The ship's class notation: the lowest that any detail earns")
+    demands: list[Demand] = quantity(
+        "What the society asks for it: each `clause`, what is `required` and `used`, and whether "
+        "it is `met`, which is null if you have to confirm it"
+    )
+    by_detail: Array
+
+
+def class_notation(
+    assessment: Assessment[Any],
+    details: Details,
+    results: DetailResults,
+    found: Concerns,
+    verdicts: Array,
+) -> Notation | None:
+    """None if the society has no notation for this kind of assessment."""
+    model, society = assessment.model, assessment.model.society
+    if model.assessment not in society.assessments_with_notation:
+        return None
+    analysis = _describe_analysis(assessment, results)
+    demands, lives_years = list(society.demands(analysis)), np.zeros(len(details))
+    if all(demand.met is not False for demand in demands):
+        # From the shortest life up, so that each detail keeps the longest that it passes
+        for years in reversed(society.notation_lives(analysis)):
+            passes = verdicts == "pass"
+            if years != model.service.years:
+                passes = _passes_for(years, model, details, results, found) & (
+                    verdicts != "withheld"
+                )
+            lives_years[passes] = years
+    names = {one: society.notation(analysis, one) for one in set(lives_years.tolist()) if one}
+    return Notation(
+        notation=names.get(lives_years.min()),
+        demands=demands,
+        by_detail=objects(map(names.get, lives_years.tolist())),
+    )
+
+
+def _passes_for(
+    life_years: float, model: Model, details: Details, results: DetailResults, found: Concerns
+) -> Array:
+    """Which details would pass this life as they pass their design life: with no doubt standing."""
+    damage = results.assessed.damage
+    live = ~found.of_kind(model.accepted_doubts) & (damage[found.row] > 0)
+    margin = found.largest(found.highest / damage[found.row], live, len(details), least=1.0)
+    unimproved = margin * results.improvement.unimproved
+    credit = numbers(detail.improvement_factor for detail in details)
+    credit[unimproved > most_unimproved_damage(model, life_years)] = 1.0
+    return np.asarray(
+        unimproved * life_years / model.service.years / credit <= details.damage_limit
+    )
+
+
+def _describe_analysis(assessment: Assessment[Any], results: DetailResults) -> Analysis:
+    model, conditions = assessment.model, results.assessed.conditions
     credits = [credit for detail in model.details for credit in detail.foreign_credits]
-    credits += _missing_motions(model)
     own_data = (name for detail in model.details for name in detail.users_own_data)
+    channels = list(dict.fromkeys(name for one in model.details for name in one.recipe.channels))
     return Analysis(
-        assessment=given.assessment,
-        estimator=outcome.estimator,
+        assessment=model.assessment,
+        estimator=assessment.estimator,
         design_life_years=model.service.years,
         at_sea_fraction=model.service.at_sea_fraction,
-        design_speed_m_s=given.design_speed_m_s,
-        common_structural_rules=given.common_structural_rules,
+        design_speed_m_s=model.design_speed_m_s,
+        common_structural_rules=model.common_structural_rules,
         screening_model=model.screening_model,
         scatter=model.scatter_name,
         climate=model.service.climate,
         conditions=tuple(
-            _condition(model, part.condition, part.counted, details)
-            for part in outcome.parts
-            if part.condition.time_fraction
+            _describe_condition(
+                one.condition, channels, one.counted, conditions[one.condition.name]
+            )
+            for one in assessment.bases
+            if one.condition.time_fraction
         ),
-        earlier=tuple(_condition(model, one.condition, None, ()) for one in outcome.past),
-        foreign_credits=tuple(dict.fromkeys(credits)),
+        earlier=tuple(
+            _describe_condition(one.condition, channels) for one in assessment.earlier_screenings
+        ),
+        foreign_credits=tuple(dict.fromkeys([*credits, *_missing_motions(model)])),
         users_own_data=tuple(dict.fromkeys(own_data)),
-        offloading_cycles=offloading.cycles if offloading else None,
-        own_low_cycle_method=bool(offloading and offloading.has_own_low_cycle_method),
+        offloading_cycles=model.offloading.cycles if model.offloading else None,
+        own_low_cycle_method=bool(model.offloading and model.offloading.has_own_low_cycle_method),
     )
 
 
@@ -42,18 +113,19 @@ def _missing_motions(model: Model) -> Iterator[str]:
     """Every society asks for the motions in all six degrees of freedom."""
     used = set(used_channels(model.details))
     for condition in model.service.conditions:
-        if used & {*condition.cargo_channels}:
+        if used.intersection(condition.cargo_channels):
             absent = [name for name in MOTIONS if name not in condition.responses[0].channels]
             yield from [f"cargo loads without {', '.join(absent)}"] if absent else ()
 
 
-def _condition(
-    model: Model, condition: Condition, counted: Counted | None, details: Sequence[Judged]
+def _describe_condition(
+    condition: Condition,
+    channels: list[str],
+    counted: Counted | None = None,
+    found: ConditionDamage | None = None,
 ) -> ConditionFacts:
-    used = dict.fromkeys(name for detail in model.details for name in detail.recipe.channels)
-    own = [
-        detail.values["conditions"][condition.name] for detail in details if not detail.overflowed
-    ]
+    f_as = found.recorded_share() if found else None
+    f_spr2 = found.elastic_over_rigid() if found else None
     return ConditionFacts(
         name=condition.name,
         speeds_m_s=tuple(response.speed_m_s for response in condition.responses),
@@ -63,38 +135,9 @@ def _condition(
         transfers=tuple(
             (name, response.speed_m_s, response.as_solved(name))
             for response in condition.responses
-            for name in used
+            for name in channels
         ),
         records=counted.facts if counted else None,
-        least_f_as=min((values["f_as"] for values in own if values.get("f_as")), default=1.0),
-        greatest_f_spr2=max((values.get("f_spr2") or 1.0 for values in own), default=1.0),
+        least_f_as=1.0 if f_as is None else min(f_as[f_as > 0].tolist(), default=1.0),
+        greatest_f_spr2=1.0 if f_spr2 is None else float(np.where(f_spr2 > 0, f_spr2, 1.0).max()),
     )
-
-
-def supported_life(
-    model: Model, analysis: Analysis, detail: Judged, accepted: Mapping[str, str]
-) -> float:
-    """The longest life in years with a notation that this detail would pass, or else zero.
-
-    It has to pass as it passes its design life: with no doubt that reaches across the limit.
-    """
-    values, design_years = detail.values, model.service.years
-    if values["verdict"] == "withheld":
-        return 0.0
-    highest = [one.highest for one in detail.concerns if one.kind not in accepted]
-    margin = max([1.0, *(most / values["damage"] for most in highest if values["damage"])])
-    unimproved = values.get("damage_without_improvement") or detail.damage
-    improvement = model.details[detail.index].improvement_factor
-    for years in model.society.notation_lives(analysis):
-        if years == design_years:
-            passes = values["verdict"] == "pass"
-        else:
-            credited = (
-                margin * unimproved * model.society.life_needed_for_improvement(years)
-                <= design_years
-            )
-            damage = unimproved * margin * years / design_years / (improvement if credited else 1)
-            passes = damage <= detail.limit
-        if passes:
-            return years
-    return 0.0

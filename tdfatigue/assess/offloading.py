@@ -1,168 +1,143 @@
 """The closed-form low-cycle damage of loading and offloading (BKI 9/C)."""
 
-import math
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from tdfatigue.assess.doubts import Concern
-from tdfatigue.assess.outcome import Values
-from tdfatigue.assess.screening import Trial
-from tdfatigue.errors import warn
-from tdfatigue.fatigue.low_cycle import median_largest_range
-from tdfatigue.fatigue.principal import direction_weights, worst_direction
+from tdfatigue.assess.quantities import objects, quantity
+from tdfatigue.assess.two_bands import TwoBands
+from tdfatigue.constants import Array
+from tdfatigue.fatigue.low_cycle import LowCycleModel, median_largest_range
 from tdfatigue.rules import bki
-from tdfatigue.scenario.model import Detail, Model
-
-# Still-water loads are up to ten times the wave loads, and a wrong unit divides them by 1,000.
-_LEAST_STATIC_OVER_WAVES = 0.01
+from tdfatigue.scenario.detail_arrays import Details, numbers, rows_by_key
+from tdfatigue.scenario.model import Model
 
 
-@lru_cache(maxsize=4)
-def static_stresses(model: Model, detail: Detail) -> dict[str, float]:
-    """The still-water stress in MPa by condition: as given, or from the channels' static values.
+@dataclass(frozen=True, kw_only=True)
+class CycleEnd:
+    """The stress in one of the two loading conditions between which the FPSO is cycled.
 
-    A principal stress is taken in the direction of the largest range between the two ends of the
-    loading cycle, which need not be that of the waves.
+    `derived_range_mpa` is the wave range from the transfer functions, or NaN if there are none.
     """
-    assert model.offloading
-    first, second = model.offloading.between
-    stated = detail.static_stress_mpa
-    components = {
-        condition.name: np.array(
-            [
-                sum(weight * condition.static_loads[name] for name, weight in terms)
-                for terms in detail.recipe.parts
-            ]
-        )
-        for condition in model.service.conditions
-        if condition.name not in stated
-        and set(detail.recipe.channels) <= set(condition.static_loads)
-    }
 
-    def in_direction(angle_deg: float) -> dict[str, float]:
-        weights = direction_weights(angle_deg) if detail.sector_deg else np.ones(1)
-        return {name: float(weights @ found) for name, found in components.items()} | stated
+    static_stress_mpa: Array = quantity(
+        "Static stress",
+        "MPa",
+        formula="given, or weights x static loads; x the factor to hot-spot stress, and 0.95 if net",
+    )
+    wave_range_mpa: Array = quantity(
+        "Wave range S_R", "MPa", formula="exceeded once in 1e4 cycles", clause="BKI 9/C.3.1"
+    )
+    weibull_shape: Array = quantity("Weibull shape", formula="given, or fitted through S_R")
+    median_largest_range_mpa: Array = quantity(
+        "Largest wave range S_M",
+        "MPa",
+        formula="S_R [-ln(1 - 0.5^(1/n)) / ln 1e4]^(1/shape)",
+        clause="BKI 9/C.3.1",
+    )
+    derived_range_mpa: Array
 
-    def static_range(angle_deg: float) -> float:
-        stresses = in_direction(angle_deg)
-        return abs(stresses[first] - stresses[second])
 
-    return in_direction(
-        worst_direction(static_range, detail.sector_deg) if detail.sector_deg else 0
+@dataclass(frozen=True, kw_only=True)
+class LowCycleDamage:
+    offloading_cycles: float = quantity("Offloading cycles n_LCF", clause="BKI 9/C.3")
+    waves_per_half_cycle: float = quantity(
+        "Waves in half a cycle n", formula="5e6 x years / (2 n_LCF)", clause="BKI 9/C.3.1"
+    )
+    nominal_stress_factor: Array = quantity(
+        "Factor from nominal to hot-spot stress",
+        formula="(A_E / A_class)^(1/3) below class E",
+        clause="BKI 7/E",
+    )
+    offloading: dict[str, CycleEnd] = quantity("By end of the loading cycle", shown_in="report")
+    static_range_mpa: Array = quantity(
+        "Static range S_B", "MPa", formula="difference of the static stresses", clause="BKI 9/C.3.1"
+    )
+    elastic_range_mpa: Array = quantity(
+        "Elastic range S_E", "MPa", formula="S_B + (S_M,i + S_M,j) / 2", clause="BKI 9/C.3.1"
+    )
+    k_m: Array = quantity("Plasticity slope k_m", "1/MPa", formula="by steel", clause="BKI 9/C.3.2")
+    k_e: Array = quantity(
+        "Plasticity factor k_e", formula="max(1, 0.5 + k_m S_E), or as given", clause="BKI 9/C.3.2"
+    )
+    pseudo_range_mpa: Array = quantity(
+        "Pseudo range S_L", "MPa", formula="k_e S_E", clause="BKI 9/C.3.2"
+    )
+    low_cycle_curve: Array = quantity(
+        "Low-cycle curve",
+        formula="BKI's is N = 3.51e10 / S_L^2.4",
+        clause="BKI 9/C.3.3",
+        shown_in="report",
+        kind="text",
+    )
+    low_cycle_damage: Array = quantity(
+        "Low-cycle damage L", formula="n_LCF / N at S_L", clause="BKI 9/C.3.3"
     )
 
 
-def low_cycle_values(
-    model: Model, detail: Detail, trial: Trial, weibull_fit: Callable[[str], tuple[float, float]]
-) -> Values:
-    """`weibull_fit` gives a condition's own range at 1e-4 and shape, where they are not given."""
-    offloading, given, low_cycle = model.offloading, detail, detail.low_cycle
-    assert offloading
-    assert low_cycle
-    factor = trial.stress_factor * detail.low_cycle_factor
-    waves = bki.WAVE_CYCLES_PER_YEAR * model.service.years / (2 * offloading.cycles)
-    ends = {}
-    for condition in model.service.conditions:
-        if condition.name not in offloading.between:
-            continue
-        range_mpa = given.wave_range_mpa.get(condition.name)
-        range_mpa = factor * (weibull_fit(condition.name)[0] if range_mpa is None else range_mpa)
-        shape = given.weibull_shape or weibull_fit(condition.name)[1]
-        ends[condition.name] = {
-            "static_stress_mpa": factor * static_stresses(model, detail)[condition.name],
-            "wave_range_mpa": range_mpa,
-            "weibull_shape": shape,
-            "median_largest_range_mpa": median_largest_range(range_mpa, shape, waves),
-        }
-    first, second = ends.values()
-    static_mpa = abs(first["static_stress_mpa"] - second["static_stress_mpa"])
-    elastic_mpa = static_mpa + sum(end["median_largest_range_mpa"] for end in (first, second)) / 2
-    k_e = float(low_cycle.plasticity_factor(elastic_mpa))
-    return {
-        "offloading_cycles": offloading.cycles,
-        "waves_per_half_cycle": waves,
-        "nominal_stress_factor": detail.nominal_stress_factor,
-        "offloading": ends,
-        "static_range_mpa": static_mpa,
-        "elastic_range_mpa": elastic_mpa,
-        "k_m": low_cycle.plasticity_slope,
-        "k_e": k_e,
-        "pseudo_range_mpa": k_e * elastic_mpa,
-        "low_cycle_curve": low_cycle.curve.name,
-        "low_cycle_damage": offloading.cycles * float(low_cycle.damage(elastic_mpa)),
-    }
-
-
-def warn_of_validity(detail: Detail, pseudo_range_mpa: float) -> None:
-    assert detail.low_cycle
-    lowest, highest = detail.low_cycle.valid_range_mpa
-    if not lowest <= pseudo_range_mpa <= highest:
-        warn(
-            f"Detail '{detail.name}': the pseudo range of {pseudo_range_mpa:.0f} MPa is outside "
-            f"the low-cycle curve's validity, {lowest:.0f} to {highest:.0f} MPa (10,000 to 100 "
-            "cycles). The curve is extended to it."
-        )
-
-
-def range_concerns(
-    model: Model, detail: Detail, values: Values, own_range_mpa: Callable[[str], float | None]
-) -> Iterator[Concern]:
-    """Signs that the range of the loading cycle is larger than the one that was used.
-
-    `own_range_mpa` gives a condition's wave range at 1e-4 from its transfer functions, if any.
-    """
-    low_cycle, damage, ends = detail.low_cycle, values["damage"], values["offloading"]
-    assert low_cycle
-
-    def with_more(finding: str, range_mpa: float) -> Concern:
-        per_cycle = float(low_cycle.damage(values["elastic_range_mpa"] + range_mpa))
-        added = values["offloading_cycles"] * per_cycle - values["low_cycle_damage"]
-        return Concern("low-cycle-range", finding, damage, damage + added, serious=True)
-
-    stresses = static_stresses(model, detail)
-    span_mpa = detail.low_cycle_factor * float(np.ptp(list(stresses.values())))
-    if span_mpa > 1.01 * values["static_range_mpa"]:
-        finding = (
-            f"its static stress spans {span_mpa:.3g} MPa over all the conditions, but only "
-            f"{values['static_range_mpa']:.3g} MPa between those of offloading.between"
-        )
-        yield with_more(finding, span_mpa - values["static_range_mpa"])
-    for name, end in ends.items():
-        own_mpa = detail.low_cycle_factor * (own_range_mpa(name) or 0.0)
-        if end["wave_range_mpa"] < own_mpa / 2:
-            finding = (
-                f"its wave_range_mpa in '{name}' is under half the {own_mpa:.3g} MPa that the "
-                "transfer function gives"
-            )
-            waves = values["waves_per_half_cycle"]
-            largest_mpa = median_largest_range(own_mpa, end["weibull_shape"], waves)
-            yield with_more(finding, (largest_mpa - end["median_largest_range_mpa"]) / 2)
-    wave_mpa = min(end["wave_range_mpa"] for end in ends.values()) / detail.low_cycle_factor
-    for finding in _doubtful_static_loads(model, detail, wave_mpa):
-        yield Concern.too_low("low-cycle-range", finding, damage, math.inf)
-
-
-def _doubtful_static_loads(model: Model, detail: Detail, wave_range_mpa: float) -> Iterator[str]:
-    """Loading manuals give kN m or t m, and often no sign. A load of zero is taken as meant."""
+def low_cycle_damage(
+    model: Model, details: Details, still_water_mpa: Array, bands: Mapping[str, TwoBands]
+) -> LowCycleDamage:
+    """BKI 9/C.3. `still_water_mpa` has these details' static stress in each loading condition."""
     assert model.offloading
-    loads = {
-        condition.name: [condition.static_loads[name] for name in detail.recipe.channels]
-        for condition in model.service.conditions
-        if condition.name in model.offloading.between
-        and condition.name not in detail.static_stress_mpa
+    cycles = model.offloading.cycles
+    waves = bki.WAVE_CYCLES_PER_YEAR * model.service.years / (2 * cycles)
+    ends = {
+        one.name: _cycle_end(details, one.name, still_water_mpa[:, column], bands, waves)
+        for column, one in enumerate(model.service.conditions)
+        if one.name in model.offloading.between
     }
-    terms = [term for part in detail.recipe.parts for term in part]
-    for name, values in loads.items():
-        by_channel = dict(zip(detail.recipe.channels, values, strict=True))
-        size_mpa = sum(abs(weight * by_channel[channel]) for channel, weight in terms)
-        if 0 < size_mpa < _LEAST_STATIC_OVER_WAVES * wave_range_mpa:
-            yield (
-                f"the static loads in '{name}' give only {size_mpa:.2g} MPa, against a wave range "
-                f"of {wave_range_mpa:.3g} MPa, which suggests a wrong unit"
-            )
-    if len(loads) == 2:
-        first, second = loads.values()
-        if first == second and any(first):
-            yield "its static loads are the same at both ends of the cycle, as if a sign were lost"
+    first, second = ends.values()
+    static_mpa = abs(first.static_stress_mpa - second.static_stress_mpa)
+    wave_mpa = (first.median_largest_range_mpa + second.median_largest_range_mpa) / 2
+    elastic_mpa = static_mpa + wave_mpa
+    k_e, damage = cycle_damage(details, elastic_mpa)
+    return LowCycleDamage(
+        offloading_cycles=cycles,
+        waves_per_half_cycle=waves,
+        nominal_stress_factor=numbers(detail.nominal_stress_factor for detail in details),
+        offloading=ends,
+        static_range_mpa=static_mpa,
+        elastic_range_mpa=elastic_mpa,
+        k_m=numbers(one.plasticity_slope for one in low_cycle_models(details)),
+        k_e=k_e,
+        pseudo_range_mpa=k_e * elastic_mpa,
+        low_cycle_curve=objects(one.curve.name for one in low_cycle_models(details)),
+        low_cycle_damage=cycles * damage,
+    )
+
+
+def _cycle_end(
+    details: Details, name: str, static_mpa: Array, bands: Mapping[str, TwoBands], waves: float
+) -> CycleEnd:
+    """The wave range and its shape are as the detail states them, or else as they are derived."""
+    factor = details.stress_factor * numbers(detail.low_cycle_factor for detail in details)
+    derived_mpa = fitted_shape = np.full(len(details), np.nan)
+    if name in bands:
+        derived_mpa, fitted_shape = bands[name].weibull_fit(details.members)
+    stated_mpa = numbers(detail.wave_range_mpa.get(name) for detail in details)
+    stated_shape = numbers(detail.weibull_shape for detail in details)
+    range_mpa = factor * np.where(np.isnan(stated_mpa), derived_mpa, stated_mpa)
+    shape = np.where(np.isnan(stated_shape), fitted_shape, stated_shape)
+    return CycleEnd(
+        static_stress_mpa=factor * static_mpa,
+        wave_range_mpa=range_mpa,
+        weibull_shape=shape,
+        median_largest_range_mpa=median_largest_range(range_mpa, shape, waves),
+        derived_range_mpa=factor * derived_mpa,
+    )
+
+
+def low_cycle_models(details: Details) -> list[LowCycleModel]:
+    """Each detail's low-cycle curve and plasticity correction."""
+    return [detail.low_cycle for detail in details if detail.low_cycle]
+
+
+def cycle_damage(details: Details, elastic_range_mpa: Array) -> tuple[Array, Array]:
+    """For one loading cycle of each detail: the plasticity factor k_e, and the damage."""
+    k_e, damage = np.zeros((2, len(details)))
+    for low_cycle, rows in rows_by_key(low_cycle_models(details)):
+        k_e[rows] = low_cycle.plasticity_factor(elastic_range_mpa[rows])
+        damage[rows] = low_cycle.damage(elastic_range_mpa[rows])
+    return k_e, damage

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from tdfatigue import limits
+from tdfatigue.assess.dominant import dominant_shares
 from tdfatigue.assess.preparation import prepare
 from tdfatigue.assess.screening import Screening
-from tdfatigue.assess.springing import dominant_shares
 from tdfatigue.errors import InputError, warn
 from tdfatigue.rules import kr
 from tdfatigue.scenario.model import Condition, Model
@@ -31,11 +31,9 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
     for condition in model.service.conditions:
         if not condition.responses:
             raise InputError(f"condition[{condition.name}] needs a transfer function to plan from.")
-        screening = Screening(model.service, condition, model.details, rigid=True)
-        shares = dominant_shares(model, screening)
+        shares = dominant_shares(model, Screening(model, condition, rigid=True))
         limits.PLANNED_RUNS.check(int(np.count_nonzero(shares)) * simulation.realisations)
-        short = condition.has_short_crested_records
-        seas = (climate if short else climate.long_crested).sea_states
+        seas = (climate if condition.has_short_crested_records else climate.long_crested).sea_states
         rows, waves = [], {}
         for index in np.argsort(-shares.round(12), kind="stable")[: np.count_nonzero(shares)]:
             sea, speed = seas[index], int(condition.response_index(seas[index].hs_m))
@@ -60,7 +58,7 @@ def plan_tables(model: Model) -> Iterator[tuple[Condition, Columns, dict[str, Co
 
 
 def _components(model: Model, condition: Condition, record: Record) -> Columns:
-    """As many as the scenario states, because each one costs the solver time."""
+    """A run's wave components: only as many as the scenario states, as each costs solver time."""
     response, simulation = condition.responses[record.response], model.simulation
     grid = wave_grid(response, model.details, simulation.components)
     waves = grid.draw(record, simulation.seed)

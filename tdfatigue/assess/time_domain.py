@@ -1,154 +1,153 @@
 """Every sea state synthesised short-crested and counted, beside the closed forms."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from tdfatigue.assess import springing
-from tdfatigue.assess.counted import Counted
-from tdfatigue.assess.interval import has_replicates, relative_half_widths
-from tdfatigue.assess.outcome import Outcome, Part, Values, damage_sources, quotient
-from tdfatigue.assess.screening import Screening, Trial
-from tdfatigue.assess.spectral import rule_estimator, weibull_values
+from tdfatigue.assess.assessment import Assessment, Damage, SeaStateDamage, total
+from tdfatigue.assess.damage_sources import DamageSources, summed_sources
+from tdfatigue.assess.every_sea_state import CountedCondition, EverySeaState, Vibration
+from tdfatigue.assess.nonlinear_springing import (
+    COUNTING_KEYS,
+    NonlinearSpringing,
+    NonlinearSpringingAssessment,
+)
+from tdfatigue.assess.quantities import included, quantity, quotient
+from tdfatigue.assess.screening import Screening
+from tdfatigue.assess.spectral import WeibullFit, weibull_fit, whole_response_estimator
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, warn
-from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND, ratio
-from tdfatigue.rules import SOCIETIES
-from tdfatigue.scenario.model import Model
-from tdfatigue.simulation.job import RIGID
+from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
+from tdfatigue.rules.kr import Kr
+from tdfatigue.scenario.detail_arrays import Details
+from tdfatigue.scenario.model import Model, Needs
 from tdfatigue.simulation.runner import Runner
 
-
-def assess(model: Model, runner: Runner) -> Outcome:
-    conditions = model.service.conditions
-    counted, interval, settings = count_every_sea_state(model, runner)
-    screenings = [Screening(model.service, condition, model.details) for condition in conditions]
-    estimators = [*ONE_BAND] if all(condition.responses for condition in conditions) else []
-    if estimators and all(condition.low_pass_hz for condition in conditions):
-        estimators += TWO_BAND
-    shortcut = None
-    if estimators and all(c.rigid_reference and not c.records for c in conditions):
-        by_kr = replace(model, rules="kr", society=SOCIETIES["kr"], estimator=None)
-        shortcut = springing.assess(replace(by_kr, method="direct"), runner)
-
-    def describe(index: int, trial: Trial, values: Values) -> Values:
-        damage, parts = values["damage"], values["conditions"].values()
-        found = {name: sum(part["estimators"][name] for part in parts) for name in estimators}
-        more: Values = {
-            "damage_interval": interval(index, damage),
-            "estimators": found,
-            "estimator_ratios": {name: quotient(value, damage) for name, value in found.items()},
-        }
-        if estimators:
-            more |= weibull_values(model.details[index], screenings, trial)
-        if all("rigid_damage" in part for part in parts):
-            rigid = sum(part["rigid_damage"] for part in parts)
-            more |= {"rigid_damage": rigid, "vibration_factor": quotient(damage, rigid)}
-        if shortcut:
-            more["shortcut"] = _shortcut(shortcut.parts, index, trial, damage)
-        return more
-
-    parts = [
-        counted_part(model, entry, screening, estimators)
-        for entry, screening in zip(counted, screenings, strict=True)
-    ]
-    return Outcome(parts, rule_estimator(model), describe=describe, settings=settings)
+_ESTIMATE = "closed form of the linear response"
+_ERROR = "shortcut / damage - 1"
 
 
-def count_every_sea_state(
-    model: Model, runner: Runner
-) -> tuple[list[Counted], Callable[[int, float], list[float] | None], Values]:
-    """The counts, a function from a detail's damage to its 95 % interval, and what was run."""
-    simulation, everything = model.simulation, model.service.climate.probability > 0
-    counted = [Counted(model, condition, everything) for condition in model.service.conditions]
-    synthesised = any(not entry.condition.records for entry in counted)
-    # One realisation says nothing of its own scatter.
-    realisations, target = max(simulation.realisations, 2), simulation.target_precision
-    while True:
-        for entry in counted:
-            entry.count(runner, realisations)
-        widths = relative_half_widths(counted) if has_replicates(counted) else None
-        if widths is None or not target or not widths.max() > target:
-            break
-        if realisations >= simulation.most_realisations or not synthesised:
-            warn(
-                f"The precision is {widths.max():.2%}, short of the target of {target:.2%}. Add "
-                "records, or raise simulation.most_realisations."
-            )
-            break
-        needed = math.ceil(realisations * min((widths.max() / target) ** 2, 3))
-        realisations = min(needed, simulation.most_realisations)
-    if widths is None:
-        warn(
-            "There is no 95 % interval: that needs two or more records of every sea state. The "
-            "sampling error is judged from the scatter within each record."
+@dataclass(frozen=True, kw_only=True)
+class Shortcut:
+    """What KR's dominant sea states give for the same ship, and its error against the full count."""
+
+    sea_state_count: int = quantity("sea states", clause="KR 3/102")
+    damage_direct: Array = quantity("direct damage", clause="KR 3/106")
+    error_direct: Array = quantity("error of the direct damage", formula=_ERROR)
+    damage_direct_recorded: Array = quantity("direct damage with the recorded f_SC")
+    error_direct_recorded: Array = quantity("error with the recorded f_SC", formula=_ERROR)
+    damage_comparative: Array = quantity("comparative damage", clause="KR 3/203")
+    error_comparative: Array = quantity("error of the comparative damage", formula=_ERROR)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeDomainCondition(CountedCondition):
+    estimators: dict[str, Array] | None = quantity(
+        "Damage by estimator", formula=_ESTIMATE, shown_in="report", optional=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeDomainDamage(Damage):
+    conditions: dict[str, TimeDomainCondition] = quantity("By loading condition", shown_in="files")
+    sources: DamageSources | None = included(optional=True)
+    damage_interval: Array = quantity(
+        "95 % interval", formula="Student's t over independent realisations"
+    )
+    estimators: dict[str, Array] = quantity(
+        "Damage by estimator", formula=_ESTIMATE, shown_in="report"
+    )
+    estimator_ratios: dict[str, Array] = quantity("Ratio to rainflow")
+    weibull: WeibullFit | None = included(optional=True)
+    vibration: Vibration | None = included(optional=True)
+    shortcut: Shortcut | None = quantity("KR's shortcut", optional=True)
+
+
+class TimeDomainAssessment(Assessment[TimeDomainDamage]):
+    title = "Time-domain"
+    needs = Needs(
+        optional_keys=COUNTING_KEYS | {"target_precision"},
+        methods_that_count_every_sea_state=(None,),
+    )
+    result_type = TimeDomainDamage
+    uses_estimator = False
+
+    def __init__(self, model: Model, runner: Runner) -> None:
+        super().__init__(model, runner)
+        conditions, self.estimator = model.service.conditions, whole_response_estimator(model)
+        self._screenings = [Screening(model, condition) for condition in conditions]
+        self._counts = EverySeaState(model, self._screenings, runner)
+        self.realisations = self._counts.realisations
+        self.bases = [counts.basis for counts in self._counts.conditions]
+        self._estimators: list[str] = []
+        self._by_kr: NonlinearSpringingAssessment | None = None
+        if all(condition.responses for condition in conditions):
+            has_two_bands = all(condition.low_pass_hz for condition in conditions)
+            self._estimators = [*ONE_BAND, *(TWO_BAND if has_two_bands else ())]
+            if all(one.rigid_reference and not one.records for one in conditions):
+                by_kr = replace(model, estimator=Kr.estimator, method="direct")
+                self._by_kr = NonlinearSpringingAssessment(by_kr, runner)
+
+    def damage(self, details: Details) -> Array:
+        return total(counts.damage(details)[0] for counts in self._counts.conditions)
+
+    def results(self, details: Details) -> TimeDomainDamage:
+        counted = [counts.results(details) for counts in self._counts.conditions]
+        estimates = [
+            {name: screening.total_damage(details, name) for name in self._estimators}
+            for screening in self._screenings
+        ]
+        damage = total(condition.damage for condition in counted)
+        estimators = {name: total(one[name] for one in estimates) for name in self._estimators}
+        return TimeDomainDamage(
+            damage=damage,
+            life_years=self.life_years(damage),
+            conditions={
+                basis.condition.name: TimeDomainCondition(**vars(found), estimators=own or None)
+                for basis, found, own in zip(self.bases, counted, estimates, strict=True)
+            },
+            sources=summed_sources([condition.sources for condition in counted]),
+            damage_interval=self._counts.interval(details, damage),
+            estimators=estimators,
+            estimator_ratios={name: quotient(one, damage) for name, one in estimators.items()},
+            weibull=weibull_fit(self._screenings, details) if estimators else None,
+            vibration=_vibration(counted, damage),
+            shortcut=_shortcut(self._by_kr.by_condition(details), damage) if self._by_kr else None,
         )
 
-    def interval(detail: int, damage: float) -> list[float] | None:
-        if widths is None:
-            return None
-        return [damage * max(1 - widths[detail], 0), damage * (1 + widths[detail])]
-
-    return counted, interval, {"realisations": realisations}
-
-
-def counted_part(
-    model: Model, counted: Counted, screening: Screening, estimators: Sequence[str] = ()
-) -> Part:
-    condition = counted.condition
-
-    def damage(index: int, trial: Trial) -> Values:
-        found = counted.damage(index, trial=trial)
-        if counted.covered.all():
-            return {"damage": found}
-        spectral = screening.damage(model.details[index], rule_estimator(model), trial)
-        f_as = quotient(spectral[counted.covered].sum(), spectral.sum())
-        if not f_as and (found or spectral.any()):
-            raise InputError(
-                f"detail[{model.details[index].name}] has no spectral damage in the recorded sea "
-                f"states of '{condition.name}', so f_AS does not exist. Add records."
-            )
-        return {"damage": quotient(found, f_as) or 0.0, "f_as": f_as}
-
-    def describe(index: int, trial: Trial, found: Values) -> Values:
-        detail, whole = model.details[index], found["damage"]
-        values = damage_sources(counted, index, whole)
-        if RIGID in counted.job.variants:
-            rigid, total = counted.damage(index, RIGID), counted.damage(index)
-            values["rigid_damage"] = rigid * (quotient(whole, total) or 0.0)
-            values["vibration_factor"] = quotient(total, rigid)
-        if estimators:
-            values["estimators"] = {
-                name: float(screening.damage(detail, name, trial).sum()) for name in estimators
+    def sea_states(self, details: Details) -> list[SeaStateDamage]:
+        tables = []
+        for counts in self._counts.conditions:
+            table = counts.sea_states(details)
+            ratios = {
+                f"{name}_ratio": quotient(counts.screening.damage(details, name), table.damage)
+                for name in self._estimators
             }
-        return values
+            tables.append(replace(table, estimator_ratios=ratios))
+        return tables
 
-    def columns(index: int, trial: Trial) -> dict[str, Array]:
-        table = {"damage": counted.by_sea_state(index) / trial.life_factor}
-        if RIGID in counted.job.variants:
-            table["rigid_damage"] = counted.by_sea_state(index, RIGID) / trial.life_factor
-        for name in estimators:
-            estimate = screening.damage(model.details[index], name, trial)
-            table[f"{name}_ratio"] = ratio(estimate, table["damage"], np.nan)
-        return table
-
-    def count_effects(index: int, values: Values) -> tuple[float, float]:
-        return quotient(values["damage"], counted.damage(index)) or 0.0, 0.0
-
-    by_records_alone = condition.records and counted.covered.all()
-    rests_on = None if by_records_alone else screening
-    return Part(condition, damage, columns, describe, counted, rests_on, count_effects)
+    @classmethod
+    def caveat(cls, method: str | None) -> tuple[str, str]:
+        return "Estimators", (
+            "The formulas of Dirlik, Zhao-Baker, single-moment, Jiao-Moan and Low are second-hand."
+        )
 
 
-def _shortcut(parts: Sequence[Part], index: int, trial: Trial, damage: float) -> Values:
-    """KR's dominant-sea-state results for the same ship, and their error against `damage`."""
-    conditions = [part.damage(index, trial) for part in parts]
-    values: Values = {"sea_state_count": sum(c["sea_state_count"] for c in conditions)}
-    for method in ("direct", "direct_recorded", "comparative"):
-        found = [condition[f"damage_{method}"] for condition in conditions]
-        total = None if None in found else sum(found)
-        values[f"damage_{method}"] = total
-        values[f"error_{method}"] = None if total is None else quotient(total - damage, damage)
-    return values
+def _vibration(conditions: Sequence[CountedCondition], damage: Array) -> Vibration | None:
+    rigid = [condition.vibration.rigid_damage for condition in conditions if condition.vibration]
+    if len(rigid) < len(conditions):
+        return None
+    return Vibration(rigid_damage=total(rigid), vibration_factor=quotient(damage, total(rigid)))
+
+
+def _shortcut(conditions: Sequence[NonlinearSpringing], damage: Array) -> Shortcut:
+    direct = total(condition.damage_direct for condition in conditions)
+    recorded = total(condition.damage_direct_recorded for condition in conditions)
+    comparative = total(condition.damage_comparative for condition in conditions)
+    return Shortcut(
+        sea_state_count=sum(condition.sea_state_count for condition in conditions),
+        damage_direct=direct,
+        error_direct=quotient(direct - damage, damage),
+        damage_direct_recorded=recorded,
+        error_direct_recorded=quotient(recorded - damage, damage),
+        damage_comparative=comparative,
+        error_comparative=quotient(comparative - damage, damage),
+    )

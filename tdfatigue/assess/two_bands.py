@@ -4,66 +4,76 @@ from functools import lru_cache
 
 import numpy as np
 
-from tdfatigue.assess.outcome import Part, Values
-from tdfatigue.assess.screening import Screening, Trial
+from tdfatigue.assess.screening import Screening
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import Moments
 from tdfatigue.fatigue.long_term import RangeDistribution
-from tdfatigue.scenario.model import Condition, Detail, Model, SlowMotion
+from tdfatigue.scenario.detail_arrays import Details
+from tdfatigue.scenario.model import Detail, SlowMotion
 from tdfatigue.simulation.slow_stress import slow_stress
+
+# BKI 9/B's closed forms, each with the estimator that it applies to both bands together
+CLOSED_FORMS = {
+    "wave-frequency-only": None,
+    "dual-narrow-band": "jiao-moan",
+    "combined-spectrum": "narrow-band",
+}
 
 
 class TwoBands:
-    """A condition's wave-frequency stress, and the low-frequency stress that goes with it."""
+    """A loading condition's wave-frequency stress, and the low-frequency stress that goes with it.
 
-    def __init__(self, model: Model, condition: Condition, waves: Screening) -> None:
-        self.condition, self._details = condition, model.details
-        self.waves = waves
-        self._probability = model.service.climate.probability
-        slow = condition.low_frequency
+    A detail with no low-frequency stress keeps the damage of `wave_estimator` in every closed form.
+    """
+
+    def __init__(self, waves: Screening, wave_estimator: str) -> None:
+        self.waves, self._wave_estimator = waves, wave_estimator
+        slow = waves.condition.low_frequency
         # Many sea states share their low-frequency parts.
         by_sea_state = list(zip(*slow.values(), strict=True))
         different = {motions: row for row, motions in enumerate(dict.fromkeys(by_sea_state))}
-        self._rows = [different[motions] for motions in by_sea_state]
+        self._columns = [different[motions] for motions in by_sea_state]
         self._motions = [dict(zip(slow, motions, strict=True)) for motions in different]
-        self._slow_moments = lru_cache(maxsize=2)(self._integrate)
+        self._slow_moments = lru_cache(maxsize=1)(self._integrate)
+        self.weibull_fit = lru_cache(maxsize=1)(self._fit)
 
-    def _integrate(self, detail: Detail) -> Moments | None:
-        stresses = list(filter(None, (slow_stress(detail, motions) for motions in self._motions)))
-        if not stresses:
-            return None
-        by_order = {
-            order: np.array([slow.weight**2 * _moment(slow.motion, order) for slow in stresses])
-            for order in self.waves.orders
-        }
-        return Moments({order: moments[self._rows] for order, moments in by_order.items()})
+    def damage(self, details: Details, closed_form: str) -> Array:
+        """The damage over the design life, by detail and sea state."""
+        channels = self.waves.condition.low_frequency.keys()
+        has_slow = np.array([not channels.isdisjoint(one.channels) for one in details.recipes])
+        estimator = CLOSED_FORMS[closed_form]
+        if estimator is None or not has_slow.any():
+            return self.waves.damage(details, self._wave_estimator)
+        slow = self._slow_moments(details.members)
+        damage = self.waves.damage_from(self.moments(details.members), details, estimator, slow)
+        if has_slow.all():
+            return damage
+        return np.where(has_slow[:, None], damage, self.waves.damage(details, self._wave_estimator))
 
-    def _moments(self, detail: Detail) -> tuple[Moments, Moments | None]:
-        """Of both bands together, and of the slow one."""
-        waves, slow = self.waves.moments(detail.recipe), self._slow_moments(detail)
-        return (waves + slow if slow else waves), slow
+    def moments(self, details: tuple[Detail, ...]) -> Moments:
+        """The spectral moments of both bands together."""
+        waves = self.waves.moments(tuple(detail.recipe for detail in details))
+        return waves + self._slow_moments(details) if self._motions else waves
 
-    def distribution(self, detail: Detail) -> RangeDistribution:
-        moments, _ = self._moments(detail)
-        shares = self._probability * moments.crossing_rate_hz
-        return RangeDistribution(moments.deviation[None], shares[None])
-
-    def part(self, estimator: str, waves_alone: Part) -> Part:
-        def columns(index: int, trial: Trial) -> dict[str, Array]:
-            detail = self._details[index]
-            both, slow = self._moments(detail)
-            if slow is None:
-                return waves_alone.columns(index, trial)
-            return {
-                "damage": self.waves.damage_of(both, slow, detail, estimator, trial),
-                "standard_deviation_mpa": both.deviation,
-                "crossing_rate_hz": both.crossing_rate_hz,
+    def _integrate(self, details: tuple[Detail, ...]) -> Moments:
+        stresses = [[slow_stress(detail, one) for one in self._motions] for detail in details]
+        return Moments(
+            {
+                order: np.array(
+                    [
+                        [one.weight**2 * _moment(one.motion, order) if one else 0.0 for one in row]
+                        for row in stresses
+                    ]
+                )[:, self._columns]
+                for order in self.waves.orders
             }
+        )
 
-        def damage(index: int, trial: Trial) -> Values:
-            return {"damage": float(columns(index, trial)["damage"].sum())}
-
-        return Part(self.condition, damage, columns, screening=self.waves)
+    def _fit(self, details: tuple[Detail, ...]) -> tuple[Array, Array]:
+        """The stress range in MPa that is exceeded once in 1e4 cycles, and the Weibull shape."""
+        moments = self.moments(details)
+        cycles = self.waves.climate.probability * moments.crossing_rate_hz
+        return RangeDistribution(moments.deviation, cycles).weibull_fit()
 
 
 @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import typer
 
 from tdfatigue.errors import InputError, collect_warnings
-from tdfatigue.report.terms import printable
+from tdfatigue.wording import printable
 
 _MOST_WARNINGS = 30
 

@@ -71,15 +71,15 @@ def count(
             save_sheet(results, plot)
         if cycles and results.cycles is not None:
             from tdfatigue.formats.cycles import write_cycles
-            from tdfatigue.report.terms import stress_unit
+            from tdfatigue.results.labels import stress_unit
 
             write_cycles(cycles, results.cycles, stress_unit(results))
         if as_json:
             print(json.dumps({key: results[key] for key in results if key != "plots"}, indent=1))
         else:
-            from tdfatigue.report.summary import print_count
+            from tdfatigue.results.summary import as_text, summary
 
-            print_count(results)
+            print(as_text(summary(results)))
 
 
 @app.command()
@@ -87,7 +87,7 @@ def inspect(files: list[Path]) -> None:
     """Show how a file is read."""
     with reporting():
         from tdfatigue.formats.describe import describe
-        from tdfatigue.report.terms import printable
+        from tdfatigue.wording import printable
 
         for file in files:
             for label, text in describe(file).items():

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from tdfatigue.cli.messages import progress_display, reporting
-from tdfatigue.report.terms import printable
+from tdfatigue.wording import printable
 
 app = typer.Typer()
 
@@ -34,9 +34,9 @@ def run(
             results = jobs.run(
                 scenario, out=out, workers=workers, scheduler=scheduler, progress=progress
             )
-        from tdfatigue.report.summary import print_assessment
+        from tdfatigue.results.summary import as_text, summary
 
-        print_assessment(results)
+        print(as_text(summary(results)))
         print(f"Report: {out / 'report.html'}")
         warnings += results["warnings"]
 

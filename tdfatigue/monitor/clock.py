@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.formats.series import Series, mean_step_s
+from tdfatigue.results.plain import Content
 
 
 class Clock:
@@ -61,7 +61,7 @@ class Clock:
 
 
 def label_periods(
-    periods: dict[int, Values],
+    periods: dict[int, Content],
     series: Series,
     time_s: Array,
     file_number: int,

@@ -8,9 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from tdfatigue.assess import exhibits
-from tdfatigue.assess.outcome import Values
-from tdfatigue.assess.results import FORMAT, Results, plain
 from tdfatigue.errors import InputError, collect_warnings, require_positive, warn
 from tdfatigue.fatigue.curve_library import sn_curve
 from tdfatigue.fatigue.curves import SNCurve
@@ -31,6 +28,9 @@ from tdfatigue.monitor.clock import Clock, label_periods
 from tdfatigue.monitor.gauge import Gauge
 from tdfatigue.monitor.stream import Stream
 from tdfatigue.response.filters import low_pass
+from tdfatigue.results.plain import Content, plain
+from tdfatigue.results.plots import exceedance_plot, matrix_plot, record_plots
+from tdfatigue.results.results import FORMAT, Results
 
 
 def count_files(
@@ -75,7 +75,7 @@ def count_files(
     if low_pass_hz is not None:
         streams["_low_pass"] = Stream(found, residue, gate, keep_cycles, low_pass_hz)
     clock, gauge, estimates = Clock(pieces), Gauge(), defaultdict[str, float](float)
-    periods: dict[int, Values] = {}
+    periods: dict[int, Content] = {}
     samples, plots, widest = 0, {}, -1.0
     with collect_warnings() as warnings:
         for number, series, name in _pieces(paths, channel, unit, pieces, reading):
@@ -102,10 +102,10 @@ def count_files(
                     estimates[entry] += spectrum.damage(found, span_s, entry, low_pass_hz)
             if keep_cycles and step_s and np.ptp(values) > widest:
                 twin = low_pass(even, step_s, low_pass_hz) if low_pass_hz else None
-                plots = exhibits.record_plots(even, twin, step_s, low_pass_hz)
+                plots = record_plots(even, twin, step_s, low_pass_hz)
                 plots["record"]["time_s"] += time_s[0]
                 widest = np.ptp(values)
-        content: Values = {
+        content: Content = {
             "format": FORMAT,
             "channel": name,
             "unit": series.unit(name),
@@ -128,7 +128,7 @@ def count_files(
     cycles = None
     if keep_cycles:
         cycles = join_cycles(streams[""].kept)
-        plots |= exhibits.matrix_plot(cycles) | _exceedance(streams, found)
+        plots |= matrix_plot(cycles) | _exceedance(streams, found)
         content["plots"] = plots
     return Results(plain(content | {"warnings": warnings}), cycles)
 
@@ -170,7 +170,7 @@ def _warn_of_scale(series: Series, name: str, scale: float, needs_stress: bool) 
         warn(f"'{name}' is converted from {stated} to {unit} first, so the scale is per {unit}.")
 
 
-def _exceedance(streams: dict[str, Stream], curve: SNCurve | None) -> Values:
+def _exceedance(streams: dict[str, Stream], curve: SNCurve | None) -> Content:
     if not streams[""].max_range:
         return {}
     ranges, exceeding = streams[""].max_range * np.geomspace(1e-3, 1.2, 300), {}
@@ -178,4 +178,4 @@ def _exceedance(streams: dict[str, Stream], curve: SNCurve | None) -> Values:
         cycles = join_cycles(stream.kept)
         counts, _ = np.histogram(cycles.range, [*ranges, np.inf], weights=cycles.count)
         exceeding[name] = np.cumsum(counts[::-1])[::-1]
-    return exhibits.exceedance_plot(exceeding, [(1.0, curve)] if curve else [], ranges)
+    return exceedance_plot(exceeding, [(1.0, curve)] if curve else [], ranges)

@@ -1,10 +1,10 @@
 """Keeps note of a gauge's spikes and flat-lined stretches, across files."""
 
-from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.formats.series import Series, mean_step_s
 from tdfatigue.response.faults import FLAT_DURATION_S, FLAT_SAMPLES, equal_runs, find_spikes
+from tdfatigue.results.plain import Content
 
 _LISTED = 100
 
@@ -12,12 +12,12 @@ _LISTED = 100
 class Gauge:
     def __init__(self) -> None:
         self._counts = {"spike": 0, "flat": 0}
-        self._listed: dict[str, list[Values]] = {"spike": [], "flat": []}
-        self._run: Values | None = None
+        self._listed: dict[str, list[Content]] = {"spike": [], "flat": []}
+        self._run: Content | None = None
         self._least = float(FLAT_SAMPLES)
 
     def inspect(self, series: Series, values: Array, follows: bool) -> None:
-        def place(index: int) -> Values:
+        def place(index: int) -> Content:
             time_s = None if series.time_s is None else float(series.time_s[index])
             value = float(values[index])
             return {"file": series.path.name, "sample": index, "time_s": time_s, "value": value}
@@ -33,7 +33,7 @@ class Gauge:
                 self._end_run()
                 self._run = place(index) | {"samples": length}
 
-    def finish(self) -> Values:
+    def finish(self) -> Content:
         """The counts, and the first hundred of each kind."""
         self._end_run()
         for kind, what in (("spike", "spike(s)"), ("flat", "flat-lined stretch(es)")):
@@ -56,7 +56,7 @@ class Gauge:
             self._note("flat", self._run)
         self._run = None
 
-    def _note(self, kind: str, place: Values) -> None:
+    def _note(self, kind: str, place: Content) -> None:
         self._counts[kind] += 1
         if len(self._listed[kind]) < _LISTED:
             self._listed[kind].append(place)

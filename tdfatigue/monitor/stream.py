@@ -5,13 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.fatigue.curves import SNCurve, cycle_damage
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.response.filters import StreamingLowPass
+from tdfatigue.results.plain import Content
 
 
 class Stream:
@@ -63,7 +63,7 @@ class Stream:
         self._counter.feed(self._filter.feed(values) if self._filter else values)
         self._add(self._counter.take_closed())
 
-    def finish(self, reference_cycles: float | None = None) -> Values:
+    def finish(self, reference_cycles: float | None = None) -> Content:
         """The equivalent range acts `reference_cycles` times; by default, as often as counted."""
         self._end_stretch()
         mean_power = self._power_sum / (reference_cycles or self._cycle_count or 1)

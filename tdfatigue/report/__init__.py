@@ -1,1 +1,1 @@
-"""What a run shows and stores: summary, figures, tables and the HTML page."""
+"""The report and its figures, and the output folder in which they are published."""

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from tdfatigue.assess import ASSESSMENTS
 from tdfatigue.constants import Array
 from tdfatigue.report.drawing import BLUE, GREEN, GREY, ORANGE, Content, label, short
 
 
 def applicable(results: Content) -> dict[str, Callable[[Axes, Content], None]]:
+    """By name, the function that draws each figure for which these results have the data."""
     detail = _detail(results)
     damaged = _column(results, "damage").any()
     options = {
@@ -33,8 +35,7 @@ def _column(results: Content, name: str) -> Array:
 
 
 def _damage_name(results: Content) -> str:
-    names = {"nonlinear-springing": "Spectral damage", "fpso": "High-cycle damage"}
-    return names.get(results["assessment"], "Damage")
+    return ASSESSMENTS[results["assessment"]].damage_name
 
 
 def transfer(axes: Axes, results: Content) -> None:

@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tdfatigue.assess import ASSESSMENTS
+from tdfatigue.scenario.model import Needs
+
 _RESIDUE = {
     "half": "counted as half cycles",
     "repeat": "closed by repeating the record",
@@ -10,28 +13,6 @@ _RESIDUE = {
 }
 
 _CAVEATS = {
-    "nonlinear-springing": (
-        "Bias of the direct method",
-        "KR's f_SC averages over all headings, but spreading relieves the dominant headings most. "
-        "The direct damage is as KR prints it; the value with f_SC of the recorded sea states "
-        "stands beside it.",
-    ),
-    "linear-springing": (
-        "f_SPR1",
-        "As KR prints it, only the numerator has a wide-band factor, so it is under 1 with no "
-        "springing at all. The like-for-like ratio stands beside it.",
-    ),
-    "fpso": (
-        "Unconfirmed formula",
-        "The formula that combines low-cycle and high-cycle damage (BKI 9/D) is unconfirmed "
-        "against the original; our copy shows only its constant, 0.02. Miner's sum stands beside "
-        "it. The equations of 9/C are derived from BKI's text, and the dual narrow-band factor is "
-        "second-hand.",
-    ),
-    "time-domain": (
-        "Estimators",
-        "The formulas of Dirlik, Zhao-Baker, single-moment, Jiao-Moan and Low are second-hand.",
-    ),
     "lifetime": (
         "Whole life counted",
         "It stands beside the closed form, which gives the damage; a count that contradicts a "
@@ -48,8 +29,9 @@ _CAVEATS = {
 
 
 def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    simulation, climate, kind = results["simulation"], results["climate"], results["assessment"]
-    conditions = results["conditions"].values()
+    """Each topic, with what was assumed about it."""
+    simulation, climate = results["simulation"], results["climate"]
+    kind, conditions = ASSESSMENTS[results["assessment"]], results["conditions"].values()
     yield "Units", "Stresses are ranges in MPa. Heading 180 deg is head sea. A year is 365.25 days."
     yield (
         "Exposure",
@@ -72,7 +54,7 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Low frequency", f"Where there is a low-frequency part, H is the {method} value."
     if any("mean_stress_mpa" in detail["given"] for detail in results["details"].values()):
         yield "Mean stress", "mean_stress_mpa is taken at the hot spot: scf does not multiply it."
-    if kind != "time-domain":
+    if kind.uses_estimator:
         yield (
             "Closed form",
             (
@@ -92,7 +74,8 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             ),
         )
     if "synthesised" in sources:
-        crests = "long-crested" if kind == "nonlinear-springing" else "spread as the climate is"
+        long_crested = kind.needs.counts_dominant_sea_states
+        crests = "long-crested" if long_crested else "spread as the climate is"
         most = max(condition.get("most_components") or 0 for condition in conditions)
         raised = f" (up to {most} at a resonance)" if most > simulation["components"] else ""
         yield (
@@ -104,18 +87,18 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             ),
         )
     for name, condition in results["conditions"].items():
-        if text := " ".join(_rigid_reference(condition, kind)):
+        if text := " ".join(_rigid_reference(condition, kind.needs)):
             yield f"Rigid reference, {name}", text
     if "lifetime" in results["plots"]:
         yield _CAVEATS["lifetime"]
-    if kind in _CAVEATS and results["method"] != "head-sea":
-        yield _CAVEATS[kind]
+    if caveat := kind.caveat(results["method"]):
+        yield caveat
     if results["screening_model"]:
         yield _CAVEATS["screening"]
 
 
-def _rigid_reference(condition: Mapping[str, Any], kind: str) -> Iterator[str]:
-    cutoff_hz, counted = condition["low_pass_hz"], condition["records"] and kind != "fpso"
+def _rigid_reference(condition: Mapping[str, Any], needs: Needs) -> Iterator[str]:
+    cutoff_hz, counted = condition["low_pass_hz"], condition["records"] and not needs.offloading
     if counted and condition["rigid_reference"] == "rigid-run":
         yield "Records: a separate rigid run."
     elif counted and condition["rigid_reference"] == "unamplified":
@@ -126,7 +109,7 @@ def _rigid_reference(condition: Mapping[str, Any], kind: str) -> Iterator[str]:
             "one up to 0.9 of that, and under 0.3 % from 1.1), which keeps the mode's "
             "amplification below the cut-off."
         )
-    if kind.endswith("springing"):
+    if needs.rigid_reference:
         yield {
             "rigid-transfer": "Spectral: separate rigid transfer functions.",
             "unamplified": (

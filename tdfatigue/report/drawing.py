@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from tdfatigue.report.terms import printable
+from tdfatigue.wording import printable
 
 Content = Mapping[str, Any]
 

@@ -11,13 +11,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tdfatigue.assess.results import Results
 from tdfatigue.errors import InputError
-from tdfatigue.report.storage import RESULT_FILES, write_results
+from tdfatigue.report.page import render_page
+from tdfatigue.results.results import Results
+from tdfatigue.results.storage import RESULT_FILES, write_results
 from tdfatigue.simulation.store import RecordStore
 
 
 class OutputFolder:
+    """Where a run puts its results, and the `store` of finished records from which it resumes."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._own = path / ".tdfatigue"
@@ -27,7 +30,7 @@ class OutputFolder:
     @classmethod
     @contextmanager
     def open(cls, path: Path, inputs: Collection[Path] = ()) -> Iterator["OutputFolder"]:
-        """Holds a lock, which the system releases if the process dies."""
+        """Lock the folder against other runs. The system releases the lock if the process dies."""
         from filelock import FileLock, Timeout
 
         for name in {(path / name).resolve() for name in RESULT_FILES} & set(
@@ -54,8 +57,10 @@ class OutputFolder:
             lock.release()
 
     def publish(self, results: Results) -> None:
+        """Replace the folder's earlier results with these."""
+
         def exchange() -> None:
-            write_results(results, self._new)
+            write_results(results, render_page(results), self._new)
             for name in RESULT_FILES:
                 if (self._new / name).exists():
                     with (self._new / name).open("rb+") as file:

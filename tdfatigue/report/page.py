@@ -5,26 +5,23 @@ from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
-from tdfatigue.report import terms, verdicts
+from tdfatigue.assess import ASSESSMENTS
+from tdfatigue.assess.quantities import Quantity, declared
 from tdfatigue.report.conventions import assumptions
 from tdfatigue.report.figures import figures, svg
+from tdfatigue.results import labels, verdicts
+from tdfatigue.results.tables import flatten
+from tdfatigue.wording import shown
 
 _LEADING_DETAILS = 10
 _RETRACED_DETAILS = 20
 _LEADING_SEA_STATES = 20
 _SEA_STATE_COLUMNS = {
     "condition": "Condition",
-    "hs_m": "Hs (m)",
-    "period_s": "Period (s)",
-    "heading_deg": "Heading (deg)",
-    "probability": "p",
-    "standard_deviation_mpa": "Deviation (MPa)",
-    "crossing_rate_hz": "f0 (Hz)",
-    "damage": "Damage",
-    "d_nl_spr": "D_NL-SPR",
-    "d_nl_rgd": "D_NL-RGD",
-    "d_l_rgd": "D_L-RGD",
-    "rigid_damage": "Rigid damage",
+    "hs_m": "Hs, m",
+    "period_s": "Period, s",
+    "heading_deg": "Heading, deg",
+    "probability": "Probability",
 }
 
 
@@ -34,12 +31,12 @@ def render_page(results: Mapping[str, Any]) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["shown"] = terms.shown
+    environment.filters["shown"] = shown
     template = files("tdfatigue.report").joinpath("page.html").read_text(encoding="utf-8")
     details = list(results["details"].items())
     return environment.from_string(template).render(
         results=results,
-        heading=terms.heading(results),
+        heading=labels.heading(results),
         verdicts=verdicts,
         details=details,
         leading=_LEADING_DETAILS,
@@ -47,7 +44,7 @@ def render_page(results: Mapping[str, Any]) -> str:
             (name, list(_steps(results, values))) for name, values in details[:_RETRACED_DETAILS]
         ],
         sea_states=_leading_sea_states(results),
-        flatten=terms.flatten,
+        flatten=flatten,
         assumptions=assumptions(results),
         figures={
             name: b64encode(svg(figure)).decode() for name, figure in figures(results).items()
@@ -57,20 +54,29 @@ def render_page(results: Mapping[str, Any]) -> str:
 
 def _steps(
     results: Mapping[str, Any], detail: Mapping[str, Any]
-) -> Iterator[tuple[str, list[tuple[terms.Term, Any]]]]:
-    """Titled groups of explained values: the detail's own, then each condition's."""
-    yield "", list(terms.explained(detail, terms.own_terms(results, of_condition=False)))
-    own = terms.own_terms(results, of_condition=True)
+) -> Iterator[tuple[str, list[tuple[Quantity, Any]]]]:
+    """The values that lead to a detail's damage, in titled groups: its own, then each condition's."""
+    yield "", list(labels.labelled(detail, labels.detail_declarations(results)))
     for name in detail["conditions"]:
-        yield f"Condition: {name}", list(terms.explained(terms.condition_values(detail, name), own))
+        values, meanings = (
+            labels.condition_values(detail, name),
+            labels.condition_declarations(results),
+        )
+        yield f"Condition: {name}", list(labels.labelled(values, meanings))
 
 
 def _leading_sea_states(results: Mapping[str, Any]) -> tuple[list[str], list[list[Any]]]:
-    """Column titles and rows, for the governing detail."""
-    table = results["sea_states"][results["governing_detail"]]
-    keys = [key for key in _SEA_STATE_COLUMNS if key in table]
-    counted = table.get("d_nl_spr", table["damage"])
-    order = sorted(range(len(counted)), key=lambda i: (counted[i] is None, -table["damage"][i]))
-    titles = _SEA_STATE_COLUMNS | ({"damage": "D, spectral"} if "d_nl_spr" in table else {})
-    rows = [[table[key][row] for key in keys] for row in order[:_LEADING_SEA_STATES]]
-    return [titles[key] for key in keys], rows
+    """The column titles and the rows of the governing detail's most damaging sea states."""
+    table, kind = (
+        results["sea_states"][results["governing_detail"]],
+        ASSESSMENTS[results["assessment"]],
+    )
+    titles = _SEA_STATE_COLUMNS | {
+        key: kind.damage_name if key == "damage" else meaning.heading
+        for key, (meaning, _) in declared(kind.sea_state_type).items()
+        if key in table and meaning.shown_in != "files"
+    }
+    rows = [list(row) for row in zip(*(table[key] for key in titles), strict=True)]
+    # Sea states with records have a value in every column, and come first.
+    rows.sort(key=lambda row: (None in row, -(row[len(_SEA_STATE_COLUMNS)] or 0)))
+    return list(titles.values()), rows[:_LEADING_SEA_STATES]

@@ -12,7 +12,7 @@ from tdfatigue.report.drawing import (
     label,
     plain_log_ticks,
 )
-from tdfatigue.report.terms import stress_unit
+from tdfatigue.results.labels import stress_unit
 
 
 def record(axes: Axes, results: Content) -> None:

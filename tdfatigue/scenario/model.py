@@ -308,3 +308,13 @@ class Model:
     text: str  # the scenario in TOML
     checksums: dict[str, str]  # the SHA-256 of each input, by its name in the results
     input_paths: tuple[Path, ...]  # the inputs that are files
+
+    @cached_property
+    def curves(self) -> tuple[SNCurve, ...]:
+        """Each S-N curve that any detail uses."""
+        return tuple(dict.fromkeys(curve for detail in self.details for _, curve in detail.curves))
+
+    @property
+    def climates(self) -> list[Climate]:
+        """The wave climates of the design life and of the phases before it."""
+        return [service.climate for service in (self.service, *self.phases)]

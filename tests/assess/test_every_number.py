@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.report.tables import tables
+from tdfatigue.results.tables import table, table_names
 from tdfatigue.scenario import keys
 from tests.builders import (
     HULL,
@@ -252,7 +252,8 @@ def verdict_or_refusal(folder, given):
             results = tf.run(scenario(folder, **given), workers=1)
     except tf.InputError:
         return "refused"
-    tables(results)
+    for name in table_names(results):
+        table(results, name)
     return results["verdict"]
 
 

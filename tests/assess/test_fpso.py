@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.assess import lifetime
 from tdfatigue.errors import collect_warnings
+from tdfatigue.simulation import lifetime
 from tdfatigue.simulation.job import Record
 from tdfatigue.simulation.records import stress_series
 from tests.builders import (

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.assess.time_domain import count_every_sea_state
+from tdfatigue.assess.every_sea_state import EverySeaState
+from tdfatigue.assess.screening import screen_all
 from tdfatigue.errors import collect_warnings
+from tdfatigue.scenario.detail_arrays import Details
 from tdfatigue.simulation.job import Job
 from tdfatigue.simulation.records import stress_series, synthesised_groups
 from tdfatigue.simulation.runner import open_runner
@@ -44,9 +46,10 @@ def test_the_interval_holds_the_long_run_mean(tmp_path):
         for seed in range(200):
             simulation = replace(model.simulation, seed=seed)
             seeded = replace(model, simulation=simulation)
-            counted, interval, _ = count_every_sea_state(seeded, runner)
-            damage = sum(entry.damage(0) for entry in counted)
-            found.append([damage, *interval(0, damage)])
+            counts = EverySeaState(seeded, screen_all(seeded), runner)
+            details = Details.of(model.details)
+            damage = sum(one.counted.damage(details) for one in counts.conditions)
+            found.append([*damage, *counts.interval(details, damage)[0]])
     damage, lowest, highest = np.array(found).T
     assert 0.90 <= np.mean((lowest <= damage.mean()) & (damage.mean() <= highest)) <= 0.99
 

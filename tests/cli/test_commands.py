@@ -66,4 +66,6 @@ def test_a_scenario_error_loads_no_heavy_library(tmp_path):
     path = scenario(tmp_path, estimator="unknown")
     loaded = subprocess.check_output([sys.executable, "-c", script, path], encoding="ascii").split()
     assert "pydantic" in loaded
-    assert not {"numba", "scipy", "matplotlib", "h5py", "finufft", "polars"} & set(loaded)
+    assert not {"numba", "scipy", "matplotlib", "h5py", "finufft", "pandas", "pyarrow"} & set(
+        loaded
+    )

@@ -13,7 +13,7 @@ import pytest
 import tdfatigue as tf
 from tdfatigue.report.copying import shipped_scenarios
 from tdfatigue.report.page import render_page
-from tdfatigue.report.terms import flatten
+from tdfatigue.results.tables import flatten
 from tests.builders import WHIPPING_SHIP, cli, detail, scenario
 
 AWKWARD = "=1+1 <script>alert(1)</script> $\\frac$ [/red] ../갑판 \x1b[2J"

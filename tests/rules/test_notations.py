@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.report.verdicts import notation_sentence
+from tdfatigue.results.verdicts import notation_sentence
 from tests.builders import (
     CONVENTIONS,
     HULL,

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.fft
 
 import tdfatigue as tf
+from tdfatigue.assess import scenario_needs
 from tdfatigue.assess.screening import Screening
 from tdfatigue.constants import Array
-from tdfatigue.jobs import NEEDS
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.sea.components import draw_components
 from tdfatigue.simulation.job import Job
@@ -94,7 +94,7 @@ def synthesis(scratch: Path) -> Iterator[Row]:
 
 
 def whole_record(scratch: Path) -> Iterator[Row]:
-    model = load_scenario(reference("cases/kr-synthesised/scenario.toml"), NEEDS)
+    model = load_scenario(reference("cases/kr-synthesised/scenario.toml"), scenario_needs())
     (laden,), climate = model.service.conditions, model.service.climate.long_crested
     chosen = np.array([sea == SEA for sea in climate.sea_states])
     ((_, (record,)),) = synthesised_groups(climate, laden, chosen, range(1))
@@ -125,7 +125,7 @@ def whole_record(scratch: Path) -> Iterator[Row]:
 
 
 def long_term(scratch: Path) -> Iterator[Row]:
-    model = load_scenario(reference("cases/whole-scatter/scenario.toml"), NEEDS)
+    model = load_scenario(reference("cases/whole-scatter/scenario.toml"), scenario_needs())
     service, (detail,) = replace(model.service, at_sea_fraction=1.0), model.details
     case = reference("data/transfer/Mys5.rao"), 2.5e-7, "iacs-rec34-rev1", tf.sn_curve("abs:D"), 25
     routes = {

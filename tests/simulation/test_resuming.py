@@ -9,9 +9,8 @@ from pathlib import Path
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.assess import counted
 from tdfatigue.report.folder import OutputFolder
-from tdfatigue.simulation import runner
+from tdfatigue.simulation import counted, runner
 from tests.builders import (
     WHIPPING_SHIP,
     bump,
@@ -45,7 +44,7 @@ def worked(monkeypatch):
 @pytest.fixture
 def plain_page(monkeypatch):
     """Drawing the figures would take most of these tests' time."""
-    monkeypatch.setattr("tdfatigue.report.storage.render_page", lambda found: str(found["details"]))
+    monkeypatch.setattr("tdfatigue.report.folder.render_page", lambda found: str(found["details"]))
 
 
 def published(folder):

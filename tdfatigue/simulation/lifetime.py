@@ -10,14 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from tdfatigue.assess.offloading import static_stresses
-from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.fatigue.tally import mixed_cycle_damage, tally
-from tdfatigue.rules import bki
 from tdfatigue.scenario.model import Condition, Detail, History, Model
 from tdfatigue.simulation.job import TOTAL, Job, Record, Tallies
 from tdfatigue.simulation.records import stress_series, synthesised_groups
@@ -39,39 +36,27 @@ class Steps:
 
 @dataclass(frozen=True, eq=False)
 class Lifetime:
-    """`growth[seed, detail, point]` is the high-cycle and low-cycle damage by `years[point]`."""
+    """The damage of several lives, each with waves from a seed of its own.
+
+    `growth[seed, detail, point]` is the high-cycle and low-cycle damage by `years[point]`. By seed
+    and detail, `spanning` is the damage of the cycles that span sea states, and `separate` what
+    the same records give when each is counted alone.
+    """
 
     years: Array
     growth: Array
     spanning: Array
     separate: Array
 
-    def values(self, detail: int) -> Values:
-        final = self.growth[:, detail, -1]
-        (high, low), by_seed = final.mean(axis=0).tolist(), final.sum(axis=1)
-        return {
-            "damage": high + low,
-            "damage_by_seed": by_seed.tolist(),
-            "standard_deviation": float(by_seed.std(ddof=1)) if len(by_seed) > 1 else None,
-            "high_cycle_damage": high,
-            "low_cycle_damage": low,
-            "combined_damage": bki.combined_damage(low, high),
-            "spanning_damage": float(self.spanning[:, detail].mean()),
-            "separate_records_damage": float(self.separate[:, detail].mean()),
-        }
 
-    def plots(self, detail: int) -> Values:
-        high, low = np.moveaxis(self.growth[:, detail], -1, 0)
-        return {"lifetime": {"years": self.years, "high_cycle": high, "low_cycle": low}}
-
-
-def count_lifetime(model: Model, runner: Runner) -> Lifetime:
+def count_lifetime(model: Model, still_water_mpa: Array, runner: Runner) -> Lifetime:
+    """`still_water_mpa` has the static stress by detail and loading condition."""
     history = model.history
     assert history
-    ends = _stretch_ends(history)
-    lives = [_count_life(model, history, number, runner) for number in range(history.seeds)]
+    lives = [_count_life(model, history, n, still_water_mpa, runner) for n in range(history.seeds)]
     growth, spanning, separate = map(np.array, zip(*lives, strict=True))
-    return Lifetime(ends * history.step_s / SECONDS_PER_YEAR, growth, spanning, separate)
+    years = _stretch_ends(history) * history.step_s / SECONDS_PER_YEAR
+    return Lifetime(years, growth, spanning, separate)
 
 
 def _stretch_ends(history: History) -> Array:
@@ -187,17 +172,14 @@ def _library(model: Model, history: History, number: int, runner: Runner) -> _Li
 
 
 def _count_life(
-    model: Model, history: History, number: int, runner: Runner
+    model: Model, history: History, number: int, still_water_mpa: Array, runner: Runner
 ) -> tuple[Array, Array, Array]:
-    """By detail: the split damage over time, that of cycles which span sea states, and what the
-    same records give when each is counted alone."""
+    """The arrays `growth`, `spanning` and `separate` of `Lifetime`, for the life of one seed."""
     library, gate_mpa = _library(model, history, number, runner), model.simulation.gate_mpa
     width, details = library.residues.shape[-1], model.details
     growth = np.zeros((len(details), len(_stretch_ends(history)), 2))
     spanning, separate = np.zeros(len(details)), np.zeros(len(details))
     counters = [RainflowCounter(model.simulation.residue) for _ in details]
-    names = [condition.name for condition in history.service.conditions]
-    static = np.array([[static_stresses(model, d)[name] for name in names] for d in details])
 
     def add(index: int, point: int, cycles: Cycles) -> None:
         detail = details[index]
@@ -220,7 +202,8 @@ def _count_life(
             separate[index] += closed.sum()
             halves = abs(np.diff(waves))
             separate[index] += split_damage(detail, halves[halves > 0], gate_mpa).sum() / 2
-            counters[index].feed((waves + np.sum(levels * static[index], axis=1)[:, None]).ravel())
+            static_mpa = np.sum(levels * still_water_mpa[index], axis=1)
+            counters[index].feed((waves + static_mpa[:, None]).ravel())
             add(index, point, counters[index].take_closed())
     for index, counter in enumerate(counters):
         add(index, -1, counter.cycles())

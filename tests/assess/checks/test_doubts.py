@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import tdfatigue as tf
-from tdfatigue.assess import exhibits
+from tdfatigue.assess.checks import recount
 from tdfatigue.doubt_kinds import CURES
 from tests.builders import (
     CONVENTIONS,
@@ -457,8 +457,8 @@ def test_the_scatter_within_lone_records_withholds_a_pass_but_no_failure(tmp_pat
 
 
 def test_a_recount_that_disagrees(tmp_path, monkeypatch):
-    count = exhibits.fatpack_count
-    monkeypatch.setattr(exhibits, "fatpack_count", lambda values, rule: count(1.01 * values, rule))
+    count = recount.fatpack_count
+    monkeypatch.setattr(recount, "fatpack_count", lambda values, rule: count(1.01 * values, rule))
     assert doubts(run(tmp_path, **TIME_DOMAIN)) == ["recount"]
 
 

@@ -4,9 +4,10 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from tdfatigue.assess.counted import Counted
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.estimators import ratio
+from tdfatigue.scenario.detail_arrays import Details
+from tdfatigue.simulation.counted import Counted
 from tdfatigue.simulation.record_count import FEWEST_REPLICATES
 
 
@@ -45,12 +46,11 @@ def half_widths(conditions: Sequence[Counted], effects: Sequence[Array]) -> Arra
     variance = variances.sum(axis=0)
     # Welch's 1947 degrees of freedom; Satterthwaite's are far too few with two realisations.
     freedom = ratio(variance**2, np.sum(variances**2 / (counts + 1), axis=0), 3.0) - 2
-    return stdtrit(np.maximum(freedom, 1), 0.975) * np.sqrt(variance) * scale
+    return np.asarray(stdtrit(np.maximum(freedom, 1), 0.975) * np.sqrt(variance) * scale)
 
 
-def relative_half_widths(conditions: Sequence[Counted]) -> Array:
-    """For each detail, half the 95 % interval of the counted damage, over that damage."""
+def relative_half_widths(conditions: Sequence[Counted], details: Details) -> Array:
+    """For each of all the details, half the 95 % interval of its counted damage, as a share."""
     whole_only = [np.eye(len(counted.job.variants))[0] for counted in conditions]
-    details = range(len(conditions[0].job.details))
-    damage = np.array([sum(counted.damage(index) for counted in conditions) for index in details])
+    damage = np.sum([counted.damage(details) for counted in conditions], axis=0)
     return ratio(half_widths(conditions, whole_only), damage)

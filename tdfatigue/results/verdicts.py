@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tdfatigue.report.terms import percentage
+from tdfatigue.wording import percentage
 
 Content = Mapping[str, Any]
 
 
 def verdict_of(values: Content) -> str:
     """pass, fail or withheld, for a whole run or for one detail."""
-    return values.get("verdict") or ("pass" if values["passes"] else "fail")
+    return str(values.get("verdict") or ("pass" if values["passes"] else "fail"))
 
 
 def verdict_word(values: Content) -> str:
@@ -20,12 +20,9 @@ def verdict_word(values: Content) -> str:
 
 
 def life_years(detail: Content) -> float | str | None:
-    """JSON has null for an infinite life, and for one that an overflow left unknown."""
-    return (
-        "infinite"
-        if detail["life_years"] is None and detail["damage"] is not None
-        else detail["life_years"]
-    )
+    """The life to show. JSON has null for an infinite one, and for one that an overflow hides."""
+    life: float | None = detail["life_years"]
+    return "infinite" if life is None and detail["damage"] is not None else life
 
 
 def errors(detail: Content) -> list[str]:
@@ -34,6 +31,7 @@ def errors(detail: Content) -> list[str]:
 
 
 def headline(results: Content) -> str:
+    """The verdict on the whole run, in one sentence."""
     details, life = results["details"].values(), f"{results['design_life_years']:g} years"
     if any(detail["design_fatigue_factor"] != 1 for detail in details):
         life += " times the design fatigue factor"

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdfatigue.assess.screening import AS_GIVEN, Trial
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.estimators import ratio
 from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, BIN_EDGES_MPA, mixed_cycle_damage
 from tdfatigue.rules.analysis import RecordFacts
+from tdfatigue.scenario.detail_arrays import Details, numbers
 from tdfatigue.scenario.model import Condition, Model
 from tdfatigue.sea.components import stream_key
 from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, Tallies
@@ -37,12 +37,14 @@ class ImportedSigns(NamedTuple):
 
 
 class Counted:
-    """The imported records of a condition, or else records synthesised for `chosen` sea states.
+    """The rainflow counts of a loading condition, for all the details.
 
-    - `streams` has, for each independent random stream, the damage by realisation, detail and
-      variant, as each realisation alone would have it. `blocks` has the same from the stretches
-      of the stream's first few records, by realisation.
-    - `governing` is each detail's most damaging record.
+    They are of its imported records, or else of records synthesised for the `chosen` sea states.
+
+    - `covered` marks the sea states that have records.
+    - `streams` has, for each independent stream of random waves, the damage by realisation, detail
+      and variant, as each realisation alone would have it. `blocks` has the same from the stretches
+      into which the stream's first few records are cut. The sampling error is judged from these.
     - `fewest_waves` is the length of the shortest record, in periods of its sea state.
     """
 
@@ -63,7 +65,9 @@ class Counted:
         self.realisations = self.record_count = 0
         self.streams: dict[Hashable, Array] = {}
         self.blocks: dict[Hashable, dict[int, Array]] = {}
-        self.governing: dict[int, Record] = {}
+        self._counted_records: list[Record] = []
+        # For each detail: the number of its most damaging record, and of the sea state in that
+        self._governing = np.zeros((len(model.details), 2), int)
         self.imported: list[ImportedSigns] = []
         self.fewest_waves, self.time_step_s = np.inf, 0.0
         self.components: set[int] = set()
@@ -104,6 +108,7 @@ class Counted:
     def _add(
         self, group: Group, results: Iterator[Tallies], share: float, streams: dict[Hashable, Array]
     ) -> None:
+        """Take the counts of the records that serve one group of sea states from `results`."""
         indices, records = group
         columns, exposure_s = self._column[indices], self._exposure_s[indices]
         key = (
@@ -137,9 +142,11 @@ class Counted:
 
     def _note(self, record: Record, tallies: Tallies, damage: Array, sea_state: int) -> None:
         """Keep what the record is judged by. `damage` is over the life, by detail and scale."""
-        for detail in np.flatnonzero(~(damage.max(axis=1) <= self._largest)).tolist():
-            self._largest[detail] = damage[detail].max()
-            self.governing[detail] = record.member(damage[detail].argmax())
+        worse = ~(damage.max(axis=1) <= self._largest)
+        self._largest[worse] = damage[worse].max(axis=1)
+        self._governing[worse, 0] = len(self._counted_records)
+        self._governing[worse, 1] = damage[worse].argmax(axis=1)
+        self._counted_records.append(record)
         duration_s = tallies["duration_s"]
         self.time_step_s = max(self.time_step_s, float(tallies["time_step_s"]))
         self.fewest_waves = min(self.fewest_waves, duration_s.min() / record.sea.period_s)
@@ -166,53 +173,77 @@ class Counted:
 
     @property
     def vibrates(self) -> bool:
+        """Whether each record is also counted as its rigid twin."""
         return RIGID in self.job.variants
 
-    def roughness(self, detail: int) -> float:
+    def governing_record(self, row: int) -> Record:
+        """The record that does the most damage to the detail at this row."""
+        record, member = self._governing[row].tolist()
+        return self._counted_records[int(record)].member(member)
+
+    def roughness(self, details: Details) -> Array:
         """(w dt)^2 of the stress, for a crossing frequency w, averaged by each record's damage."""
-        return float(ratio(*self._roughness[:, detail]))
+        return ratio(*self._roughness[:, details.rows])
 
-    def by_sea_state(self, detail: int, variant: str = TOTAL) -> Array:
-        """Damage over the design life; zero where there are no records."""
-        kind, rate = self.job.variants.index(variant), np.zeros(len(self.covered))
-        rate[self.covered] = self._damage[detail, kind] / self._duration_s[kind]
-        return rate * self._exposure_s
+    def by_sea_state(
+        self, details: Details, variant: str = TOTAL, unrecorded: float = 0.0
+    ) -> Array:
+        """The damage over the design life by detail and sea state, at no trial stress factor."""
+        damage = np.full((len(details), len(self.covered)), unrecorded)
+        damage[:, self.covered] = self._recorded_damage(details, variant)
+        return damage
 
-    def uncut_damage(self, detail: int) -> float:
-        """Damage over the design life if no cycle were gated out or discarded."""
-        rate = self._uncut_damage[detail] / self._duration_s[0]
-        return float(rate @ self._exposure_s[self.covered])
+    def _recorded_damage(self, details: Details, variant: str) -> Array:
+        kind = self.job.variants.index(variant)
+        rate = self._damage[details.rows, kind] / self._duration_s[kind]
+        return np.asarray(rate * self._exposure_s[self.covered] / details.life_factor[:, None])
 
-    def cycles(self, index: int, variant: str = TOTAL, stress_factor: float = 1.0) -> Array:
-        """From the histogram: a row of corrected ranges in MPa, and one of cycles over the life.
+    def uncut_damage(self, details: Details) -> Array:
+        """The damage over the design life, if no cycle were gated out or discarded."""
+        rate = self._uncut_damage[details.rows] / self._duration_s[0]
+        return np.asarray(rate @ self._exposure_s[self.covered])
 
-        They are as they would be if all stress were `stress_factor` times as large.
+    def damage(self, details: Details, variant: str = TOTAL) -> Array:
+        """The damage of the recorded sea states over the design life (KR 3/103).
+
+        It is exact for the details as built. A trial stress factor changes it in the same
+        proportion as it changes the damage of the histogram of ranges.
         """
-        detail, place = self.job.details[index], (index, self.job.variants.index(variant))
-        rates = self._rates["histogram"][place]
-        cycles = rates * self._exposure_s.sum()
-        if gate_mpa := self.job.simulation.gate_mpa * detail.factor:
-            above = np.log(stress_factor * BIN_EDGES_MPA[1:]) - np.log(gate_mpa)
-            cycles = cycles * np.clip(above / np.log(BIN_EDGES_MPA[1] / BIN_EDGES_MPA[0]), 0, 1)
-        if detail.correction is None:
-            return np.array([stress_factor * BIN_CENTRES_MPA, cycles])
-        mean, square = (ratio(sums, rates) for sums in self._rates["mean_sums"][place])
-        # Two means, a standard deviation to either side, stand for all those of a bin.
-        spread = np.sqrt(np.maximum(square - mean**2, 0))
-        hot_spot_mpa = np.tile(BIN_CENTRES_MPA / detail.factor, 2)
-        means_mpa = np.concatenate([mean - spread, mean + spread])
-        corrected = detail.correction.scaled_ranges(hot_spot_mpa, means_mpa, stress_factor)
-        return np.array([detail.factor * corrected, np.tile(cycles / 2, 2)])
+        damage = self._recorded_damage(details, variant).sum(axis=1)
+        if (details.stress_factor == 1).all():
+            return np.asarray(damage)
+        tried, built = (self._binned_damage(one, variant) for one in (details, details.as_built()))
+        slope = numbers(detail.curves[0][1].slopes[-1] for detail in details)
+        change = np.where(built > 0, ratio(tried, built), details.stress_factor**slope)
+        return np.where(damage == 0, 0.0, damage * change)
 
-    def damage(self, detail: int, variant: str = TOTAL, trial: Trial = AS_GIVEN) -> float:
-        """Exact as given. A trial stress factor changes it as it changes the histogram's damage."""
-        damage = float(self.by_sea_state(detail, variant).sum()) / trial.life_factor
-        if trial.stress_factor == 1 or not damage:
-            return damage
-        tried, given = (self._binned_damage(detail, variant, f) for f in (trial.stress_factor, 1.0))
-        slope = self.job.details[detail].curves[0][1].slopes[-1]
-        return float(damage * (tried / given if given else np.power(trial.stress_factor, slope)))
+    def _binned_damage(self, details: Details, variant: str) -> Array:
+        (range_mpa, cycles), damage = self.histogram(details, variant), np.zeros(len(details))
+        for curves, rows in details.by_curves:
+            damage[rows] = np.sum(
+                cycles[rows] * mixed_cycle_damage(curves, range_mpa[rows]), axis=1
+            )
+        return damage
 
-    def _binned_damage(self, index: int, variant: str, stress_factor: float) -> float:
-        range_mpa, cycles = self.cycles(index, variant, stress_factor)
-        return float(cycles @ mixed_cycle_damage(self.job.details[index].curves, range_mpa))
+    def histogram(self, details: Details, variant: str = TOTAL) -> tuple[Array, Array]:
+        """By detail and bin: the corrected stress range in MPa, and the cycles in the life."""
+        kind, factor = self.job.variants.index(variant), details.stress_factor[:, None]
+        rates = self._rates["histogram"][details.rows, kind]
+        range_mpa, cycles = factor * BIN_CENTRES_MPA, rates * self._exposure_s.sum()
+        if gate_mpa := self.job.simulation.gate_mpa:
+            above = np.log(factor * BIN_EDGES_MPA[1:] / (gate_mpa * details.rule_factor[:, None]))
+            cycles *= np.clip(above / np.log(BIN_EDGES_MPA[1] / BIN_EDGES_MPA[0]), 0, 1)
+        if not any(detail.correction for detail in details):
+            return range_mpa, cycles
+        # Two means, a standard deviation to either side, stand for all the means in a bin.
+        range_mpa, sums = np.tile(range_mpa, 2), self._rates["mean_sums"][details.rows, kind]
+        mean_mpa = ratio(sums[:, 0], rates)
+        spread_mpa = np.sqrt(np.maximum(ratio(sums[:, 1], rates) - mean_mpa**2, 0))
+        means_mpa = np.hstack([mean_mpa - spread_mpa, mean_mpa + spread_mpa])
+        for row, detail in enumerate(details):
+            if detail.correction:
+                hot_spot_mpa = np.tile(BIN_CENTRES_MPA / detail.factor, 2)
+                range_mpa[row] = detail.factor * detail.correction.scaled_ranges(
+                    hot_spot_mpa, means_mpa[row], factor[row, 0]
+                )
+        return range_mpa, np.tile(cycles / 2, 2)

@@ -4,35 +4,34 @@ import json
 import os
 from pathlib import Path
 
-from tdfatigue.assess.results import FORMAT, Results
 from tdfatigue.errors import InputError
 from tdfatigue.formats.cycles import read_cycles, write_cycles
 from tdfatigue.formats.tables import write_csv
 from tdfatigue.formats.text import read_text
-from tdfatigue.report import tables
-from tdfatigue.report.page import render_page
+from tdfatigue.results.results import FORMAT, Results
+from tdfatigue.results.tables import TABLES, table, table_names
 
 # results.json is last, because its presence says that the others are complete.
 RESULT_FILES = (
-    *(f"tables/{name}.csv" for name in tables.NAMES),
+    *(f"tables/{name}.csv" for name in TABLES),
     "cycles.h5",
     "report.html",
     "results.json",
 )
 
 
-def write_results(results: Results, folder: Path) -> None:
+def write_results(results: Results, report_html: str, folder: Path) -> None:
     (folder / "tables").mkdir(parents=True, exist_ok=True)
-    for name, columns in tables.tables(results).items():
-        write_csv(folder / "tables" / f"{name}.csv", columns)
+    for name in table_names(results):
+        write_csv(folder / "tables" / f"{name}.csv", table(results, name))
     if results.cycles is not None:
         write_cycles(folder / "cycles.h5", results.cycles, "MPa")
-    (folder / "report.html").write_text(render_page(results), encoding="utf-8")
+    (folder / "report.html").write_text(report_html, encoding="utf-8")
     (folder / "results.json").write_text(_json(results), encoding="ascii")
 
 
 def _json(results: Results) -> str:
-    """Indented for people, but for the long columns of numbers."""
+    """The text of results.json. It is indented for people, except for long columns of numbers."""
     parts = [
         f'"{key}": '
         + json.dumps(value, allow_nan=False, indent=None if key in ("sea_states", "plots") else 1)
@@ -42,7 +41,7 @@ def _json(results: Results) -> str:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """The results in an output folder, or in its results.json."""
+    """Load the results that any released version stored, from their folder or their results.json."""
     file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
     text = read_text(file)
     try:

@@ -1,0 +1,1 @@
+"""Results as they are stored and loaded: results.json, the tables and the summary."""

@@ -1,0 +1,184 @@
+"""The results of a whole run: what results.json holds, and how it is put together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tdfatigue.assess.assessment import Basis
+from tdfatigue.assess.checks.recount import Recount
+from tdfatigue.assess.judgement import Judgement
+from tdfatigue.assess.notation import Notation
+from tdfatigue.assess.quantities import ABSENT, by_key, included, quantity
+from tdfatigue.assess.verdict import Doubt, overall_verdict
+from tdfatigue.constants import Array
+from tdfatigue.errors import warn
+from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.results.plain import Content, by_detail, plain
+from tdfatigue.results.plots import governing_plots
+from tdfatigue.results.results import FORMAT, Results
+from tdfatigue.scenario.detail_arrays import Details
+from tdfatigue.scenario.model import Simulation
+from tdfatigue.version import __version__
+
+# The most damaged details get a table of their sea states; for all, it could run to gigabytes.
+_TABULATED_DETAILS = 5
+
+_LEADING_KEYS = ("damage", "life_years")
+
+_SCREENING = (
+    "This assessment rests on a screening model (closed-form hull, single mode or wedge "
+    "whipping). It is for concept work, and no substitute for a hydro-elastic solver."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClimateUsed:
+    sea_state_count: int = quantity("Sea states, with each heading counted apart")
+    spectra: list[str] = quantity("The wave spectra")
+    spreading: list[float | None] = quantity("The exponents n of cos^n; null is long-crested")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConditionUsed:
+    time_fraction: float = quantity("Share of the time at sea")
+    speeds_m_s: list[float] = quantity("Speed in calm water, then any in heavy weather", "m/s")
+    water_depth_m: float | None = quantity("Water depth; null is deep water", "m")
+    natural_frequency_hz: float | None = quantity("Natural frequency of the hull", "Hz")
+    low_pass_hz: float | None = quantity("Cut-off of the low-pass filter", "Hz")
+    rigid_reference: str | None = quantity("Rigid twin: rigid-run, unamplified or low-pass")
+    spectral_rigid_reference: str | None = quantity(
+        "Rigid closed form: rigid-transfer, unamplified or frequency-cut"
+    )
+    records: str | None = quantity("Whether any records were imported or synthesised")
+    record_count: int = quantity("Records counted")
+    most_components: int | None = quantity("Most wave components in a synthesised record")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    format: int = quantity("The version of this format")
+    version: str = quantity("The version of tdfatigue")
+    title: str | None = quantity("The scenario's title")
+    assessment: str = quantity("The kind of assessment")
+    method: str | None = quantity("Its method")
+    rules: str = quantity("The class society")
+    screening_model: bool = quantity("Whether any load comes from a screening model")
+    verdict: str = quantity("The verdict on all details together: pass, fail or withheld")
+    passes: bool = quantity("Whether that verdict is pass")
+    doubts: list[Doubt] = quantity("The doubts that withhold a verdict, or that were accepted")
+    governing_detail: str = quantity("The detail with the most damage for its limit")
+    notation: Notation | None = included(optional=True)
+    warnings: list[str] = quantity("Findings that leave the verdict standing")
+    details: Content = quantity("Each detail's results by its name, the most damaged first")
+    recount: Recount | None = quantity("The second count, if any records were counted")
+    design_life_years: float = quantity("Design life", "years")
+    at_sea_fraction: float = quantity("Share of the life at sea")
+    estimator: str = quantity("The closed form of spectral damage")
+    combination: object = quantity("An FPSO's choice of how its two damages add, or null")
+    simulation: Simulation = quantity("The keys of `[simulation]`, as they were used")
+    climate: ClimateUsed = quantity("The wave climate")
+    conditions: dict[str, ConditionUsed] = quantity("The loading conditions by name")
+    curves: dict[str, SNCurve] = quantity("The constants and source of each S-N curve, by name")
+    inputs: dict[str, str] = quantity("The SHA-256 of each input file or object, by name")
+    scenario: str = quantity("The scenario's text")
+    sea_states: dict[str, dict[str, Array]] = quantity("The sea-state table's columns, by detail")
+    plots: Content = quantity("Data for `tf.figures`; its layout is not public")
+
+
+@np.errstate(all="ignore")
+def gather_results(judgement: Judgement, warnings: list[str]) -> Results:
+    """`warnings` is the list in which the caller is collecting them."""
+    assessment, details, recount = judgement.assessment, judgement.details, judgement.recount
+    model, climate = assessment.model, assessment.model.service.climate
+    verdict = overall_verdict(judgement.judged.verdict)
+    sea_states, plots = _sea_state_tables(judgement), governing_plots(judgement)
+    for curve in model.curves:
+        if "unconfirmed" in curve.note:
+            warn(f"The curve {curve.name} is {curve.note}.")
+    run = Run(
+        format=FORMAT,
+        version=__version__,
+        title=model.title,
+        assessment=model.assessment,
+        method=model.method,
+        rules=model.rules,
+        screening_model=model.screening_model,
+        verdict=verdict,
+        passes=verdict == "pass",
+        doubts=judgement.doubts,
+        governing_detail=details.members[0].name,
+        notation=judgement.notation,
+        warnings=[_SCREENING, *warnings] if model.screening_model else warnings,
+        details={},
+        recount=recount,
+        design_life_years=model.service.years,
+        at_sea_fraction=model.service.at_sea_fraction,
+        estimator=assessment.estimator,
+        combination=model.combination if model.offloading else ABSENT,
+        simulation=replace(model.simulation, realisations=assessment.realisations),
+        climate=ClimateUsed(
+            sea_state_count=len(climate.sea_states),
+            spectra=list(dict.fromkeys(str(sea.spectrum) for sea in climate.systems.unit_seas)),
+            spreading=list(dict.fromkeys(exponent for _, exponent in climate.systems.spreads)),
+        ),
+        conditions={basis.condition.name: _condition_used(basis) for basis in assessment.bases},
+        curves={curve.name: curve for curve in model.curves},
+        inputs=model.checksums,
+        scenario=model.text,
+        sea_states=sea_states,
+        plots=plots,
+    )
+    content, columns = plain(run), by_key(judgement.judged)
+    rows = by_detail({key: columns[key] for key in _LEADING_KEYS} | columns, len(details))
+    content["details"] = {detail.name: row for detail, row in zip(details, rows, strict=True)}
+    return Results(content, recount.cycles if recount else None)
+
+
+def _condition_used(basis: Basis) -> ConditionUsed:
+    condition, counted = basis.condition, basis.counted
+    first, spectral_rigid = condition.responses[0] if condition.responses else None, None
+    if first and first.rigid:
+        spectral_rigid = "rigid-transfer" if first.has_rigid_run else "unamplified"
+    elif first and condition.low_pass_hz:
+        spectral_rigid = "frequency-cut"
+    return ConditionUsed(
+        time_fraction=condition.time_fraction,
+        speeds_m_s=[response.speed_m_s for response in condition.responses],
+        water_depth_m=first.water_depth_m if first else None,
+        natural_frequency_hz=condition.natural_frequency_hz,
+        low_pass_hz=condition.low_pass_hz,
+        rigid_reference=condition.rigid_reference,
+        spectral_rigid_reference=spectral_rigid,
+        records=("imported" if condition.records else "synthesised") if counted else None,
+        record_count=counted.record_count if counted else 0,
+        most_components=max(counted.components, default=None) if counted else None,
+    )
+
+
+def _sea_state_tables(judgement: Judgement) -> dict[str, dict[str, Array]]:
+    """For each of the most damaged details: columns with a row per condition and sea state."""
+    assessment, first = judgement.assessment, slice(_TABULATED_DETAILS)
+    details = Details.of(assessment.model.details, judgement.details.rows[first])
+    details = details.with_life_factor(judgement.judged.results.improvement.credit[first])
+    climate = assessment.model.service.climate
+    tables = [
+        {
+            "condition": basis.condition.name,
+            "hs_m": climate.hs_m,
+            "period_kind": [sea.period_kind for sea in climate.sea_states],
+            "period_s": climate.period_s,
+            "heading_deg": climate.heading_deg,
+            "probability": climate.probability,
+            **by_key(found),
+        }
+        for basis, found in zip(assessment.bases, assessment.sea_states(details), strict=True)
+    ]
+    shape = len(details), len(climate.sea_states)
+    columns = {
+        key: np.hstack([np.broadcast_to(table.get(key, np.nan), shape) for table in tables])
+        for key in dict.fromkeys(key for table in tables for key in table)
+    }
+    return {
+        detail.name: {key: values[row] for key, values in columns.items()}
+        for row, detail in enumerate(details)
+    }

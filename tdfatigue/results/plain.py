@@ -1,0 +1,44 @@
+"""From result types and arrays to the plain values of results.json."""
+
+import math
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from tdfatigue.assess.quantities import ABSENT, by_key
+
+# A set of results, or a part of one, as JSON has it
+Content = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """A value as strict JSON has it, with lists for arrays and None for what is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "f":
+            return np.where(np.isfinite(value), value, np.array(None)).tolist()
+        return plain(value.tolist()) if value.dtype == object else value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if is_dataclass(value) and not isinstance(value, type):
+        return plain(by_key(value) or asdict(value))
+    return value
+
+
+def by_detail(result: object, count: int) -> list[Any]:
+    """A result whose arrays have a row for each of `count` details, as a plain value for each."""
+    if isinstance(result, np.ndarray):
+        # Where no end of an interval is known, there is no interval.
+        return [None if result.ndim > 1 and set(row) == {None} else row for row in plain(result)]
+    if not (isinstance(result, dict) or is_dataclass(result)):
+        return [plain(result)] * count
+    rows: list[Content] = [{} for _ in range(count)]
+    for key, values in by_key(result).items():
+        for row, value in zip(rows, by_detail(values, count), strict=True):
+            if value is not ABSENT:
+                row[key] = value
+    return rows

@@ -1,0 +1,28 @@
+"""Numbers and users' text, as they are shown to people."""
+
+
+def shown(value: object) -> str:
+    """A value for a table, with numbers to four significant digits."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(map(shown, value))
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e6 else f"{value:.4g}"
+    return printable(str(value))
+
+
+def percentage(share: float | None) -> str:
+    """An estimated error, to no more digits than it is worth."""
+    if share is None:
+        return "-"
+    if share > 1:
+        return "over 100 %"
+    return "under 0.1 %" if 0 < share < 0.001 else f"{100 * share:.{int(0 < share < 0.1)}f} %"
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelt out, as they could drive a terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
