@@ -1,11 +1,14 @@
-"""How the package speaks of bad and doubtful input."""
+"""Errors for input that cannot be used, warnings for doubtful input, and checks on one value."""
 
 import difflib
 import math
+import reprlib
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from types import UnionType
+from typing import Any
 
 
 class InputError(ValueError):
@@ -27,7 +30,7 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def warn(message: str) -> None:
-    """Add to the enclosing `collect_warnings`, or else issue an `InputWarning`."""
+    """Add a message to the enclosing `collect_warnings`, or else issue it as an `InputWarning`."""
     messages = _collected.get()
     if messages is None:
         warnings.warn(message, InputWarning, stacklevel=3)
@@ -70,6 +73,7 @@ class Problems:
             self.found += [f"{place}: {text}" if place else text for text in error.problems]
 
     def raise_any(self) -> None:
+        """Raise one `InputError` with every problem found, if there is any."""
         if self.found:
             raise InputError(*dict.fromkeys(self.found))
 
@@ -79,7 +83,7 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     known = {choice.casefold(): choice for choice in choices}
     if not known:
         return "There are none to choose from."
-    nearest = difflib.get_close_matches(name.casefold(), known, n=1)
+    nearest = difflib.get_close_matches(str(name).casefold(), known, n=1)
     if nearest:
         return f"Did you mean '{known[nearest[0]]}'?"
     names = list(known.values())
@@ -87,8 +91,47 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:20])}{more}."
 
 
+def require_choice(name: str, choices: Collection[str], what: str) -> None:
+    """Refuse a name that is none of `choices`. `what` is their kind, such as "an estimator"."""
+    if not isinstance(name, str) or name not in choices:
+        raise InputError(f"'{name}' is not {what}. {suggest(name, choices)}")
+
+
+def require_type(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
+    """Refuse a value that is not of this type. `wanted` says in words what to give instead."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is {reprlib.repr(value)}; give {wanted}.")
+
+
+def as_number(name: str, value: Any) -> float:
+    """One real number as a float. Text, True, False, dates and arrays are refused."""
+    if isinstance(value, float):
+        return float(value)
+    numpy_kind = getattr(getattr(value, "dtype", None), "kind", "f")
+    if numpy_kind in "iuf" and not (
+        isinstance(value, str | bytes | bool) or getattr(value, "ndim", 0)
+    ):
+        with suppress(TypeError, ValueError, OverflowError):
+            return float(value)
+    raise InputError(f"{name} is {reprlib.repr(value)}; give a number.")
+
+
 def require_positive(**values: float) -> None:
     """Refuse any named value that is not a finite number above zero."""
     for name, value in values.items():
-        if not (math.isfinite(value) and value > 0):
-            raise InputError(f"{name} is {value:g}; give a finite number above zero.")
+        if not 0 < (number := as_number(name, value)) < math.inf:
+            raise InputError(f"{name} is {number:g}; give a finite number above zero.")
+
+
+def require_not_negative(**values: float) -> None:
+    """Refuse any named value that is not a finite number of zero or more."""
+    for name, value in values.items():
+        if not 0 <= (number := as_number(name, value)) < math.inf:
+            raise InputError(f"{name} is {number:g}; give a finite number of zero or more.")
+
+
+def require_whole(least: int, **values: int) -> None:
+    """Refuse any named value that is not an integer of `least` or more."""
+    for name, value in values.items():
+        if as_number(name, value) < least or not hasattr(value, "__index__"):
+            raise InputError(f"{name} is {value}; give an integer of {least} or more.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from tdfatigue.errors import InputError, suggest
+from tdfatigue.errors import InputError, require_type, suggest
 from tdfatigue.fatigue.curves import SNCurve, continuous_curve
 
 # class: m, then ABS's A and C, then IRS's K2
@@ -49,6 +49,7 @@ def sn_curve(curve: str | Mapping[str, Any] | SNCurve) -> SNCurve:
     """
     if isinstance(curve, SNCurve):
         return curve
+    require_type("the curve", curve, str | Mapping, 'a name such as "abs:D", or log_a and m')
     if not isinstance(curve, str):
         return _own_curve(curve)
     known = built_in_curves()
@@ -130,7 +131,7 @@ def _own_curve(given: Mapping[str, Any]) -> SNCurve:
         value = given.get(key, [])
         try:
             return [float(item) for item in (value if isinstance(value, list | tuple) else [value])]
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError(f"the curve's {key} is {value!r}; give a number.") from None
 
     log_a, slopes, knees = numbers("log_a"), numbers("m") + numbers("m2"), numbers("knee_cycles")

@@ -3,16 +3,21 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive
+from tdfatigue.errors import InputError, require_not_negative, require_positive, require_type
 from tdfatigue.fatigue.cycles import Cycles
+from tdfatigue.samples import as_numbers, finite_copy
 
 # Below this lie a logarithm, and the 107 that a superscript becomes when it is copied.
 _FEWEST_KNEE_CYCLES = 200
+
+# The rounded constants of published curves miss each other at the knee by up to 3 % in life.
+_LARGEST_JUMP_AT_KNEE = 1.1
 
 
 @dataclass(frozen=True)
@@ -32,14 +37,61 @@ class SNCurve:
     thickness_exponent: float | None = None
     note: str = ""
 
+    def __post_init__(self) -> None:
+        for key in ("name", "source", "note"):
+            require_type(f"the curve's {key}", getattr(self, key), str, "text")
+        for key in ("intercepts", "slopes", "knees_mpa"):
+            vars(self)[key] = tuple(finite_copy(key, getattr(self, key)).ravel().tolist())
+        if not len(self.intercepts) == len(self.slopes) == len(self.knees_mpa) + 1:
+            raise InputError(
+                "a curve needs an intercept for each slope, and one knee fewer than slopes."
+            )
+        _check_slopes(self.slopes)
+        if not 1 < self.intercepts[0] < 1e100 or 10 < self.intercepts[0] < 25:
+            raise InputError(
+                f"the intercept A is {self.intercepts[0]:g}, which no S-N curve in MPa has. A "
+                "typical one is 1.5e12, whose logarithm log_a is 12.18."
+            )
+        require_positive(reference_thickness_mm=self.reference_thickness_mm)
+        if self.thickness_exponent is not None:
+            require_not_negative(thickness_exponent=self.thickness_exponent)
+        for (intercept, slope, knee_mpa, top_mpa), below in pairwise(branches(self)):
+            if not 0 < knee_mpa < top_mpa:
+                raise InputError("knees_mpa must be above zero, and run from the highest down.")
+            with np.errstate(all="ignore"):
+                lives = np.divide([intercept, below[0]], np.power(knee_mpa, [slope, below[1]]))
+            if lives[0] < _FEWEST_KNEE_CYCLES - 1e-6:
+                raise InputError(
+                    f"the curve has a knee at {lives[0]:g} cycles, which no S-N curve has. Give "
+                    "knee_cycles itself, such as 1e7, and not its logarithm; knees_mpa is a stress."
+                )
+            if not lives.max() < _LARGEST_JUMP_AT_KNEE * lives.min():
+                raise InputError(
+                    f"at the knee of {knee_mpa:g} MPa, the life jumps from {lives[0]:.3g} to "
+                    f"{lives[1]:.3g} cycles. Correct the constants so that the branches meet."
+                )
+
+    def __repr__(self) -> str:
+        pieces = (
+            f"N = {intercept:.4g} / S^{slope:g}" + f" above {knee_mpa:.4g} MPa" * (knee_mpa > 0)
+            for intercept, slope, knee_mpa, _ in branches(self)
+        )
+        return f"<SNCurve {self.name}: {', then '.join(pieces)}>"
+
     def cycles_to_failure(self, range_mpa: ArrayLike) -> Array:
-        """N at each stress range; infinite at zero."""
+        """The life N in cycles at each stress range in MPa. It is infinite at a range of zero."""
         with np.errstate(divide="ignore"):
-            return 1 / cycle_damage(self, np.asarray(range_mpa, dtype=float))
+            return 1 / cycle_damage(self, as_numbers("range_mpa", range_mpa))
 
     def damage(self, cycles: Cycles) -> float:
         """Miner's sum (KR 3/103.2) over cycles whose ranges are in MPa."""
+        require_type("cycles", cycles, Cycles, "the Cycles that count_cycles returns")
         return float(np.sum(cycles.count * cycle_damage(self, cycles.range)))
+
+
+def _check_slopes(slopes: Sequence[float]) -> None:
+    if not all(1 <= slope <= 50 for slope in slopes):
+        raise InputError("each slope m of a curve must lie from 1 to 50, as in N = A / S^3.")
 
 
 def branches(curve: SNCurve) -> Iterator[tuple[float, float, float, float]]:
@@ -92,18 +144,12 @@ def continuous_curve(
             f"a curve of {len(slopes)} slope(s) needs {len(slopes) - 1} value(s) of knee_cycles, "
             f"not {len(knee_cycles)}."
         )
-    if not all(1 <= slope <= 50 for slope in slopes):
-        raise InputError("each slope m of a curve must lie from 1 to 50, as in N = A / S^3.")
+    _check_slopes(slopes)
     if any(np.diff(knee_cycles) <= 0):
         raise InputError("knee_cycles must ascend.")
     intercepts, knees = [intercept], []
     for above, below, cycles in zip(slopes, slopes[1:], knee_cycles, strict=False):
         require_positive(knee_cycles=cycles)
-        if cycles < _FEWEST_KNEE_CYCLES:
-            raise InputError(
-                f"knee_cycles is {cycles:g}, which no S-N curve has. Give the number of cycles "
-                "itself, such as 1e7, and not its logarithm."
-            )
         try:
             knees.append((intercepts[-1] / cycles) ** (1 / above))
             intercepts.append(cycles * knees[-1] ** below)

@@ -1,22 +1,29 @@
-"""Counted cycles."""
+"""Counted stress cycles."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_positive
+from tdfatigue.samples import finite_copy
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FIELDS = ("range", "mean", "count", "start", "end")
 
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """One entry per cycle: `range` and `mean` in the series' unit, and `count` (1 or 0.5).
+    """Arrays with one entry for each cycle.
 
-    `start` and `end` are the sample indices of its two reversals.
+    `range` and `mean` are in the unit of the series. `count` is 1 for a whole cycle and 0.5 for a
+    half. `start` and `end` are the sample indices of the cycle's two reversals.
     """
 
     range: Array
@@ -25,46 +32,73 @@ class Cycles:
     start: Array
     end: Array
 
+    def __post_init__(self) -> None:
+        for name in FIELDS:
+            column, is_index = finite_copy(name, getattr(self, name)), name in ("start", "end")
+            shape = column.shape if name == "range" else self.range.shape
+            if len(shape) != 1 or column.shape not in (shape, ()):
+                raise InputError(f"{name} has the shape {column.shape}. Give one value per cycle.")
+            if name != "mean" and (column < 0).any():
+                raise InputError(f"a cycle's {name} is {column.min():g}. Give zero or more.")
+            if is_index and (column != column.round()).any():
+                raise InputError(f"{name} holds fractions. Give sample indices, and not times.")
+            vars(self)[name] = np.full(shape, column, np.int64 if is_index else float)
+
     def __len__(self) -> int:
         return len(self.range)
 
-    def equivalent_range(self, slope: float, cycles: float | None = None) -> float:
-        """The constant range that does the same damage on a curve of one `slope`.
+    def __repr__(self) -> str:
+        return f"<Cycles: {self.count.sum():,.10g}, ranges up to {self.range.max(initial=0):.4g}>"
 
-        It acts `cycles` times; by default, as often as was counted.
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas DataFrame with a row for each cycle and a column for each of the arrays."""
+        import pandas as pd
+
+        return pd.DataFrame({name: getattr(self, name) for name in FIELDS})
+
+    def equivalent_range(self, slope: float, cycles: float | None = None) -> float:
+        """The constant range that does the same damage on an S-N curve of one `slope`.
+
+        It acts `cycles` times, which by default is as often as was counted.
         """
         require_positive(slope=slope, cycles=1 if cycles is None else cycles)
-        if not len(self):
+        largest = self.range.max(initial=0)
+        if not (largest and self.count.any()):
             return 0.0
-        largest = self.range.max()
         total = np.sum(self.count * (self.range / largest) ** slope)
         return float(largest * (total / (cycles or self.count.sum())) ** (1 / slope))
 
     def matrix(
         self, range_bins: ArrayLike = 32, mean_bins: ArrayLike = 32
     ) -> tuple[Array, Array, Array]:
-        """Counts by range (rows) and mean (columns), then the edges of both. For display only.
+        """The rainflow matrix, for display: counts by range and mean, then the edges of each.
 
-        Bins are a number, or edges that cover every cycle.
+        Give either a number of bins, or edges that cover every cycle.
         """
-        bins = [np.asarray(range_bins), np.asarray(mean_bins)]
+        bins = [finite_copy("range_bins", range_bins), finite_copy("mean_bins", mean_bins)]
+        if any(one < 1 if one.ndim == 0 else (np.diff(one) < 0).any() for one in bins):
+            raise InputError("give the bins as a number of one or more, or as ascending edges.")
         if bins[0].ndim == 0:
             bins[0] = np.linspace(0, self.range.max() if len(self) else 1, int(bins[0]) + 1)
         if bins[1].ndim == 0:
             bins[1] = np.histogram_bin_edges(self.mean, int(bins[1]))
-        counts, range_edges, mean_edges = np.histogram2d(
-            self.range, self.mean, bins, weights=self.count
-        )
-        if counts.sum() != self.count.sum():
+        matrix = np.histogram2d(self.range, self.mean, bins, weights=self.count)
+        if not math.isclose(matrix[0].sum(), self.count.sum(), rel_tol=1e-12):
             raise InputError("some cycles lie outside the bin edges; widen them.")
-        return counts, range_edges, mean_edges
+        return matrix
 
 
-def select_cycles(cycles: Cycles, chosen: Array | slice) -> Cycles:
-    return Cycles(*(getattr(cycles, field)[chosen] for field in FIELDS))
+def counted_cycles(columns: Iterable[Array]) -> Cycles:
+    """Cycles from the counter's own five arrays, which need neither a check nor a copy."""
+    cycles = object.__new__(Cycles)
+    vars(cycles).update(zip(FIELDS, columns, strict=True))
+    return cycles
+
+
+NO_CYCLES = Cycles(*np.empty((5, 0)))
 
 
 def join_cycles(parts: Sequence[Cycles]) -> Cycles:
-    if not parts:
-        return Cycles(np.empty(0), np.empty(0), np.empty(0), np.empty(0, int), np.empty(0, int))
-    return Cycles(*(np.concatenate([getattr(part, field) for part in parts]) for field in FIELDS))
+    """The cycles of all the parts, one after another."""
+    columns = ([getattr(part, name) for part in parts or [NO_CYCLES]] for name in FIELDS)
+    return counted_cycles(map(np.concatenate, columns))

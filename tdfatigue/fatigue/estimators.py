@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, suggest, warn
+from tdfatigue.errors import InputError, require_choice, warn
 from tdfatigue.fatigue.curves import SNCurve, weibull_cycle_damage
 
 # Nearer to 1 than this, a bandwidth parameter makes the wide-band formulas 0 / 0.
@@ -192,12 +192,9 @@ def damage_rate(
     estimator: str, moments: Moments, curve: SNCurve, slow: Moments | None = None
 ) -> Array:
     """Damage per second. `slow` is the part of `moments` in the lower of two bands."""
+    require_choice(estimator, [*ONE_BAND, *TWO_BAND], "an estimator")
     if estimator in ONE_BAND:
         return ONE_BAND[estimator](moments, curve)
-    if estimator not in TWO_BAND:
-        raise InputError(
-            f"'{estimator}' is not an estimator. {suggest(estimator, [*ONE_BAND, *TWO_BAND])}"
-        )
     if slow is None:
         raise InputError(f"the estimator '{estimator}' needs the frequency that splits two bands.")
     return TWO_BAND[estimator](slow, moments - slow, curve)

@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, suggest
-from tdfatigue.fatigue.cycles import FIELDS, Cycles, join_cycles, select_cycles
+from tdfatigue.errors import require_choice, require_not_negative
+from tdfatigue.fatigue.cycles import FIELDS, NO_CYCLES, Cycles, counted_cycles
 from tdfatigue.samples import as_samples, require_finite
 
 RESIDUE_RULES = ("half", "repeat", "discard")
 
 # Samples per pass, which bounds the scratch memory of a very long series.
 _PASS = 1 << 20
-_NO_CYCLES = tuple(getattr(join_cycles([]), field) for field in FIELDS)
+_NO_CYCLES = tuple(getattr(NO_CYCLES, field) for field in FIELDS)
 
 
 class RainflowCounter:
@@ -29,12 +29,9 @@ class RainflowCounter:
     """
 
     def __init__(self, residue: str = "half", gate: float = 0.0) -> None:
-        if residue not in RESIDUE_RULES:
-            raise InputError(f"'{residue}' is no residue rule. {suggest(residue, RESIDUE_RULES)}")
-        self._rule = residue
-        if not 0 <= gate < np.inf:
-            raise InputError(f"the gate is {gate}; give a range of zero or more.")
-        self._gate = gate
+        require_choice(residue, RESIDUE_RULES, "a residue rule")
+        require_not_negative(gate=gate)
+        self._residue, self._gate = residue, gate
         self._samples = 0
         self._stack: tuple[Array, Array] = np.empty(0), np.empty(0, np.int64)
         # A column for each field: `_closed` cycles, and then room for more
@@ -93,9 +90,9 @@ class RainflowCounter:
     def _with_residue(self) -> Cycles:
         """Views, which are valid until the next use of the counter."""
         (values, indices), closed = self._stack, self._closed
-        if len(values) < 2 or self._rule == "discard":
+        if len(values) < 2 or self._residue == "discard":
             return self._first(closed)
-        if self._rule == "half":
+        if self._residue == "half":
             room = self._reserve(closed, len(values) - 1)
             return self._first(_kernels().write_halves(self._stack, room, closed))
         # The residue is fed after itself, with indices that count along the residue.
@@ -105,8 +102,11 @@ class RainflowCounter:
         return self._first(total)
 
     def _first(self, count: int) -> Cycles:
-        cycles = Cycles(*[column[:count] for column in self._room])
-        return select_cycles(cycles, cycles.range >= self._gate) if self._gate else cycles
+        columns = [column[:count] for column in self._room]
+        if self._gate:
+            large_enough = columns[0] >= self._gate
+            columns = [column[large_enough] for column in columns]
+        return counted_cycles(columns)
 
 
 @cache

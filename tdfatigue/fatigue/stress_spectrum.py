@@ -1,16 +1,16 @@
 """The closed-form estimators on a user's own spectrum or record."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive
+from tdfatigue.errors import InputError, as_number, require_positive
+from tdfatigue.fatigue.curve_library import sn_curve
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.estimators import Moments, damage_rate, moment_orders
-from tdfatigue.samples import as_samples, require_finite
+from tdfatigue.samples import as_samples, ascending_axis, finite_copy, require_finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,22 +21,19 @@ class StressSpectrum:
     density: Array
 
     def __post_init__(self) -> None:
-        for name in ("omega_rad_s", "density"):
-            object.__setattr__(self, name, as_samples(getattr(self, name)))
-            require_finite(getattr(self, name))
-        omega, density = self.omega_rad_s, self.density
-        if len(omega) < 2 or len(omega) != len(density) or (np.diff(omega) <= 0).any():
+        omega = vars(self)["omega_rad_s"] = ascending_axis("omega_rad_s", self.omega_rad_s)
+        density = vars(self)["density"] = finite_copy("density", self.density)
+        if len(omega) < 2 or density.shape != omega.shape:
             raise InputError("a spectrum needs two or more ascending frequencies, a density each.")
-        if omega[0] < 0 or density.min() < 0:
-            raise InputError("a one-sided spectrum has no negative frequency or density.")
+        if density.min() < 0:
+            raise InputError(f"a density is negative ({density.min():g}). Give zero or more.")
 
     @classmethod
     def from_record(cls, series: ArrayLike, time_step_s: float) -> "StressSpectrum":
         """Welch's estimate from a record in MPa: Hann segments an eighth of its length."""
         from scipy.fft import next_fast_len, rfft, rfftfreq
 
-        samples = as_samples(series)
-        require_finite(samples)
+        samples = require_finite(as_samples(series))
         require_positive(time_step_s=time_step_s)
         if len(samples) < 64:
             raise InputError(f"a spectrum needs 64 samples or more, not {len(samples)}.")
@@ -51,19 +48,20 @@ class StressSpectrum:
 
     def moment(self, order: float) -> float:
         """The integral of density times omega^order, in MPa^2 (rad/s)^order."""
-        return float(np.trapezoid(self.density * self.omega_rad_s**order, self.omega_rad_s))
+        weighted = self.density * self.omega_rad_s ** as_number("order", order)
+        return float(np.trapezoid(weighted, self.omega_rad_s))
 
     def damage(
         self, curve: SNCurve, duration_s: float, estimator: str, split_hz: float | None = None
     ) -> float:
         """Damage over `duration_s`. The two-band estimators part their bands at `split_hz`."""
         require_positive(duration_s=duration_s)
-        orders, slow = moment_orders(curve), None
+        curve, slow = sn_curve(curve), None
         if split_hz is not None:
+            require_positive(split_hz=split_hz)
             below = self.density * (self.omega_rad_s <= 2 * np.pi * split_hz)
-            slow = moments_of(StressSpectrum(self.omega_rad_s, below), orders)
-        return duration_s * damage_rate(estimator, moments_of(self, orders), curve, slow).item()
+            slow = StressSpectrum(self.omega_rad_s, below)._moments(curve)
+        return duration_s * float(damage_rate(estimator, self._moments(curve), curve, slow)[0])
 
-
-def moments_of(spectrum: StressSpectrum, orders: Iterable[float]) -> Moments:
-    return Moments({order: np.array([spectrum.moment(order)]) for order in orders})
+    def _moments(self, curve: SNCurve) -> Moments:
+        return Moments({order: np.array([self.moment(order)]) for order in moment_orders(curve)})

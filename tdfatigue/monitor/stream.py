@@ -9,7 +9,7 @@ from tdfatigue.assess.outcome import Values
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.fatigue.curves import SNCurve, cycle_damage
-from tdfatigue.fatigue.cycles import Cycles
+from tdfatigue.fatigue.cycles import Cycles, counted_cycles
 from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.response.filters import StreamingLowPass
 
@@ -85,7 +85,7 @@ class Stream:
             return
         start, end = cycles.start + self._first_sample, cycles.end + self._first_sample
         if self._keep:
-            self.kept.append(Cycles(cycles.range, cycles.mean, cycles.count, start, end))
+            self.kept.append(counted_cycles([cycles.range, cycles.mean, cycles.count, start, end]))
         self._cycle_count += float(cycles.count.sum())
         self._power_sum += float(np.sum(cycles.count * cycles.range**self._slope))
         self.max_range = max(self.max_range, float(cycles.range.max()))

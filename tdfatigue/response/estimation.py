@@ -1,12 +1,14 @@
 """A transfer function from a record in irregular waves (KR 2/101.2)."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive, warn
+from tdfatigue.errors import InputError, require_not_negative, require_positive, require_whole, warn
 from tdfatigue.response.transfer import TransferFunction
-from tdfatigue.samples import as_samples, require_finite
+from tdfatigue.samples import as_samples, finite_copy, require_finite
 from tdfatigue.sea.dispersion import encounter_frequency
 
 # Frequencies at which the waves have less than this share of their peak density are left out.
@@ -29,16 +31,17 @@ def estimate_transfer(
     `lines` neighbouring lines of the record's Fourier transform; more lines average more noise and
     resolve less. The result covers the frequencies at which the waves have energy.
     """
-    wave, output = as_samples(wave_m), as_samples(response)
-    require_finite(wave)
-    require_finite(output)
+    wave, output = require_finite(as_samples(wave_m)), require_finite(as_samples(response))
     require_positive(time_step_s=time_step_s)
-    if not (0 <= speed_m_s < np.inf and np.isfinite(heading_deg)):
-        raise InputError("give a finite heading_deg, and a speed_m_s of zero or more.")
+    require_whole(12, lines=lines)
+    # Built first, so that the heading, speed and depth are checked before they are used
+    heading = finite_copy("heading_deg", [heading_deg]) % 360.0
+    blank = TransferFunction(np.ones(1), heading, np.zeros((1, 1)), speed_m_s, water_depth_m)
+    require_not_negative(speed_m_s=speed_m_s)
     if len(wave) != len(output):
         raise InputError(f"the wave has {len(wave)} samples and the response {len(output)}.")
-    if not 12 <= lines <= len(wave) / 8:
-        raise InputError("lines must be 12 or more, and the record 8 times as many samples long.")
+    if lines > len(wave) / 8:
+        raise InputError(f"{lines} lines need a record of {8 * lines} samples or more.")
     if not np.ptp(wave):
         raise InputError("the wave channel is constant; name the channel of the wave elevation.")
 
@@ -58,8 +61,7 @@ def estimate_transfer(
             f"The coherence falls to {coherence[worst]:.2f} at {omega[worst]:.3g} rad/s. "
             "There the response is weak, noisy or nonlinear, or changes too fast for the lines."
         )
-    heading = np.array([heading_deg % 360.0])
-    return TransferFunction(omega, heading, values[None], speed_m_s, water_depth_m), coherence[None]
+    return replace(blank, omega_rad_s=omega, values=values[None]), coherence[None]
 
 
 def _local_fit(waves: Array, outputs: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive, warn
+from tdfatigue.errors import InputError, require_positive, require_type, require_whole, warn
 from tdfatigue.response.transfer import TransferFunction, subdivide
 from tdfatigue.sea.components import (
     DEFAULT_COMPONENTS,
@@ -42,13 +42,17 @@ def synthesise(
 
     Transfer functions with the same frequency range and headings meet the same waves.
     """
+    require_type(
+        "transfer", transfer, TransferFunction, "a TransferFunction, as read_transfer does"
+    )
+    require_type("sea", sea, SeaState, "a SeaState")
+    require_whole(0, seed=seed)
+    require_whole(1, components=components)
     if transfer.speed_m_s is None:
         raise InputError(
             "the transfer function states no speed, which the encounter frequencies depend on. "
             "Give speed_m_s when you read it."
         )
-    if seed < 0 or components < 1:
-        raise InputError("the seed must be zero or more, and components one or more.")
     samples = sample_count(duration_s, time_step_s)
     band = (transfer.omega_rad_s[0], transfer.omega_rad_s[-1])
     waves = draw_components(sea, band, transfer.heading_deg, seed=seed, count=components)

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tdfatigue import limits
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError
+from tdfatigue.errors import InputError, as_number, require_not_negative, require_type
+from tdfatigue.samples import as_point, ascending_axis, finite_copy
 from tdfatigue.sea.directions import bracket_heading
 from tdfatigue.sea.dispersion import wave_number
 
@@ -44,15 +46,40 @@ class TransferFunction:
     point_m: tuple[float, float, float] | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in (("omega_rad_s", float), ("heading_deg", float), ("values", complex)):
-            object.__setattr__(self, name, np.asarray(getattr(self, name), kind))
-        axes = self.heading_deg, self.omega_rad_s
-        if not all(axis.ndim == 1 and len(axis) and (np.diff(axis) > 0).all() for axis in axes):
-            raise InputError("a transfer function's frequencies and headings must each ascend.")
-        if min(axis[0] for axis in axes) < 0 or self.heading_deg[-1] >= 360:
-            raise InputError("frequencies must not be negative, and headings must be in [0, 360).")
-        if self.values.shape != tuple(map(len, axes)) or not np.isfinite(self.values).all():
-            raise InputError("a transfer function needs a finite value per heading and frequency.")
+        fields = vars(self)
+        fields["omega_rad_s"] = ascending_axis("omega_rad_s", self.omega_rad_s, below=1000)
+        fields["heading_deg"] = ascending_axis("heading_deg", self.heading_deg, below=360)
+        shape = len(self.heading_deg), len(self.omega_rad_s)
+        if shape[0] > 3 and 1.5 < self.heading_deg[-1] < 6.3:
+            raise InputError("heading_deg ends under 6.3, as radians would. Give it in degrees.")
+        limits.TRANSFER_POINTS.check(shape[0] * shape[1])
+        fields["values"] = finite_copy("the transfer function's values", self.values, complex)
+        if self.values.shape != shape:
+            cure = "Transpose it" if self.values.T.shape == shape else "Reshape it"
+            raise InputError(
+                f"values has the shape {self.values.shape}, but needs {shape}. {cure}, so that "
+                "it has a row for each heading and a column for each frequency."
+            )
+        for name in ("speed_m_s", "water_depth_m"):
+            fields[name] = None if fields[name] is None else as_number(name, fields[name])
+        require_not_negative(speed_m_s=self.speed_m_s or 0.0)
+        if self.water_depth_m is not None and not self.water_depth_m > 0:
+            raise InputError(
+                f"water_depth_m is {self.water_depth_m:g}; give more than 0, or inf for deep water."
+            )
+        require_type("unit", self.unit, str, 'text such as "N m", or "" if there is none')
+        require_type("has_phase", self.has_phase, bool | np.bool, "True or False")
+        for name, axes in (("wave_reference_m", "xy"), ("point_m", "xyz")):
+            fields[name] = None if fields[name] is None else as_point(name, fields[name], axes)
+
+    def __repr__(self) -> str:
+        omega, headings = self.omega_rad_s, self.heading_deg
+        speed = "no stated speed" if self.speed_m_s is None else f"{self.speed_m_s:g} m/s"
+        return (
+            f"<TransferFunction{f' in {self.unit}' if self.unit else ''}: {len(headings)} x "
+            f"{len(omega)} values, {headings[0]:g} to {headings[-1]:g} deg, {omega[0]:.4g} to "
+            f"{omega[-1]:.4g} rad/s, {speed}{'' if self.has_phase else ', no phase'}>"
+        )
 
     @cached_property
     def _squared_magnitude(self) -> tuple["PPoly", Array]:

@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive, suggest
+from tdfatigue.errors import InputError, require_choice, require_positive
+from tdfatigue.samples import finite_copy
 
 # Each spectrum and the parameters that it needs.
 PARAMETERS = {
@@ -41,8 +42,7 @@ class WaveSpectrum:
     table: tuple[tuple[float, float], ...] | None = None
 
     def __post_init__(self) -> None:
-        if self.name not in PARAMETERS:
-            raise InputError(f"'{self.name}' is not a spectrum. {suggest(self.name, PARAMETERS)}")
+        require_choice(self.name, PARAMETERS, "a spectrum")
         given = {key: value for key, value in vars(self).items() if value is not None}
         del given["name"]
         if set(given) != set(PARAMETERS[self.name]):
@@ -53,6 +53,7 @@ class WaveSpectrum:
         if given.pop("table", None) is not None:
             self._check_table()
         require_positive(**given)
+        vars(self).update({key: float(value) for key, value in given.items()})
         if not all(0.6 <= given.get(key, 1) <= 100 for key in ("shape", "second_shape")):
             raise InputError("an Ochi shape must lie from 0.6 to 100; at 0.5, Tz ceases to exist.")
         if given.get("second_energy_share", 0) >= 1:
@@ -61,16 +62,18 @@ class WaveSpectrum:
             raise InputError("relative_width must lie from 0.005 to 0.3.")
 
     def _check_table(self) -> None:
-        table = np.array(self.table, dtype=float).reshape(-1, 2)
+        table = finite_copy("table", vars(self)["table"])
+        if table.size % 2 or table.shape[1:] not in ((), (2,)):
+            raise InputError(f"table has the shape {table.shape}. Give (frequency, density) rows.")
+        table = table.reshape(-1, 2)
         if not (
             len(table) > 2
-            and np.isfinite(table).all()
             and table.min() >= 0
             and (np.diff(table[:, 0]) > 0).all()
             and table[:, 1].argmax() > 0
         ):
             raise InputError(
-                "a tabulated spectrum needs three or more different frequencies, no negative "
+                "a tabulated spectrum needs three or more ascending frequencies, no negative "
                 "value, and its peak above its lowest frequency."
             )
         object.__setattr__(self, "table", tuple(map(tuple, table.tolist())))
@@ -81,7 +84,8 @@ class WaveSpectrum:
 
     @classmethod
     def of(cls, spectrum: "Self | str") -> Self:
-        return cls(spectrum) if isinstance(spectrum, str) else spectrum
+        """The spectrum itself, or the one of this name."""
+        return spectrum if isinstance(spectrum, cls) else cls(str(spectrum))
 
     def density(self, omega_rad_s: Array, hs_m: float, peak_period_s: float) -> Array:
         """Variance density in m2 s/rad. For Ochi-Hubble, the period is the first peak's."""

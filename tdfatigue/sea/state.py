@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_positive
+from tdfatigue.errors import InputError, as_number, require_positive, require_type
+from tdfatigue.samples import finite_copy
 from tdfatigue.sea.scatter import PERIOD_KINDS
 from tdfatigue.sea.spectra import WaveSpectrum
 
@@ -28,15 +29,20 @@ class SeaState:
     swell: "SeaState | None" = None
 
     def __post_init__(self) -> None:
-        if [self.tz_s, self.tp_s, self.tm01_s, self.t0m1_s].count(None) != 3:
+        fields = vars(self)
+        periods = [key for key in ("tz_s", "tp_s", "tm01_s", "t0m1_s") if fields[key] is not None]
+        if len(periods) != 1:
             raise InputError("a sea state needs exactly one of tz_s, tp_s, tm01_s and t0m1_s.")
-        require_positive(hs_m=self.hs_m, period=self.period_s)
+        sizes = {key: fields[key] for key in ("hs_m", *periods)}
         if self.spreading is not None:
-            require_positive(spreading=self.spreading)
-        if not math.isfinite(self.heading_deg):
-            raise InputError(f"heading_deg is {self.heading_deg}; give a finite angle.")
-        object.__setattr__(self, "heading_deg", float(self.heading_deg % 360))
-        object.__setattr__(self, "spectrum", WaveSpectrum.of(self.spectrum))
+            sizes["spreading"] = self.spreading
+        require_positive(**sizes)
+        if not math.isfinite(heading_deg := as_number("heading_deg", self.heading_deg)):
+            raise InputError(f"heading_deg is {heading_deg}; give a finite angle.")
+        if self.swell is not None:
+            require_type("swell", self.swell, SeaState, "a SeaState, or None")
+        fields.update(zip(sizes, map(float, sizes.values()), strict=True))
+        fields.update(heading_deg=heading_deg % 360, spectrum=WaveSpectrum.of(self.spectrum))
 
     @property
     def period_kind(self) -> str:
@@ -53,6 +59,7 @@ class SeaState:
 
     def density(self, omega_rad_s: Array) -> Array:
         """Variance density in m2 s/rad over all directions, without the swell."""
+        omega_rad_s = finite_copy("omega_rad_s", omega_rad_s)
         return WaveSpectrum.of(self.spectrum).density(omega_rad_s, self.hs_m, self.peak_period_s)
 
     def __str__(self) -> str:
