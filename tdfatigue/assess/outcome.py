@@ -75,7 +75,7 @@ def damage_sources(counted: Counted, detail: int, damage: float) -> Values:
         counted.damage(detail, kind) for kind in (TOTAL, UNSLAMMED[TOTAL], UNSLAMMED[RIGID])
     )
     scale = quotient(damage, total) or 0.0
-    if total and total == unslammed:
+    if total and abs(total - unslammed) <= 1e-12 * total:
         warn(f"Condition '{counted.condition.name}': whipping adds nothing to some detail.")
     # Synthesis is good to 1e-6, so a smaller difference is no springing.
     rigid = unslammed if abs(unslammed - rigid) < 1e-6 * total else rigid
