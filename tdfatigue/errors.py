@@ -107,10 +107,8 @@ def as_number(name: str, value: Any) -> float:
     """One real number as a float. Text, True, False, dates and arrays are refused."""
     if isinstance(value, float):
         return float(value)
-    numpy_kind = getattr(getattr(value, "dtype", None), "kind", "f")
-    if numpy_kind in "iuf" and not (
-        isinstance(value, str | bytes | bool) or getattr(value, "ndim", 0)
-    ):
+    is_real = getattr(getattr(value, "dtype", None), "kind", "f") in "iuf"
+    if is_real and getattr(value, "ndim", 0) == 0 and not isinstance(value, str | bytes | bool):
         with suppress(TypeError, ValueError, OverflowError):
             return float(value)
     raise InputError(f"{name} is {reprlib.repr(value)}; give a number.")

@@ -1,4 +1,4 @@
-"""Sizes well above real use. Input past one is refused before memory is set aside for it."""
+"""Size limits, well above real use. Input past one is refused before it takes any memory."""
 
 from dataclasses import dataclass
 

@@ -7,12 +7,12 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 
-_BY_STRENGTH = ("goodman", "morrow")
+_METHODS_WITH_STRENGTH = ("goodman", "morrow")
 
 
 def thickness_factor(thickness_mm: float, exponent: float, reference_mm: float) -> float:
-    """ABS's k_t and KR's f_thick (2/103.1). Thinner plate earns no credit."""
-    return max(thickness_mm / reference_mm, 1.0) ** exponent
+    """The factor on stress in thick plate: ABS's k_t, KR's f_thick (2/103.1). It is 1 or more."""
+    return float(max(thickness_mm / reference_mm, 1.0) ** exponent)
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class CycleCorrection:
     gives_credit: bool = True
 
     def ranges(self, range_mpa: Array, mean_mpa: Array) -> Array:
-        """The ranges at zero mean that do the same damage."""
+        """The ranges in MPa that would do the same damage at a mean stress of zero."""
         mean = mean_mpa + self.static_mpa
-        if self.method in _BY_STRENGTH and (mean >= self.parameter).any():
+        if self.method in _METHODS_WITH_STRENGTH and (mean >= self.parameter).any():
             raise InputError(
                 f"a cycle's mean stress of {mean.max():.0f} MPa reaches the strength of "
                 f"{self.parameter:g} MPa, where the {self.method} correction ends. Check the "
@@ -41,16 +41,17 @@ class CycleCorrection:
         return self.scaled_ranges(range_mpa, mean_mpa, 1.0)
 
     def scaled_ranges(self, range_mpa: Array, mean_mpa: Array, stress_factor: float) -> Array:
-        """The same if all stress, the static mean too, were multiplied by this factor."""
+        """What `ranges` would give if all stress, the static mean too, were times this factor."""
         import fatpack
 
         range_mpa, mean = stress_factor * range_mpa, stress_factor * (mean_mpa + self.static_mpa)
         if not self.gives_credit:
             mean = np.maximum(mean, 0)
-        if self.method in _BY_STRENGTH:
+        if self.method in _METHODS_WITH_STRENGTH:
             correct = getattr(fatpack, f"find_{self.method}_equivalent_stress")
             # A mean that reaches the strength leaves next to no life.
-            return correct(range_mpa, np.minimum(mean, 0.999999 * self.parameter), self.parameter)
+            mean = np.minimum(mean, 0.999999 * self.parameter)
+            return np.asarray(correct(range_mpa, mean, self.parameter))
         # Walker's range falls to zero as a cycle's peak does, and fatpack refuses those below.
         tensile = mean + range_mpa / 2 > 0
         corrected = np.zeros(len(mean))

@@ -8,8 +8,8 @@ from typing import Any
 from tdfatigue.errors import InputError, require_type, suggest
 from tdfatigue.fatigue.curves import SNCurve, continuous_curve
 
-# class: m, then ABS's A and C, then IRS's K2
-_HSE = {
+# For each HSE class: the slope m, ABS's intercepts A and C, and IRS's intercept K2
+_HSE_CLASSES = {
     "B": (4.0, 1.013e15, 1.020e19, 1.01e15),
     "C": (3.5, 4.227e13, 2.584e17, 4.23e13),
     "D": (3.0, 1.519e12, 4.239e15, 1.52e12),
@@ -20,8 +20,9 @@ _HSE = {
     "W": (3.0, 1.574e11, 1.016e14, 0.16e12),
 }
 
-# class: m1; log a1 in air and with cathodic protection; log a2; log a corroding; thickness exponent
-_DNV_2011 = {
+# For each DNV class: the slope m1, log a1 in air, log a1 with cathodic protection, log a2,
+# log a under free corrosion, and the thickness exponent
+_DNV_2011_CLASSES = {
     "B1": (4.0, 15.117, 14.917, 17.146, 12.436, 0.0),
     "B2": (4.0, 14.885, 14.685, 16.856, 12.262, 0.0),
     "C": (3.0, 12.592, 12.192, 16.320, 12.115, 0.15),
@@ -38,7 +39,7 @@ _DNV_2011 = {
     "W3": (3.0, 10.970, 10.570, 13.617, 10.493, 0.25),
 }
 
-_OWN_KEYS = ("log_a", "m", "m2", "knee_cycles")
+_CURVE_KEYS = ("log_a", "m", "m2", "knee_cycles")
 
 
 def sn_curve(curve: str | Mapping[str, Any] | SNCurve) -> SNCurve:
@@ -51,7 +52,7 @@ def sn_curve(curve: str | Mapping[str, Any] | SNCurve) -> SNCurve:
         return curve
     require_type("the curve", curve, str | Mapping, 'a name such as "abs:D", or log_a and m')
     if not isinstance(curve, str):
-        return _own_curve(curve)
+        return _curve_from_mapping(curve)
     known = built_in_curves()
     if curve.strip().casefold() not in known:
         names = [entry.name for entry in known.values()]
@@ -65,7 +66,7 @@ def is_unprotected(curve: SNCurve) -> bool:
 
 
 def in_air(curve: SNCurve) -> SNCurve:
-    """The curve of the same class of joint in air. A user's own curve stands for itself."""
+    """The curve in air for the same class of joint. A user's own curve is returned as it is."""
     name = curve.name.removesuffix(":corrosive").removesuffix(":cp")
     return built_in_curves().get(name.casefold(), curve)
 
@@ -83,7 +84,7 @@ def _two_slopes(
 
 
 def _hse_curves() -> Iterator[SNCurve]:
-    for name, (slope, upper, lower, k2) in _HSE.items():
+    for name, (slope, upper, lower, k2) in _HSE_CLASSES.items():
         slopes, meeting = (slope, slope + 2), upper * (upper / 1e7) ** (2 / slope)
         yield replace(
             _two_slopes(f"abs:{name}", (upper, lower), slopes, 1e7),
@@ -107,7 +108,7 @@ def _hse_curves() -> Iterator[SNCurve]:
 
 
 def _dnv_curves() -> Iterator[SNCurve]:
-    for name, (slope, air, protected, lower, corroding, exponent) in _DNV_2011.items():
+    for name, (slope, air, protected, lower, corroding, exponent) in _DNV_2011_CLASSES.items():
         for curve in (
             _two_slopes(f"dnv-2011:{name}", (10**air, 10**lower), (slope, 5.0), 1e7),
             _two_slopes(f"dnv-2011:{name}:cp", (10**protected, 10**lower), (slope, 5.0), 1e6),
@@ -122,13 +123,13 @@ def _dnv_curves() -> Iterator[SNCurve]:
             )
 
 
-def _own_curve(given: Mapping[str, Any]) -> SNCurve:
-    for key in given:
-        if key not in _OWN_KEYS:
-            raise InputError(f"a curve has no key '{key}'. {suggest(key, _OWN_KEYS)}")
+def _curve_from_mapping(keys: Mapping[str, Any]) -> SNCurve:
+    for key in keys:
+        if key not in _CURVE_KEYS:
+            raise InputError(f"a curve has no key '{key}'. {suggest(key, _CURVE_KEYS)}")
 
     def numbers(key: str) -> list[float]:
-        value = given.get(key, [])
+        value = keys.get(key, [])
         try:
             return [float(item) for item in (value if isinstance(value, list | tuple) else [value])]
         except (TypeError, ValueError, OverflowError):

@@ -13,7 +13,7 @@ from tdfatigue.errors import InputError, require_not_negative, require_positive,
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.samples import as_numbers, finite_copy
 
-# Below this lie a logarithm, and the 107 that a superscript becomes when it is copied.
+# A knee at fewer cycles is a slip: the logarithm 7, or the 107 that 10^7 becomes when copied.
 _FEWEST_KNEE_CYCLES = 200
 
 # The rounded constants of published curves miss each other at the knee by up to 3 % in life.
@@ -22,10 +22,10 @@ _LARGEST_JUMP_AT_KNEE = 1.1
 
 @dataclass(frozen=True)
 class SNCurve:
-    """Branches N = intercepts[i] / S^slopes[i], from the highest stress range S (MPa) down.
+    """An S-N curve with the branches N = intercepts[i] / S^slopes[i], for a range S in MPa.
 
-    Branch i gives way to the next below `knees_mpa[i]`. `thickness_exponent` is set where the
-    curve's source gives one, and `note` where something about the curve is in doubt.
+    The branches run from the highest range down, and branch i meets the next at `knees_mpa[i]`.
+    `thickness_exponent` is set if the curve's source gives one, and `note` says what is in doubt.
     """
 
     name: str
@@ -101,22 +101,22 @@ def branches(curve: SNCurve) -> Iterator[tuple[float, float, float, float]]:
 
 
 def cycle_damage(curve: SNCurve, range_mpa: Array) -> Array:
-    """1 / N at each stress range."""
+    """The damage 1 / N of one cycle at each stress range in MPa."""
     if not (range_mpa >= 0).all():
         raise InputError("a stress range must be a number of zero or more.")
     branch = np.searchsorted(-np.array(curve.knees_mpa), -range_mpa)
-    return range_mpa ** np.array(curve.slopes)[branch] / np.array(curve.intercepts)[branch]
+    damage: Array = range_mpa ** np.take(curve.slopes, branch) / np.take(curve.intercepts, branch)
+    return damage
 
 
 def range_at_cycles(curve: SNCurve, cycles: float) -> float:
     """The stress range in MPa at which the curve gives this life."""
-    ranges = ((intercept / cycles) ** (1 / slope) for intercept, slope, *_ in branches(curve))
-    lowest = (*curve.knees_mpa, 0.0)
-    return next(size for size, knee in zip(ranges, lowest, strict=True) if size >= knee)
+    ranges = (((a / cycles) ** (1 / m), lowest) for a, m, lowest, _ in branches(curve))
+    return next(float(range_mpa) for range_mpa, lowest in ranges if range_mpa >= lowest)
 
 
 def weibull_cycle_damage(curve: SNCurve, scale_mpa: Array, shape: Array | float) -> Array:
-    """The mean of 1 / N over Weibull ranges (IRS 7.5.2 for shape 2, which is Rayleigh's)."""
+    """The mean damage of one cycle of Weibull ranges. Shape 2 is Rayleigh's (IRS 7.5.2)."""
     from scipy.special import gamma
 
     from tdfatigue.fatigue.incomplete_gamma import IncompleteGamma
@@ -131,14 +131,14 @@ def weibull_cycle_damage(curve: SNCurve, scale_mpa: Array, shape: Array | float)
         else:
             share = at_knee[highest].lower(order) - (at_knee[lowest].lower(order) if lowest else 0)
         total += scale**slope * gamma(order) * share / intercept
-    # Written this way round, a scale that is not a number gives no damage of zero.
+    # The test is this way round so that a scale of NaN gives NaN, and never zero damage.
     return np.where(scale_mpa <= 0, 0.0, total)
 
 
 def continuous_curve(
     name: str, intercept: float, slopes: Sequence[float], knee_cycles: Sequence[float]
 ) -> SNCurve:
-    """A curve whose branches meet at the given numbers of cycles."""
+    """Build a curve from its first intercept, with branches that meet at `knee_cycles`."""
     if len(knee_cycles) != len(slopes) - 1:
         raise InputError(
             f"a curve of {len(slopes)} slope(s) needs {len(slopes) - 1} value(s) of knee_cycles, "

@@ -1,4 +1,4 @@
-"""Closed-form estimates of rainflow damage from the moments of a stress spectrum."""
+"""Spectral estimators of rainflow damage. Each gives the damage per second from the moments."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from tdfatigue.errors import InputError, require_choice, warn
 from tdfatigue.fatigue.curves import SNCurve, weibull_cycle_damage
 
 # Nearer to 1 than this, a bandwidth parameter makes the wide-band formulas 0 / 0.
-_NARROWEST = 1 - 1e-6
+_LARGEST_ALPHA = 1 - 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,7 @@ class Moments:
 
     @cached_property
     def deviation(self) -> Array:
+        """The standard deviation of the stress in MPa."""
         return np.sqrt(self[0])
 
     @cached_property
@@ -60,50 +61,55 @@ class Moments:
 
     @cached_property
     def alpha_1(self) -> Array:
-        return np.minimum(ratio(self[1], self.deviation * np.sqrt(self[2]), 1.0), 1.0)
+        """The bandwidth parameter m1 / sqrt(m0 m2), which is 1 for a narrow band."""
+        return ratio(self[1], self.deviation * np.sqrt(self[2]), 1.0).clip(max=1.0)
 
     @cached_property
     def alpha_2(self) -> Array:
-        return np.minimum(ratio(self[2], self.deviation * np.sqrt(self[4]), 1.0), 1.0)
+        """The irregularity factor m2 / sqrt(m0 m4): zero up-crossings per peak."""
+        return ratio(self[2], self.deviation * np.sqrt(self[4]), 1.0).clip(max=1.0)
 
 
 @np.errstate(invalid="ignore")
 def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
-    """top / bottom, or `otherwise` where the bottom is zero or less. NaN stays NaN."""
+    """Divide, but give `otherwise` where the bottom is zero or less. NaN stays NaN."""
     out = np.full(np.shape(top), otherwise)
     return np.asarray(np.divide(top, bottom, out=out, where=np.logical_not(bottom <= 0)))
 
 
 def moment_orders(*curves: SNCurve) -> list[float]:
-    """The orders that the estimators need on these curves."""
+    """The orders of the spectral moments that the estimators need on these S-N curves."""
     return sorted({0, 1, 2, 4, *(2 / curve.slopes[0] for curve in curves)})
 
 
+def _rayleigh_cycle_damage(curve: SNCurve, deviation_mpa: Array) -> Array:
+    return weibull_cycle_damage(curve, math.sqrt(8) * deviation_mpa, 2.0)
+
+
 def narrow_band(moments: Moments, curve: SNCurve) -> Array:
-    """Rayleigh ranges at the zero-crossing rate (KR 2/202, IRS 7.5.2); damage per second."""
-    scale = math.sqrt(8) * moments.deviation
-    return moments.crossing_rate_hz * weibull_cycle_damage(curve, scale, 2.0)
+    """Damage per second of Rayleigh ranges at the zero-crossing rate (KR 2/202, IRS 7.5.2)."""
+    return np.asarray(moments.crossing_rate_hz * _rayleigh_cycle_damage(curve, moments.deviation))
 
 
 def wirsching(moments: Moments, curve: SNCurve) -> Array:
-    """ABS Appendix 2, eq. 13."""
+    """Narrow-band damage times Wirsching and Light's factor (ABS Appendix 2, eq. 13)."""
     slope = curve.slopes[0]
     floor, bandwidth = 0.926 - 0.033 * slope, np.sqrt(1 - moments.alpha_2**2)
     factor = floor + (1 - floor) * (1 - bandwidth) ** (1.587 * slope - 2.323)
-    return factor * narrow_band(moments, curve)
+    return np.asarray(factor * narrow_band(moments, curve))
 
 
 def tovo_benasciutti(moments: Moments, curve: SNCurve) -> Array:
-    """KR 2/203."""
-    a1, a2 = moments.alpha_1, np.minimum(moments.alpha_2, _NARROWEST)
+    """Narrow-band damage times Tovo and Benasciutti's wide-band factor (KR 2/203)."""
+    a1, a2 = moments.alpha_1, np.minimum(moments.alpha_2, _LARGEST_ALPHA)
     weight = (a1 - a2) * (1.112 * (1 - a1) * (1 - a2) * np.exp(2.11 * a2) + a1 - a2) / (a2 - 1) ** 2
     factor = weight + (1 - weight) * moments.alpha_2 ** (curve.slopes[0] - 1)
-    return factor * narrow_band(moments, curve)
+    return np.asarray(factor * narrow_band(moments, curve))
 
 
 def dirlik(moments: Moments, curve: SNCurve) -> Array:
-    """An exponential and two Rayleigh distributions of range, at the rate of peaks."""
-    wide = moments.alpha_2 < _NARROWEST
+    """Dirlik's mix of one exponential and two Rayleigh distributions, at the rate of peaks."""
+    wide = moments.alpha_2 < _LARGEST_ALPHA
     a1, a2 = np.where(wide, moments.alpha_1, 0.9), np.where(wide, moments.alpha_2, 0.8)
     d1 = np.maximum(2 * (a1 * a2 - a2**2) / (1 + a2**2), 1e-12)
     r = (a2 - a1 * a2 - d1**2) / (1 - a2 - d1 + d1**2)
@@ -111,18 +117,17 @@ def dirlik(moments: Moments, curve: SNCurve) -> Array:
     d3 = 1 - d1 - d2
     # Dirlik's Q = 1.25 (a2 - D3 - D2 R) / D1 reduces to this, which does not cancel.
     q = 1.25 * d1
-    rayleigh_scale = math.sqrt(8) * moments.deviation
-    rayleigh = weibull_cycle_damage(curve, rayleigh_scale, 2.0)
+    rayleigh = _rayleigh_cycle_damage(curve, moments.deviation)
     mixture = (
         d1 * weibull_cycle_damage(curve, 2 * q * moments.deviation, 1.0)
-        + d2 * weibull_cycle_damage(curve, abs(r) * rayleigh_scale, 2.0)
+        + d2 * _rayleigh_cycle_damage(curve, abs(r) * moments.deviation)
         + d3 * rayleigh
     )
     return moments.peak_rate_hz * np.where(wide, mixture, rayleigh)
 
 
 def zhao_baker(moments: Moments, curve: SNCurve) -> Array:
-    """A Weibull and a Rayleigh distribution of range, at the rate of peaks."""
+    """Zhao and Baker's mix of a Weibull and a Rayleigh distribution, at the rate of peaks."""
     from scipy.special import gamma
 
     a2 = moments.alpha_2
@@ -131,19 +136,19 @@ def zhao_baker(moments: Moments, curve: SNCurve) -> Array:
     # Below a2 = 0.13 the formula's weight passes 1, which would make the Rayleigh part negative.
     weight = np.minimum((1 - a2) / (1 - math.sqrt(2 / np.pi) * gamma(1 + 1 / shape) * scale), 1)
     weibull = weibull_cycle_damage(curve, 2 * moments.deviation * scale, shape)
-    rayleigh = weibull_cycle_damage(curve, math.sqrt(8) * moments.deviation, 2.0)
-    return moments.peak_rate_hz * (weight * weibull + (1 - weight) * rayleigh)
+    rayleigh = _rayleigh_cycle_damage(curve, moments.deviation)
+    return np.asarray(moments.peak_rate_hz * (weight * weibull + (1 - weight) * rayleigh))
 
 
 def single_moment(moments: Moments, curve: SNCurve) -> Array:
-    """Narrow-band, with the cycle rate taken from the moment of order 2/m of the upper branch."""
+    """Narrow-band damage at a cycle rate from the moment of order 2/m, with m the first slope."""
     slope = curve.slopes[0]
     rate_hz = ratio(moments[2 / slope], moments[0]) ** (slope / 2) / (2 * np.pi)
-    return rate_hz * weibull_cycle_damage(curve, math.sqrt(8) * moments.deviation, 2.0)
+    return rate_hz * _rayleigh_cycle_damage(curve, moments.deviation)
 
 
 def jiao_moan(slow: Moments, fast: Moments, curve: SNCurve) -> Array:
-    """The dual narrow-band factor (BKI 9/B) on the narrow-band damage of both bands together."""
+    """Narrow-band damage of both bands together, times Jiao and Moan's factor (BKI 9/B)."""
     slope, both = curve.slopes[0], slow + fast
     low, high = ratio(slow[0], both[0]), ratio(fast[0], both[0])
     envelope_rate_hz = np.sqrt(
@@ -191,7 +196,10 @@ TWO_BAND: dict[str, Callable[[Moments, Moments, SNCurve], Array]] = {
 def damage_rate(
     estimator: str, moments: Moments, curve: SNCurve, slow: Moments | None = None
 ) -> Array:
-    """Damage per second. `slow` is the part of `moments` in the lower of two bands."""
+    """The damage per second by the named estimator. One for two bands also needs `slow`.
+
+    `slow` is the part of `moments` that lies in the lower band.
+    """
     require_choice(estimator, [*ONE_BAND, *TWO_BAND], "an estimator")
     if estimator in ONE_BAND:
         return ONE_BAND[estimator](moments, curve)

@@ -9,10 +9,10 @@ from tdfatigue.errors import InputError
 
 
 def extrapolation_weights(distances_mm: Sequence[float], thickness_mm: float) -> list[float]:
-    """Weights on stresses read at these distances from the weld toe (ABS 4/7.5, BKI 7/E).
+    """The weights that give the hot-spot stress from read-out points (ABS 4/7.5, BKI 7/E).
 
-    The line, parabola or cubic through them gives the stresses at t/2 and 3t/2, and the line
-    through those two gives the stress at the toe.
+    The line, parabola or cubic through the points, at these distances from the weld toe, gives the
+    stresses at t/2 and 3t/2. The line through those two gives the stress at the toe.
     """
     near, far = (polynomial_weights(distances_mm, share * thickness_mm) for share in (0.5, 1.5))
     return [1.5 * at_near - 0.5 * at_far for at_near, at_far in zip(near, far, strict=True)]
@@ -46,7 +46,7 @@ def cut_weights(positions_m: Sequence[float], x_m: float) -> list[float]:
 def stiffener_stress(
     span_m: float, spacing_m: float, section_modulus_cm3: float, toe_m: float
 ) -> float:
-    """Flange stress per unit of pressure on the plating, `toe_m` from a clamped end.
+    """A stiffener's flange stress per unit of plate pressure, `toe_m` from its clamped end.
 
     Tension is positive, so pressure from the plate side gives a negative value near the end. The
     moment passes through zero at 0.211 of the span (Hughes and Franklin, Figure 6).

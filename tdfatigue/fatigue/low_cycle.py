@@ -15,10 +15,10 @@ _MOST_CYCLES, _FEWEST_CYCLES = 1e4, 100
 
 @dataclass(frozen=True)
 class LowCycleModel:
-    """How a large elastic hot-spot range in MPa does damage.
+    """A low-cycle S-N curve, with the plasticity correction of an elastic hot-spot range.
 
-    The plasticity factor k_e is `fixed_plasticity_factor` if that is given, and otherwise rises
-    with the range at `plasticity_slope` (k_m, in 1/MPa).
+    The plasticity factor k_e rises with the range at `plasticity_slope` (k_m, in 1/MPa). If that is
+    None, k_e is `fixed_plasticity_factor`.
     """
 
     curve: SNCurve
@@ -26,7 +26,7 @@ class LowCycleModel:
     fixed_plasticity_factor: float | None = None
 
     def plasticity_factor(self, elastic_range_mpa: Array | float) -> Array:
-        """k_e, which turns an elastic range into a pseudo range (9/C.3.2)."""
+        """The factor k_e, which turns an elastic range into a pseudo range (9/C.3.2)."""
         if self.plasticity_slope is None:
             return np.full(np.shape(elastic_range_mpa), self.fixed_plasticity_factor)
         return np.maximum(1.0, 0.5 + self.plasticity_slope * elastic_range_mpa)
@@ -40,10 +40,9 @@ class LowCycleModel:
 
     @property
     def valid_range_mpa(self) -> tuple[float, float]:
-        """The pseudo ranges at 10,000 and at 100 cycles."""
-        return range_at_cycles(self.curve, _MOST_CYCLES), range_at_cycles(
-            self.curve, _FEWEST_CYCLES
-        )
+        """The pseudo ranges between which the curve holds: those at 10,000 and 100 cycles."""
+        curve = self.curve
+        return range_at_cycles(curve, _MOST_CYCLES), range_at_cycles(curve, _FEWEST_CYCLES)
 
     @property
     def lowest_elastic_range_mpa(self) -> float:

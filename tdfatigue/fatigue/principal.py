@@ -26,7 +26,7 @@ def direction_weights(angle_deg: Array | float) -> Array:
     return np.array([cosine**2, sine**2, 2 * sine * cosine])
 
 
-def _angles(sector_deg: Sector, step_deg: float) -> Array:
+def _directions_deg(sector_deg: Sector, step_deg: float) -> Array:
     return np.linspace(*sector_deg, round((sector_deg[1] - sector_deg[0]) / step_deg) + 1)
 
 
@@ -49,14 +49,14 @@ def largest_amplitude(components: Array, sector_deg: Sector) -> Array:
 
 
 def _largest_of_unit_stress(components: Array, sector_deg: Sector) -> Array:
-    """The same for a row of points, each scaled so that its squares stay in range."""
+    """`largest_amplitude` of a row of points, each scaled so that its squares cannot overflow."""
     normal, parallel, shear = components
     mean, difference = (normal + parallel) / 2, (normal - parallel) / 2
     # With u twice the angle, the squared amplitude is a constant plus
     # a cos u + b sin u + c cos 2u + d sin 2u.
     a, b = 2 * (mean * difference.conj()).real, 2 * (mean * shear.conj()).real
     c, d = (abs(difference) ** 2 - abs(shear) ** 2) / 2, (difference * shear.conj()).real
-    u = np.radians(2 * _angles(sector_deg, 2.5))
+    u = np.radians(2 * _directions_deg(sector_deg, 2.5))
     harmonics = np.array([np.cos(u), np.sin(u), np.cos(2 * u), np.sin(2 * u)])
     best = np.argmax(np.transpose([a, b, c, d]) @ harmonics, axis=1)
     # One Newton step from the best of those directions finds the peak to within 1e-8.
@@ -73,7 +73,7 @@ def worst_direction(severity: Callable[[float], float], sector_deg: Sector) -> f
     from scipy.optimize import minimize_scalar
 
     # Direct stress goes as twice the angle, so no peak hides between steps of 15 deg.
-    angles = _angles(sector_deg, 15.0).tolist()
+    angles = _directions_deg(sector_deg, 15.0).tolist()
     found = [severity(angle) for angle in angles]
     best = int(np.argmax(found))
     bounds = angles[max(best - 1, 0)], angles[min(best + 1, len(angles) - 1)]

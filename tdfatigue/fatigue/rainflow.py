@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from functools import cache
+from importlib import import_module
 from types import ModuleType
 
 import numpy as np
@@ -15,8 +16,8 @@ from tdfatigue.samples import as_samples, require_finite
 
 RESIDUE_RULES = ("half", "repeat", "discard")
 
-# Samples per pass, which bounds the scratch memory of a very long series.
-_PASS = 1 << 20
+# A very long series is counted in passes, which bounds the scratch memory.
+_SAMPLES_PER_PASS = 1 << 20
 _NO_CYCLES = tuple(getattr(NO_CYCLES, field) for field in FIELDS)
 
 
@@ -32,77 +33,78 @@ class RainflowCounter:
         require_choice(residue, RESIDUE_RULES, "a residue rule")
         require_not_negative(gate=gate)
         self._residue, self._gate = residue, gate
-        self._samples = 0
+        self._sample_count = 0
         self._stack: tuple[Array, Array] = np.empty(0), np.empty(0, np.int64)
-        # A column for each field: `_closed` cycles, and then room for more
-        self._room, self._closed = _NO_CYCLES, 0
+        # Each field of `Cycles` has a column, with the closed cycles first and then room for more.
+        self._columns, self._closed_count = _NO_CYCLES, 0
 
     def feed(self, chunk: ArrayLike) -> None:
         """Count further samples. A chunk that is refused leaves the counter as it was."""
-        samples, stack, closed = as_samples(chunk), self._stack, self._closed
-        for start in range(0, len(samples), _PASS):
-            part = samples[start : start + _PASS]
-            stack, closed = self._close(part, self._samples + start, stack, closed)
-        self._stack, self._closed = stack, closed
-        self._samples += len(samples)
+        samples, stack, closed = as_samples(chunk), self._stack, self._closed_count
+        for start in range(0, len(samples), _SAMPLES_PER_PASS):
+            part = samples[start : start + _SAMPLES_PER_PASS]
+            stack, closed = self._close_cycles(part, self._sample_count + start, stack, closed)
+        self._stack, self._closed_count = stack, closed
+        self._sample_count += len(samples)
 
     def cycles(self) -> Cycles:
-        """The cycles so far and those of the residue. Feeding may go on afterwards."""
+        """The cycles counted so far, with those of the residue. You may feed more afterwards."""
         return deepcopy(self._with_residue())
 
     def take_closed(self) -> Cycles:
         """Hand over the cycles that have closed and forget them, so that memory stays bounded."""
-        cycles = self._first(self._closed)
-        self._room, self._closed = _NO_CYCLES, 0
+        cycles = self._first_cycles(self._closed_count)
+        self._columns, self._closed_count = _NO_CYCLES, 0
         return cycles
 
     @property
     def open_reversals(self) -> Array:
-        """The values of the residue."""
+        """The values of the reversals that have not yet closed a cycle, which are the residue."""
         return self._stack[0].copy()
 
-    def _close(
+    def _close_cycles(
         self, samples: Array, offset: int, stack: tuple[Array, Array], closed: int
     ) -> tuple[tuple[Array, Array], int]:
-        """Write the cycles that `samples` close after the first `closed`; new stack and total."""
+        """Store the cycles that `samples` close. Returns the new stack and number of cycles."""
         found = buffer(len(samples) + 1, np.uint32)
         found = found[: _kernels().find_candidates(samples, found)]
         held, most = len(stack[0]), len(stack[0]) + len(found)
         values, indices = buffer(most), buffer(most, np.int64)
         if held:
             values[:held], indices[:held] = stack
-        room = self._reserve(closed, most)
+        columns = self._reserve(closed, most)
         held, total = _kernels().close_cycles(
-            samples, found, offset, (values, indices), held, room, closed
+            samples, found, offset, (values, indices), held, columns, closed
         )
         if total < 0:
             require_finite(samples, offset)
         return (values[:held].copy(), indices[:held].copy()), total
 
     def _reserve(self, kept: int, more: int) -> tuple[Array, ...]:
-        if kept + more > len(self._room[0]):
-            larger = tuple(buffer(2 * kept + more, column.dtype) for column in self._room)
-            for source, target in zip(self._room, larger, strict=True) if kept else ():
+        """Make room for `more` cycles after the first `kept`, and return the columns."""
+        if kept + more > len(self._columns[0]):
+            larger = tuple(buffer(2 * kept + more, column.dtype) for column in self._columns)
+            for source, target in zip(self._columns, larger, strict=True) if kept else ():
                 target[:kept] = source[:kept]
-            self._room = larger
-        return self._room
+            self._columns = larger
+        return self._columns
 
     def _with_residue(self) -> Cycles:
-        """Views, which are valid until the next use of the counter."""
-        (values, indices), closed = self._stack, self._closed
+        """All the cycles, as views that are valid only until the counter is next used."""
+        (values, indices), closed = self._stack, self._closed_count
         if len(values) < 2 or self._residue == "discard":
-            return self._first(closed)
+            return self._first_cycles(closed)
         if self._residue == "half":
-            room = self._reserve(closed, len(values) - 1)
-            return self._first(_kernels().write_halves(self._stack, room, closed))
+            columns = self._reserve(closed, len(values) - 1)
+            return self._first_cycles(_kernels().write_halves(self._stack, columns, closed))
         # The residue is fed after itself, with indices that count along the residue.
-        _, total = self._close(values, 0, (values, np.arange(len(values))), closed)
-        for column in self._room[-2:]:
+        _, total = self._close_cycles(values, 0, (values, np.arange(len(values))), closed)
+        for column in self._columns[-2:]:
             column[closed:total] = indices[column[closed:total]]
-        return self._first(total)
+        return self._first_cycles(total)
 
-    def _first(self, count: int) -> Cycles:
-        columns = [column[:count] for column in self._room]
+    def _first_cycles(self, count: int) -> Cycles:
+        columns = [column[:count] for column in self._columns]
         if self._gate:
             large_enough = columns[0] >= self._gate
             columns = [column[large_enough] for column in columns]
@@ -111,14 +113,12 @@ class RainflowCounter:
 
 @cache
 def _kernels() -> ModuleType:
-    """Loaded on first use, because numba takes a third of a second to import."""
-    from tdfatigue.fatigue import rainflow_kernels
-
-    return rainflow_kernels
+    """Import the compiled loops on first use, because numba takes a third of a second to load."""
+    return import_module("tdfatigue.fatigue.kernels")
 
 
 def count_cycles(series: ArrayLike, residue: str = "half", gate: float = 0.0) -> Cycles:
-    """Count a whole series; see `RainflowCounter` for `residue` and `gate`."""
+    """Rainflow count a whole series (ASTM E1049). `RainflowCounter` explains the options."""
     counter = RainflowCounter(residue, gate)
     counter.feed(series)
     return counter._with_residue()

@@ -15,7 +15,7 @@ from tdfatigue.samples import as_samples, ascending_axis, finite_copy, require_f
 
 @dataclass(frozen=True, eq=False)
 class StressSpectrum:
-    """A one-sided variance `density` in MPa^2 s/rad, at ascending `omega_rad_s`."""
+    """A one-sided stress spectrum: the `density` in MPa^2 s/rad at ascending `omega_rad_s`."""
 
     omega_rad_s: Array
     density: Array
@@ -30,7 +30,7 @@ class StressSpectrum:
 
     @classmethod
     def from_record(cls, series: ArrayLike, time_step_s: float) -> "StressSpectrum":
-        """Welch's estimate from a record in MPa: Hann segments an eighth of its length."""
+        """Estimate a record's spectrum by Welch's method, with Hann windows an eighth as long."""
         from scipy.fft import next_fast_len, rfft, rfftfreq
 
         samples = require_finite(as_samples(series))
@@ -54,7 +54,7 @@ class StressSpectrum:
     def damage(
         self, curve: SNCurve, duration_s: float, estimator: str, split_hz: float | None = None
     ) -> float:
-        """Damage over `duration_s`. The two-band estimators part their bands at `split_hz`."""
+        """The damage over `duration_s`. A two-band estimator splits the spectrum at `split_hz`."""
         require_positive(duration_s=duration_s)
         curve, slow = sn_curve(curve), None
         if split_hz is not None:

@@ -1,4 +1,4 @@
-"""A transfer function from a record in irregular waves (KR 2/101.2)."""
+"""An RAO estimated from a record in irregular waves (KR 2/101.2)."""
 
 from dataclasses import replace
 
@@ -25,7 +25,7 @@ def estimate_transfer(
     water_depth_m: float | None = None,
     lines: int = 24,
 ) -> tuple[TransferFunction, Array]:
-    """The transfer function against wave frequency, and the squared coherence at its points.
+    """Estimate the RAO against wave frequency, and the squared coherence at its points.
 
     `wave_m` is the long-crested elevation at the ship's moving origin. Each point is fitted to
     `lines` neighbouring lines of the record's Fourier transform; more lines average more noise and
@@ -34,7 +34,7 @@ def estimate_transfer(
     wave, output = require_finite(as_samples(wave_m)), require_finite(as_samples(response))
     require_positive(time_step_s=time_step_s)
     require_whole(12, lines=lines)
-    # Built first, so that the heading, speed and depth are checked before they are used
+    # An empty RAO is built first, so that the heading, speed and depth are checked before use.
     heading = finite_copy("heading_deg", [heading_deg]) % 360.0
     blank = TransferFunction(np.ones(1), heading, np.zeros((1, 1)), speed_m_s, water_depth_m)
     require_not_negative(speed_m_s=speed_m_s)
@@ -65,7 +65,7 @@ def estimate_transfer(
 
 
 def _local_fit(waves: Array, outputs: Array) -> tuple[Array, Array]:
-    """For each band of lines: H at its middle, and the share of the response that is explained.
+    """Fit each band of Fourier lines. Returns H at its middle, and the squared coherence.
 
     Within a band, H and the leakage from the record's ends are each a parabola. Welch's method
     takes H as constant, and misses a bending moment's notches by 15 %.

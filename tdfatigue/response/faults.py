@@ -10,10 +10,10 @@ FLAT_DURATION_S = 5.0
 
 
 def find_spikes(samples: Array) -> Array:
-    """Indices of samples that stand far off the median of the five around them.
+    """The indices of the samples that stand far off the median of the five around them.
 
-    Far is over ten times a large step (the 90th percentile) and over a robust standard deviation,
-    which the ringing after a slam does not reach.
+    A spike is off by more than ten times a large step (the 90th percentile), and by more than a
+    robust standard deviation. The ringing after a slam does not reach that.
     """
     from scipy.ndimage import median_filter
 
@@ -26,9 +26,9 @@ def find_spikes(samples: Array) -> Array:
 
 
 def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
-    """First index and length of the runs of at least `least` equal samples, and of both end runs.
+    """The first index and the length of each run of `least` or more equal samples.
 
-    The end runs are given whatever their length, since they may go on in a neighbouring file.
+    The runs at both ends are listed however short, since they may go on in a neighbouring file.
     """
     edges = np.concatenate([[0], np.flatnonzero(np.diff(samples)) + 1, [len(samples)]])
     lengths = np.diff(edges)

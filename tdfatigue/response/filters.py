@@ -17,9 +17,10 @@ _REACH_DEVIATIONS = 4.5
 
 
 def low_pass_gain(frequency_hz: Array, cutoff_hz: float) -> Array:
+    """The factor by which `low_pass` multiplies the amplitude at each frequency."""
     from scipy.special import ndtr
 
-    return ndtr((1 - abs(frequency_hz) / cutoff_hz) / _EDGE_WIDTH)
+    return np.asarray(ndtr((1 - abs(frequency_hz) / cutoff_hz) / _EDGE_WIDTH))
 
 
 def low_pass(series: ArrayLike, time_step_s: float, cutoff_hz: float) -> Array:
@@ -32,6 +33,7 @@ def low_pass(series: ArrayLike, time_step_s: float, cutoff_hz: float) -> Array:
 
 
 def check_cutoff(time_step_s: float, cutoff_hz: float) -> None:
+    """Refuse a cut-off frequency that the filter cannot have at this time step."""
     require_positive(time_step_s=time_step_s, cutoff_hz=cutoff_hz)
     if 1.1 * cutoff_hz > 0.5 / time_step_s:
         raise InputError(
@@ -54,44 +56,45 @@ class StreamingLowPass:
         check_cutoff(time_step_s, cutoff_hz)
         deviation_s = 1 / (2 * np.pi * _EDGE_WIDTH * cutoff_hz)
         self._period_samples = 1 / (cutoff_hz * time_step_s)
-        self._factor = resampling.coarse_factor(1.15 * cutoff_hz, time_step_s)
-        step_s = self._factor * time_step_s
+        self._coarse_factor = resampling.coarse_factor(1.15 * cutoff_hz, time_step_s)
+        step_s = self._coarse_factor * time_step_s
         reach = math.ceil(_REACH_DEVIATIONS * deviation_s / step_s)
         time_s = np.arange(-reach, reach + 1) * step_s
         taps = np.sinc(2 * cutoff_hz * time_s) * np.exp(-0.5 * (time_s / deviation_s) ** 2)
         self._taps = taps / taps.sum()
         lead = resampling.DOWNSAMPLE_LEAD + reach + resampling.UPSAMPLE_LEAD
-        self._margin = lead * self._factor
+        self._margin_samples = lead * self._coarse_factor
         self._held: Array = np.empty(0)
-        self._received = self._given = 0
+        self._received = self._returned = 0
 
     def feed(self, chunk: ArrayLike, last: bool = False) -> Array:
-        """The filtered samples that have become final."""
+        """Take more samples, and return the filtered ones that later samples cannot change."""
         from tdfatigue.response.resampling import convolve, downsample, upsample
 
-        samples = as_samples(chunk)
-        require_finite(samples, self._received)
+        samples = require_finite(as_samples(chunk), self._received)
         self._received += len(samples)
         held = np.concatenate([self._held, samples]) if len(self._held) else samples
-        if not len(held) or not (last or len(held) > 3 * self._margin):
+        if not len(held) or not (last or len(held) > 3 * self._margin_samples):
             self._held = held.copy()
             return np.empty(0)
         if last and self._received < self._period_samples:
             warn("A record is shorter than one period of the cut-off; the filter leaves its mean.")
-        before = 0 if self._given else self._margin
-        padded = _mirrored(held, before, last * (self._margin + 2 * self._factor))
-        coarse = downsample(padded, self._factor)
-        filtered = upsample(convolve(coarse, self._taps), self._factor)
-        filtered = filtered[: self._received - self._given]
+        before = 0 if self._returned else self._margin_samples
+        padded = _with_mirrored_ends(
+            held, before, last * (self._margin_samples + 2 * self._coarse_factor)
+        )
+        coarse = downsample(padded, self._coarse_factor)
+        filtered = upsample(convolve(coarse, self._taps), self._coarse_factor)
+        filtered = filtered[: self._received - self._returned]
         if padded[0] == padded[-1] and (padded == padded[0]).all():
             # Rounding would turn a constant into a ripple of tiny cycles.
             filtered[:] = padded[0]
-        self._given += len(filtered)
+        self._returned += len(filtered)
         self._held = padded[len(filtered) :].copy()
         return filtered
 
 
-def _mirrored(samples: Array, before: int, after: int) -> Array:
+def _with_mirrored_ends(samples: Array, before: int, after: int) -> Array:
     head = np.pad(samples[: before + 1], (before, 0), mode="reflect")[:before]
     tail = np.pad(samples[-after - 1 :], (0, after), mode="reflect")
     parts = [head, samples, tail[len(tail) - after :]]

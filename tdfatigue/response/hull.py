@@ -1,4 +1,4 @@
-"""The screening hull: closed forms for concept work, never a substitute for a solver.
+"""Closed-form RAOs of a simple hull, for concept work. They are no substitute for a solver.
 
 Loads and motions follow Jensen and Mansour (second-hand; the block factor is unconfirmed). The
 origin is amidships, and the water is deep.
@@ -15,6 +15,8 @@ from tdfatigue.sea.dispersion import encounter_frequency, wave_number
 
 @dataclass(frozen=True)
 class ScreeningHull:
+    """A ship that is known only by its main dimensions and its speed."""
+
     length_m: float
     breadth_m: float
     draught_m: float
@@ -24,25 +26,28 @@ class ScreeningHull:
 
     @property
     def froude_number(self) -> float:
-        return self.speed_m_s / (GRAVITY_M_S2 * self.length_m) ** 0.5
+        return float(self.speed_m_s / (GRAVITY_M_S2 * self.length_m) ** 0.5)
 
     def bending_moment(self, omega_rad_s: Array, heading_deg: Array) -> Array:
         """The rigid midship moment in N m per metre of wave amplitude, hogging positive."""
-        number, cosine, s = self._wave(omega_rad_s, heading_deg)
+        number_rad_m, cosine, s = self._wave_terms(omega_rad_s, heading_deg)
         taper = 2.5 * (1 - max(0.6, self.block_coefficient))
         block_factor = (1 - taper) ** 2 + 0.6 * taper * (2 - taper)
-        depth = number * self.draught_m
+        depth = number_rad_m * self.draught_m
         # 1 - cos s, written so that it does not cancel in long waves
         shape = (2 * np.sin(s / 2) ** 2 - s / 2 * np.sin(s)) / (2 * s) ** 2
         scale = self.water_density_kg_m3 * GRAVITY_M_S2 * self.breadth_m * self.length_m**2
         scale *= (1 + 3 * self.froude_number**2) * block_factor
-        return scale * np.exp(-depth) * (1 - depth) * shape * np.cbrt(abs(cosine))
+        return np.asarray(scale * np.exp(-depth) * (1 - depth) * shape * np.cbrt(abs(cosine)))
 
     def motions(self, omega_rad_s: Array, heading_deg: Array) -> tuple[Array, Array]:
         """Heave (m, up) and pitch (rad, bow down) per metre of wave amplitude."""
-        number, cosine, s = self._wave(omega_rad_s, heading_deg)
-        width, depth = number * self.breadth_m * self.block_coefficient, number * self.draught_m
-        a = 1 - self.froude_number * np.sqrt(number * self.length_m) * cosine
+        number_rad_m, cosine, s = self._wave_terms(omega_rad_s, heading_deg)
+        width, depth = (
+            number_rad_m * self.breadth_m * self.block_coefficient,
+            number_rad_m * self.draught_m,
+        )
+        a = 1 - self.froude_number * np.sqrt(number_rad_m * self.length_m) * cosine
         # A / (k B' a^2), which stays finite where the encounter frequency passes zero
         radiated = np.sinc(width * a**2 / (2 * np.pi)) * np.exp(-depth * a**2)
         damping = radiated**2 * width * a
@@ -53,38 +58,39 @@ class ScreeningHull:
         return gain * np.sin(s) / s, 1j * gain * lever
 
     def channels(self) -> dict[str, TransferFunction]:
-        """The transfer functions `vbm`, `heave` and `pitch`."""
+        """The RAOs of the midship bending moment `vbm` (N m), `heave` (m) and `pitch` (rad)."""
         omega, heading = np.linspace(0.05, 2.0, 391), np.arange(0.0, 360.0, 15.0)
         heave, pitch = self.motions(omega, heading[:, None])
-        moment = self.bending_moment(omega, heading[:, None]).astype(complex)
+        moment = self.bending_moment(omega, heading[:, None])
+        tables = {"vbm": (moment, "N m"), "heave": (heave, "m"), "pitch": (pitch, "rad")}
         return {
             name: TransferFunction(omega, heading, values, self.speed_m_s, np.inf, unit)
-            for name, values, unit in (
-                ("vbm", moment, "N m"),
-                ("heave", heave, "m"),
-                ("pitch", pitch, "rad"),
-            )
+            for name, (values, unit) in tables.items()
         }
 
     def side_pressure(self, x_m: float, depth_m: float) -> TransferFunction:
-        """Dynamic pressure in MPa: the undisturbed wave's, less the head lost by rising.
+        """The RAO of side pressure in MPa: the undisturbed wave's, less the hull's own rise.
 
-        It knows no roll, diffraction or radiation, and so no weather side.
+        It leaves out roll, diffraction and radiation, so the weather and lee sides are alike.
         """
         channels = self.channels()
         heave, pitch = channels["heave"], channels["pitch"]
-        number, cosine, _ = self._wave(heave.omega_rad_s, heave.heading_deg[:, None])
-        wave = np.exp(-number * max(depth_m, 0.0) - 1j * number * x_m * cosine)
+        number_rad_m, cosine, _ = self._wave_terms(heave.omega_rad_s, heave.heading_deg[:, None])
+        wave = np.exp(-number_rad_m * max(depth_m, 0.0) - 1j * number_rad_m * x_m * cosine)
         head_m = wave - (heave.values - x_m * pitch.values)
         return replace(
             heave, values=self.water_density_kg_m3 * GRAVITY_M_S2 * 1e-6 * head_m, unit="MPa"
         )
 
-    def _wave(self, omega_rad_s: Array, heading_deg: Array) -> tuple[Array, Array, Array]:
+    def _wave_terms(self, omega_rad_s: Array, heading_deg: Array) -> tuple[Array, Array, Array]:
         """The wave number, the heading's cosine, and half the hull's length in wave phase."""
-        number = wave_number(omega_rad_s, None)
+        number_rad_m = wave_number(omega_rad_s, None)
         cosine = np.round(np.cos(np.radians(heading_deg)), 15)
-        return number, cosine, np.maximum(abs(number * cosine) * self.length_m / 2, 1e-9)
+        return (
+            number_rad_m,
+            cosine,
+            np.maximum(abs(number_rad_m * cosine) * self.length_m / 2, 1e-9),
+        )
 
 
 @dataclass(frozen=True)
@@ -105,10 +111,11 @@ class HullMode:
         return 1 / (1 - tuning**2 + 2j * self.damping_ratio * tuning)
 
     def resolving(self, omega_rad_s: Array) -> Array:
-        """These wave frequencies, with enough between them to resolve the mode's peak."""
+        """Add wave frequencies between these until they resolve the mode's peak."""
         longest_rad_s = min(0.005, self.damping_ratio * self.natural_frequency_hz / 6)
         return subdivide(omega_rad_s, longest_rad_s)
 
     def amplify(self, rigid: TransferFunction) -> TransferFunction:
+        """Turn the RAO of a rigid hull into that of a hull which springs in this mode."""
         omega, headings = self.resolving(rigid.omega_rad_s), rigid.heading_deg
         return rigid.on_grid(omega, headings).times(self.amplification(omega, headings))

@@ -6,16 +6,16 @@ from numba import njit
 from tdfatigue.constants import Array
 
 TAPS = 16
-_BLOCK = 256
+_BLOCK_SAMPLES = 256
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def interpolate(coarse: Array, weights: Array, fine: Array) -> None:
-    """fine[i * factor + p] = sum over k of weights[p, k] * coarse[i + k]."""
+    """Upsample: fine[i * factor + p] is the sum over k of weights[p, k] * coarse[i + k]."""
     factor, count = len(weights), len(coarse) - TAPS + 1
-    rows = np.empty((factor, _BLOCK))
-    for start in range(0, count, _BLOCK):
-        size = min(_BLOCK, count - start)
+    rows = np.empty((factor, _BLOCK_SAMPLES))
+    for start in range(0, count, _BLOCK_SAMPLES):
+        size = min(_BLOCK_SAMPLES, count - start)
         window = coarse[start : start + size + TAPS - 1]
         # One phase at a time, so that the inner loop runs over contiguous samples.
         for phase in range(factor):
@@ -33,7 +33,7 @@ def interpolate(coarse: Array, weights: Array, fine: Array) -> None:
 
 @njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
 def convolve_every(fine: Array, taps: Array, factor: int, coarse: Array) -> None:
-    """coarse[i] = sum over k of taps[k] * fine[i * factor + k]."""
+    """Filter and thin out: coarse[i] is the sum over k of taps[k] * fine[i * factor + k]."""
     for i in range(len(coarse)):
         window = fine[i * factor : i * factor + len(taps)]
         total = 0.0
@@ -46,7 +46,7 @@ def convolve_every(fine: Array, taps: Array, factor: int, coarse: Array) -> None
 def wedge_load(
     motion: Array, time_step: float, onset: float, height: float, scale: float, load: Array
 ) -> None:
-    """scale h v^2 while the immersion h above `onset` is under `height`, and its speed v > 0."""
+    """Write the slam load scale h v^2 while a wedge is immersed by h < `height`, at speed v > 0."""
     load[0] = load[-1] = 0.0
     for i in range(len(load) - 2):
         depth = motion[i + 1] - onset
@@ -57,7 +57,7 @@ def wedge_load(
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def resonate(signal: Array, gain: float, first: float, second: float) -> None:
-    """In place: y[i] = gain * x[i - 1] + first * y[i - 1] + second * y[i - 2], from rest."""
+    """Ring one mode from rest, in place: y[i] = gain x[i-1] + first y[i-1] + second y[i-2]."""
     last = older = drive = 0.0
     for i in range(len(signal)):
         last, older = gain * drive + second * older + first * last, last
@@ -68,7 +68,7 @@ def resonate(signal: Array, gain: float, first: float, second: float) -> None:
 
 @njit(cache=True, nogil=True)
 def weighted_sum(a: float, first: Array, b: float, second: Array, total: Array) -> Array:
-    """a first + b second, in one pass and with no temporary."""
+    """Write a * first + b * second to `total`, in one pass and with no temporary array."""
     for i in range(len(total)):
         total[i] = a * first[i] + b * second[i]
     return total

@@ -36,13 +36,13 @@ def wetted_pressure(dynamic_mpa: Array, depth_m: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class WettedPressure:
-    """A sea pressure that the time domain clips. `parts` holds the full linear pressure alone."""
+    """A sea pressure on plating that runs dry. Its one part is the RAO of the linear pressure."""
 
     parts: tuple[TransferFunction, ...]
     depth_m: float
 
     def series(self, parts: Sequence[Array], scale: float) -> Array:
-        """The pressure in MPa, from the series of `parts` in waves `scale` times as high."""
+        """The pressure in MPa, from the time series of `parts`, in waves `scale` times as high."""
         return wetted_pressure(scale * parts[0], self.depth_m)
 
 
@@ -59,11 +59,11 @@ class FullTankPressure:
     parts: tuple[TransferFunction, ...]
 
     def series(self, parts: Sequence[Array], scale: float) -> Array:
-        """The pressure in MPa, from the series of `parts` in waves `scale` times as high."""
-        return scale * (parts[0] + abs(parts[1]) + abs(parts[2]))
+        """The pressure in MPa, from the time series of `parts`, in waves `scale` times as high."""
+        return np.asarray(scale * (parts[0] + abs(parts[1]) + abs(parts[2])))
 
     def linearised(self) -> TransferFunction:
-        """The sine that does the same damage at m = 3 in each regular wave, for closed forms.
+        """An RAO for spectral fatigue, which does the same damage at m = 3 in each regular wave.
 
         It has the phase of the pressure's first harmonic.
         """
@@ -88,15 +88,16 @@ def inertial_load(
     speed_m_s: float,
     water_depth_m: float | None,
 ) -> TransferFunction:
-    """`weights` times (g_L + a_L, g_T + a_T, a_V) at `centre_m` from the motions' origin.
+    """The RAO of a weighted sum of the accelerations that cargo at `centre_m` feels (ABS 4/3).
 
-    Motions are in metres and radians, and one that is not given is zero.
+    `weights` multiply the longitudinal, transverse and vertical acceleration in m/s2, which are g_L
+    + a_L, g_T + a_T and a_V. Motions are in metres and radians, and a missing one is zero.
     """
     omega, heading = common_grid(list(motions.values()))
-    given = {name: motion.on_grid(omega, heading) for name, motion in motions.items()}
+    gridded = {name: motion.on_grid(omega, heading) for name, motion in motions.items()}
     still = np.zeros((len(heading), len(omega)), complex)
     shift, turn = (
-        np.stack([given[name].values if name in given else still for name in names], axis=-1)
+        np.stack([gridded[name].values if name in gridded else still for name in names], axis=-1)
         for names in (TRANSLATIONS, ROTATIONS)
     )
     met = encounter_frequency(omega, heading[:, None], speed_m_s, water_depth_m)
@@ -104,11 +105,11 @@ def inertial_load(
     # ABS prints g_T and g_L the other way round.
     felt[..., 0] -= GRAVITY_M_S2 * turn[..., 1]
     felt[..., 1] += GRAVITY_M_S2 * turn[..., 0]
-    return replace(next(iter(given.values())), values=felt @ weights, unit=unit)
+    return replace(next(iter(gridded.values())), values=felt @ weights, unit=unit)
 
 
 def tank_weights(density_kg_m3: float, point_m: Sequence[float], top_m: Sequence[float]) -> Array:
-    """MPa per m/s2 at `point_m`, under the head from `top_m` (ABS 4/3.1, to first order)."""
+    """The MPa per m/s2 along each axis at `point_m`, under the head from `top_m` (ABS 4/3.1)."""
     head_m = np.subtract(top_m, point_m)
     if head_m[2] < 0:
         raise InputError("point_m lies above top_m, where the contents exert no pressure.")
@@ -118,7 +119,7 @@ def tank_weights(density_kg_m3: float, point_m: Sequence[float], top_m: Sequence
 def roof_weights(
     middle_weights: Array, density_kg_m3: float, length_m: float, breadth_m: float
 ) -> list[Array]:
-    """MPa per m/s2 that half a full tank's length, and half its breadth, add to the head.
+    """The MPa per m/s2 that half a full tank's length, and half its breadth, add to the head.
 
     `middle_weights` are `tank_weights` with the head taken from the middle of the roof.
     """
@@ -133,9 +134,9 @@ def roof_weights(
 def bulk_weights(
     liquid_weights: Array, normal: Sequence[float], repose_deg: float, component: str
 ) -> Array:
-    """MPa per m/s2 of normal or tangential bulk pressure (ABS 4/3.3, to first order).
+    """The MPa per m/s2 of normal or tangential bulk cargo pressure (ABS 4/3.3, to first order).
 
-    `liquid_weights` are those of a liquid of the same density; `normal` points into the hold.
+    `liquid_weights` are `tank_weights` at the same density. `normal` points into the hold.
     """
     if not any(normal):
         raise InputError("normal is zero; give the direction from the plating into the hold.")
@@ -147,7 +148,8 @@ def bulk_weights(
     # A sideways acceleration also tilts the resultant against the plating.
     tilt = liquid_weights[2] * inward * [1, 1, 0]
     if component == "normal":
-        return liquid_weights * (1 - friction * sine**2) + 2 * friction * cosine * tilt
+        return np.asarray(liquid_weights * (1 - friction * sine**2) + 2 * friction * cosine * tilt)
     if sine < 1e-6:
         raise InputError("tangential pressure on a flat bottom has no one direction; leave it out.")
-    return friction * (liquid_weights * sine * cosine + tilt * (1 - 2 * cosine**2) / sine)
+    shear: Array = liquid_weights * sine * cosine + tilt * (1 - 2 * cosine**2) / sine
+    return friction * shear

@@ -1,9 +1,10 @@
-"""Signs that a transfer function is too coarse, too short or faulty."""
+"""Signs that an RAO is too coarse, too short or faulty. Each is the end of a sentence about it."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from tdfatigue.constants import Array
 from tdfatigue.response.transfer import TransferFunction
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.dispersion import encounter_frequency
@@ -12,13 +13,13 @@ from tdfatigue.sea.dispersion import encounter_frequency
 def shape_faults(
     transfer: TransferFunction, speed_m_s: float, water_depth_m: float | None
 ) -> Iterator[str]:
-    """The worst one-point spike at zero encounter frequency, and the worst unresolved peak."""
+    """Describe the worst spike at zero encounter frequency, and the worst unresolved peak."""
     omega, magnitude = transfer.omega_rad_s, abs(transfer.values)
     inner, neighbour = magnitude[:, 1:-1], np.maximum(magnitude[:, :-2], magnitude[:, 2:])
     met = encounter_frequency(omega, transfer.heading_deg[:, None], speed_m_s, water_depth_m)
     at_rest = met[:, :-2] * met[:, 2:] <= 0
 
-    def worst(found: np.ndarray) -> str:
+    def worst(found: Array) -> str:
         row, column = np.unravel_index(np.argmax(inner * found), inner.shape)
         return f"heading {transfer.heading_deg[row]:g} deg, {omega[column + 1]:.4g} rad/s"
 
@@ -29,7 +30,7 @@ def shape_faults(
             "zero. That is usually a solver artefact; it is used as given, so smooth it if the "
             "damage at that heading stands out."
         )
-    # Resolved, a peak has a neighbour above its half-power level.
+    # A peak that is resolved has a neighbour above its half-power level.
     peaks = ~at_rest & (inner > 2**0.5 * neighbour) & (inner > 0.3 * magnitude.max())
     if peaks.any():
         yield (
@@ -39,16 +40,14 @@ def shape_faults(
 
 
 def range_faults(transfer: TransferFunction, climate: Climate) -> Iterator[str]:
-    """Ends of the frequency range beyond which the response, taken as zero, may matter."""
+    """Describe each end of the frequency range beyond which the response may still matter."""
     omega, systems = transfer.omega_rad_s, climate.systems
     weights = np.bincount(systems.shape, climate.probability[systems.owner] * systems.hs_m**2)
     power = np.mean(abs(transfer.values) ** 2, axis=0)
 
     def variance(lowest: float, highest: float) -> float:
         grid = np.linspace(lowest, highest, 200)
-        waves = sum(
-            w * sea.density(grid) for w, sea in zip(weights, systems.unit_seas, strict=True)
-        )
+        waves = weights @ np.array([sea.density(grid) for sea in systems.unit_seas])
         return float(np.trapezoid(waves * np.interp(grid, omega, power), grid))
 
     inside = variance(omega[0], omega[-1])

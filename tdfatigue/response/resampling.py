@@ -1,7 +1,7 @@
-"""Changes of rate by a whole factor, exact to 1e-6 below 0.22 of the coarse rate.
+"""Changes of sampling rate by a whole factor, exact to 1e-6 below 0.22 of the coarse rate.
 
-A ship's response is sampled far more finely than its frequencies need, because counting has to
-hit the peaks. Synthesis and filtering do their work at a coarse step and come back through here.
+A ship's response is sampled far more finely than its frequencies need, because counting has to hit
+the peaks. Synthesis and filtering work at a coarse step, and are then interpolated.
 """
 
 import math
@@ -13,7 +13,7 @@ from tdfatigue.buffers import buffer
 from tdfatigue.constants import Array
 from tdfatigue.response.kernels import TAPS, convolve_every, interpolate
 
-# Coarse samples used up at the start of a series by `upsample`, and by `downsample`
+# The coarse samples that `upsample` and `downsample` use up at the start of a series
 UPSAMPLE_LEAD = TAPS // 2 - 1
 DOWNSAMPLE_LEAD = TAPS // 2
 
@@ -24,20 +24,20 @@ def coarse_factor(highest_hz: float, time_step_s: float) -> int:
 
 
 def coarse_length(samples: int, factor: int) -> int:
-    """The coarse samples that `upsample` needs in order to give so many fine ones."""
+    """How many coarse samples `upsample` needs in order to give this many fine ones."""
     return -(-samples // factor) + TAPS - 1
 
 
 def upsample(coarse: Array, factor: int) -> Array:
     """The series at `factor` times the rate, starting at `coarse[UPSAMPLE_LEAD]`."""
     fine = buffer((len(coarse) - TAPS + 1) * factor)
-    interpolate(np.ascontiguousarray(coarse), _phases(factor), fine)
+    interpolate(np.ascontiguousarray(coarse), _interpolation_weights(factor), fine)
     return fine
 
 
 def downsample(fine: Array, factor: int) -> Array:
     """Every `factor`th sample, free of aliases, starting at `fine[DOWNSAMPLE_LEAD * factor]`."""
-    return convolve(fine, _phases(factor)[:, ::-1].T.ravel() / factor, factor)
+    return convolve(fine, _interpolation_weights(factor)[:, ::-1].T.ravel() / factor, factor)
 
 
 def convolve(fine: Array, taps: Array, factor: int = 1) -> Array:
@@ -48,8 +48,8 @@ def convolve(fine: Array, taps: Array, factor: int = 1) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _phases(factor: int) -> Array:
+def _interpolation_weights(factor: int) -> Array:
     """A Kaiser-windowed sinc, with a row for each fine sample within a coarse step."""
     offset = np.arange(TAPS) - UPSAMPLE_LEAD - np.arange(factor)[:, None] / factor
     weights = np.sinc(offset) * np.i0(14.0 * np.sqrt(1 - (2 * offset / TAPS) ** 2))
-    return weights / weights.sum(axis=1, keepdims=True)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -1,7 +1,6 @@
-"""What a transfer function might be where its table does not say.
+"""Other RAOs that would fit the same tabulated points.
 
-Each function gives another reading of the same table. The damage that it adds or takes away shows
-how far the frequencies can be trusted.
+The damage that each adds or takes away shows how far the solved frequencies can be trusted.
 """
 
 from dataclasses import replace
@@ -20,16 +19,14 @@ _LIGHTEST_DAMPING = 0.005
 
 
 def every_second_frequency(transfer: TransferFunction, first: int) -> TransferFunction:
-    """Every second frequency from number `first` (0 or 1), and both ends of the band."""
-    count = len(transfer.omega_rad_s)
-    kept = np.union1d(np.arange(first, count, 2), [0, count - 1])
-    return replace(
-        transfer, omega_rad_s=transfer.omega_rad_s[kept], values=transfer.values[:, kept]
-    )
+    """Keep every second frequency from index `first` (0 or 1), and both ends of the band."""
+    omega = transfer.omega_rad_s
+    kept = np.union1d(np.arange(first, len(omega), 2), [0, len(omega) - 1])
+    return replace(transfer, omega_rad_s=omega[kept], values=transfer.values[:, kept])
 
 
 def with_ends_held(transfer: TransferFunction, mode: HullMode | None) -> TransferFunction:
-    """The response kept at its first and last values outside the band, where it is taken as zero.
+    """Hold the RAO at its first and last values outside its band, where it is otherwise zero.
 
     If the band stops short of `mode`, the short waves beyond it are amplified by that mode.
     """
@@ -41,17 +38,13 @@ def with_ends_held(transfer: TransferFunction, mode: HullMode | None) -> Transfe
         above = mode.resolving(above)
         amplification = abs(mode.amplification(above, headings))
         tail = amplification / amplification[:, :1]
-    return replace(
-        transfer,
-        omega_rad_s=np.concatenate([below, omega, above[1:]]),
-        values=np.hstack(
-            [np.repeat(values[:, :1], len(below), axis=1), values, values[:, -1:] * tail[:, 1:]]
-        ),
-    )
+    held = [np.repeat(values[:, :1], len(below), axis=1), values, values[:, -1:] * tail[:, 1:]]
+    omega = np.concatenate([below, omega, above[1:]])
+    return replace(transfer, omega_rad_s=omega, values=np.hstack(held))
 
 
 def with_resonances_filled(transfer: TransferFunction) -> TransferFunction:
-    """Each narrow peak raised by as much as a resonance could hold between its frequencies.
+    """Raise each narrow peak by as much as a resonance could hide between its frequencies.
 
     Near a resonance, 1 / |H|^2 is a parabola in the frequency, so three points give the peak's
     place and width. From those follows the share of its variance that the points catch.
@@ -64,7 +57,7 @@ def with_resonances_filled(transfer: TransferFunction) -> TransferFunction:
 
 
 def _narrow_peaks(transfer: TransferFunction) -> tuple[Array, Array, Array]:
-    """The heading and frequency index of each such peak, and the factor on its variance."""
+    """The heading index and frequency index of each narrow peak, and the factor on its variance."""
     omega, size = transfer.omega_rad_s, abs(transfer.values)
     power = np.maximum(size / (size.max() or 1.0), 1e-9) ** 2
     wide = np.pad(power, ((0, 0), (1, 1)))
@@ -93,28 +86,28 @@ def _narrow_peaks(transfer: TransferFunction) -> tuple[Array, Array, Array]:
 
 
 def _squared_half_width(omega: Array, power: Array, rows: Array, middle: Array) -> Array:
-    """Of the resonance through three neighbouring points, at half power, in (rad/s)^2."""
+    """The squared half-power half-width, in (rad/s)^2, of a resonance through three points."""
     left, right = omega[middle] - omega[middle - 1], omega[middle + 1] - omega[middle]
     rise_left, rise_right = (power[rows, middle] / power[rows, middle + k] - 1 for k in (-1, 1))
     bend = np.maximum((rise_left / left + rise_right / right) / (left + right), 1e-9)
     shift = (rise_left / left - bend * left) / (2 * bend)
-    return 1 / bend - shift**2
+    return np.asarray(1 / bend - shift**2)
 
 
 def _half_width_by_phase(transfer: TransferFunction, rows: Array, first: Array) -> Array:
-    """The same in rad/s, from the turn of the phase between the frequencies `first` and the next.
+    """A resonance's half-width in rad/s, from the phase at frequency `first` and the next one.
 
-    Through a resonance 1 / H runs along a straight line, whose distance from zero gives the
-    width. This finds a peak that lies midway between two frequencies, where the magnitudes alone
-    show a flat top.
+    Through a resonance 1 / H runs along a straight line, whose distance from zero gives the width.
+    This finds a peak that lies midway between two frequencies, where the magnitudes alone show a
+    flat top.
     """
     omega, values = transfer.omega_rad_s, transfer.values / (abs(transfer.values).max() or 1.0)
 
     def turn_rate(start: Array) -> Array:
-        """Per (rad/s)^2, as the phase of a wave some way along the hull turns."""
+        """The change of phase per (rad/s)^2, which is steady for a load away from the origin."""
         start = np.clip(start, 0, len(omega) - 2)
         turn = np.angle(values[rows, start + 1] * values[rows, start].conj())
-        return turn / (omega[start + 1] ** 2 - omega[start] ** 2)
+        return np.asarray(turn / (omega[start + 1] ** 2 - omega[start] ** 2))
 
     # The phase also turns for other reasons, as it does to either side of the peak.
     before, after = turn_rate(first - 1), turn_rate(first + 1)

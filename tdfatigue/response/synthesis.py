@@ -38,9 +38,10 @@ def synthesise(
     seed: int = 0,
     components: int = DEFAULT_COMPONENTS,
 ) -> Array:
-    """The response at times 0, `time_step_s`, ... short of `duration_s`, in the transfer's unit.
+    """Simulate the response in the RAO's unit, at times 0, `time_step_s`, ... to `duration_s`.
 
-    Transfer functions with the same frequency range and headings meet the same waves.
+    The last time is one step short of `duration_s`. With the same `seed` and number of wave
+    `components`, RAOs that have the same frequency range and headings meet the same waves.
     """
     require_type(
         "transfer", transfer, TransferFunction, "a TransferFunction, as read_transfer does"
@@ -77,10 +78,10 @@ def enough_components(
     least: int,
     slope: float,
 ) -> int:
-    """`least`, doubled until the response is as Gaussian as its damage at this S-N slope needs.
+    """The number of wave components needed: `least`, doubled until little damage is lost.
 
-    A sum of N equal cosines has fewer large ranges than a Gaussian process, and does
-    m (m - 2) / (16 N) less damage. For unequal ones, N is (sum of a^2)^2 / sum of a^4. A
+    A sum of N equal cosines has fewer large ranges than a Gaussian process, and at the S-N slope m
+    does m (m - 2) / (16 N) less damage. For unequal ones, N is (sum of a^2)^2 / sum of a^4. A
     resonance puts most of the variance in a few components, and so makes N small.
     """
     omega = subdivide(transfer.omega_rad_s, 0.01)
@@ -102,6 +103,7 @@ def enough_components(
 
 
 def sample_count(duration_s: float, time_step_s: float) -> int:
+    """The number of samples in a record. One that is too short or too long is refused."""
     require_positive(duration_s=duration_s, time_step_s=time_step_s)
     limits.SAMPLES.check(duration_s / time_step_s)
     if duration_s < 2 * time_step_s:
@@ -110,7 +112,7 @@ def sample_count(duration_s: float, time_step_s: float) -> int:
 
 
 class CosineSum:
-    """Sums of cosines of fixed frequencies `omega_rad_s`, for one set of amplitudes at a time."""
+    """Sums cosines of the frequencies `omega_rad_s`, for one set of amplitudes at a time."""
 
     def __init__(self, omega_rad_s: Array, samples: int, time_step_s: float) -> None:
         from tdfatigue.response.resampling import UPSAMPLE_LEAD, coarse_factor, coarse_length
@@ -118,35 +120,38 @@ class CosineSum:
         self.omega_rad_s = omega_rad_s
         self._samples = samples
         self._factor = coarse_factor(abs(omega_rad_s).max() / (2 * np.pi), time_step_s)
-        self._modes = coarse_length(samples, self._factor)
-        self._points = omega_rad_s * (self._factor * time_step_s)
+        self._coarse_samples = coarse_length(samples, self._factor)
+        self._step_angles_rad = omega_rad_s * (self._factor * time_step_s)
         # The transform counts time from the middle of its output.
-        self._shift = self._points * (self._modes // 2 - UPSAMPLE_LEAD)
+        self._shift_rad = self._step_angles_rad * (self._coarse_samples // 2 - UPSAMPLE_LEAD)
 
     def amplitudes(self, magnitude: Array, phase_rad: Array) -> Array:
-        """What `series` takes for `magnitude cos(w t + phase)`. It may be scaled and added."""
-        angle = phase_rad + self._shift
+        """The complex amplitudes of `magnitude cos(w t + phase)`. They may be scaled and added."""
+        angle = phase_rad + self._shift_rad
         # Within one turn, single precision is good to 1e-7, and its sines are ten times faster.
         angle = (angle - 2 * np.pi * np.rint(angle / (2 * np.pi))).astype(np.float32)
         return magnitude * (np.cos(angle) + 1j * np.sin(angle))
 
     def series(self, amplitudes: Array) -> Array:
+        """The time series of the cosines with these `amplitudes`."""
         from tdfatigue.response.resampling import upsample
 
-        coarse = self._plan().execute(amplitudes, out=buffer(self._modes, complex)).real
+        coarse = self._plan().execute(amplitudes, out=buffer(self._coarse_samples, complex)).real
         return upsample(coarse, self._factor)[: self._samples]
 
     def _plan(self) -> Any:
-        """This thread's plan for this length, holding our frequencies."""
+        """This thread's FFT plan for this record length, set to these frequencies."""
         import finufft
 
         plans = vars(_this_thread).setdefault("plans", {})
-        plan, points = plans.pop(self._modes, (None, None))
+        plan, points = plans.pop(self._coarse_samples, (None, None))
         if plan is None:
-            plan = finufft.Plan(1, (self._modes,), eps=1e-8, isign=1, nthreads=1, upsampfac=1.25)
-        if points is not self._points:
-            plan.setpts(self._points)
-        plans[self._modes] = (plan, self._points)
+            plan = finufft.Plan(
+                1, (self._coarse_samples,), eps=1e-8, isign=1, nthreads=1, upsampfac=1.25
+            )
+        if points is not self._step_angles_rad:
+            plan.setpts(self._step_angles_rad)
+        plans[self._coarse_samples] = (plan, self._step_angles_rad)
         if len(plans) > 8:
             del plans[next(iter(plans))]
         return plan
@@ -164,19 +169,19 @@ class Encounter(CosineSum):
         time_step_s: float,
     ) -> None:
         self._waves = waves
-        self._last: tuple[TransferFunction, Array] | None = None
+        self._last_response: tuple[TransferFunction, Array] | None = None
         self._along_rad_m = wave_number(waves.omega_rad_s, water_depth_m)
         for heading, part in waves.directions:
             self._along_rad_m[part] *= np.cos(np.radians(heading))
         super().__init__(waves.omega_rad_s - speed_m_s * self._along_rad_m, samples, time_step_s)
 
     def response(self, transfer: TransferFunction) -> Array:
-        """The amplitudes of a response, for `series`. A low-passed twin asks for them again."""
-        if self._last is None or self._last[0] is not transfer:
-            self._last = transfer, self._response(transfer)
-        return self._last[1]
+        """The amplitudes of a response, for `series`. The last are kept for the filtered copy."""
+        if self._last_response is None or self._last_response[0] is not transfer:
+            self._last_response = transfer, self._response_amplitudes(transfer)
+        return self._last_response[1]
 
-    def _response(self, transfer: TransferFunction) -> Array:
+    def _response_amplitudes(self, transfer: TransferFunction) -> Array:
         waves = self._waves
         magnitude, phase = waves.amplitude_m.copy(), waves.phase_rad.copy()
         for heading, part in waves.directions:

@@ -1,4 +1,4 @@
-"""Transfer functions in the package's conventions, and their interpolation and combination."""
+"""Transfer functions (RAOs) in the package's conventions, their interpolation and their sums."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,15 +24,15 @@ _SAME_POINT_M = 0.01
 
 @dataclass(frozen=True, eq=False)
 class TransferFunction:
-    """The response `Re(H exp(+i w_e t))` to a wave `cos(w_e t)` of 1 m amplitude.
+    """An RAO: the response `Re(H exp(+i w_e t))` to a wave `cos(w_e t)` of 1 m amplitude.
 
     `values[i, j]` is the complex amplitude H at `heading_deg[i]` and wave frequency
-    `omega_rad_s[j]`. Both axes ascend. Headings lie in [0, 360), and 180 is head sea.
-    `unit` is that of the response, without the "per metre" ("" where none is known).
-    `speed_m_s` and `water_depth_m` are None where unstated; deep water is infinity.
-    Without `has_phase`, the values are amplitudes alone.
-    `wave_reference_m` is the point (x, y) at which the wave's phase is taken, and `point_m` the
-    point (x, y, z) that a motion or load refers to. Both are None where unstated.
+    `omega_rad_s[j]`. Both axes ascend. Headings lie in [0, 360), and 180 is head sea. The arrays
+    are copied, and are read-only. Without `has_phase`, the values are amplitudes alone.
+
+    `unit` is the response's, without the "per metre", or "" if unknown. Deep water has an infinite
+    `water_depth_m`. The wave's phase is taken at `wave_reference_m` (x, y), and a motion or load
+    refers to `point_m` (x, y, z). The speed, depth and points are None where unstated.
     """
 
     omega_rad_s: Array
@@ -86,11 +86,11 @@ class TransferFunction:
         return squared_magnitude(self.omega_rad_s, self.values)
 
     @cached_property
-    def _phase(self) -> Array:
+    def _unwrapped_phase_rad(self) -> Array:
         return np.unwrap(np.angle(self.values), axis=1)
 
     def magnitude_at(self, omega_rad_s: Array, heading_deg: float) -> Array:
-        """|H| at one heading, which is zero outside the tabulated frequencies.
+        """The magnitude |H| at one heading. It is zero outside the tabulated frequencies.
 
         |H|^2 is interpolated by PCHIP between frequencies, and linearly between headings.
         """
@@ -100,13 +100,13 @@ class TransferFunction:
         if share:
             cubics = cubics + share * (power.c[..., high] - cubics)
         row = power.construct_fast(np.ascontiguousarray(cubics), power.x)
-        return self._magnitude(row(omega_rad_s), omega_rad_s)
+        return self._magnitude_in_band(row(omega_rad_s), omega_rad_s)
 
     def magnitudes_at(self, omega_rad_s: Array) -> Array:
-        """|H| at these frequencies, with a row for each tabulated heading."""
-        return self._magnitude(self._squared_magnitude[0](omega_rad_s), omega_rad_s)
+        """The magnitude |H| at these frequencies, with a row for each tabulated heading."""
+        return self._magnitude_in_band(self._squared_magnitude[0](omega_rad_s), omega_rad_s)
 
-    def _magnitude(self, power: Array, omega_rad_s: Array) -> Array:
+    def _magnitude_in_band(self, power: Array, omega_rad_s: Array) -> Array:
         lowest, highest = self.omega_rad_s[[0, -1]]
         inside = abs(omega_rad_s - omega_rad_s.clip(lowest, highest)) <= _SAME_RAD_S
         return np.asarray(
@@ -116,24 +116,23 @@ class TransferFunction:
     def phase_at(self, omega_rad_s: Array, heading_deg: float) -> Array:
         """The phase lead in radians at one heading, interpolated the short way round."""
         low, high, share = bracket_heading(self.heading_deg, heading_deg)
-        phase = np.interp(omega_rad_s, self.omega_rad_s, self._phase[low])
+        phase = np.interp(omega_rad_s, self.omega_rad_s, self._unwrapped_phase_rad[low])
         if share:
-            turn = np.interp(omega_rad_s, self.omega_rad_s, self._phase[high]) - phase
+            turn = np.interp(omega_rad_s, self.omega_rad_s, self._unwrapped_phase_rad[high]) - phase
             phase += share * ((turn + np.pi) % (2 * np.pi) - np.pi)
-        return phase
+        return np.asarray(phase)
 
     def on_grid(self, omega_rad_s: Array, heading_deg: Array) -> "TransferFunction":
-        """The same function tabulated at other frequencies and headings."""
-        if _same(omega_rad_s, self.omega_rad_s) and _same(heading_deg, self.heading_deg):
+        """Interpolate the RAO to other frequencies and headings."""
+        if _identical(omega_rad_s, self.omega_rad_s) and _identical(heading_deg, self.heading_deg):
             return self
         rows = [
             self.magnitude_at(omega_rad_s, heading)
             * np.exp(1j * self.phase_at(omega_rad_s, heading))
             for heading in heading_deg
         ]
-        return replace(
-            self, omega_rad_s=omega_rad_s, heading_deg=heading_deg, values=np.array(rows)
-        )
+        values = np.array(rows)
+        return replace(self, omega_rad_s=omega_rad_s, heading_deg=heading_deg, values=values)
 
     def times(self, factor: complex | Array) -> "TransferFunction":
         return replace(self, values=self.values * factor)
@@ -182,7 +181,7 @@ def subdivide(points: Array, longest_step: float) -> Array:
 
 
 def mirrored(transfer: TransferFunction, sign: int) -> TransferFunction:
-    """Complete a half circle by H(360 - b) = sign H(b). Tabulated headings are kept as given."""
+    """Add the ship's other side by H(360 - b) = sign H(b). Tabulated headings stay as they are."""
     reference_m, depth_m = transfer.wave_reference_m, transfer.water_depth_m
     if reference_m and abs(reference_m[1]) > _SAME_POINT_M:
         # The two halves are mirror images only in a wave whose phase is taken on the centreline.
@@ -196,7 +195,7 @@ def mirrored(transfer: TransferFunction, sign: int) -> TransferFunction:
     return whole.referred_to(reference_m, depth_m) if reference_m else whole
 
 
-def _same(axis: Array, other: Array) -> bool:
+def _identical(axis: Array, other: Array) -> bool:
     # A model of many details asks this very often, and bytes compare ten times as fast as arrays.
     return np.asarray(axis, float).tobytes() == other.tobytes()
 
@@ -205,27 +204,23 @@ def common_grid(transfers: Sequence[TransferFunction]) -> tuple[Array, Array]:
     """The frequencies (rad/s) and headings (deg) at which any of `transfers` is tabulated."""
 
     def union(axes: list[Array]) -> Array:
-        if all(_same(axis, axes[0]) for axis in axes):
+        if all(_identical(axis, axes[0]) for axis in axes):
             return axes[0]
         points = np.unique(np.concatenate(axes))
         return points[np.diff(points, prepend=-np.inf) > _SAME_RAD_S]
 
-    return (
-        union([transfer.omega_rad_s for transfer in transfers]),
-        union([transfer.heading_deg for transfer in transfers]),
-    )
+    omega_rad_s = union([transfer.omega_rad_s for transfer in transfers])
+    return omega_rad_s, union([transfer.heading_deg for transfer in transfers])
 
 
 def combine(terms: Sequence[tuple[TransferFunction, float]]) -> TransferFunction:
-    """The weighted sum of channels, taken at their tabulated points so that they can cancel."""
+    """The weighted sum of RAOs. It is formed at their tabulated points, so that they can cancel."""
     transfers = [transfer for transfer, _ in terms]
     if len(terms) > 1 and not all(transfer.has_phase for transfer in transfers):
         raise InputError(
             "a transfer function with amplitudes alone cannot be added to another, because the "
             "sum depends on their phases. Give it a phase column."
         )
-    grid = common_grid(transfers)
-    total = sum(weight * transfer.on_grid(*grid).values for transfer, weight in terms)
-    return replace(
-        transfers[0], omega_rad_s=grid[0], heading_deg=grid[1], values=np.asarray(total), unit=""
-    )
+    omega, headings = common_grid(transfers)
+    total = np.asarray(sum(weight * rao.on_grid(omega, headings).values for rao, weight in terms))
+    return replace(transfers[0], omega_rad_s=omega, heading_deg=headings, values=total, unit="")

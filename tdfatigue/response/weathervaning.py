@@ -8,13 +8,13 @@ from tdfatigue.constants import Array
 from tdfatigue.response.transfer import TransferFunction
 from tdfatigue.sea.directions import WIDEST_GAP_DEG, angle_between, heading_gaps
 
-# The predominant heading, with 30 and 60 deg to either side
+# BKI asks for the predominant heading, and for those 30 and 60 deg to either side of it.
 _WIDEST_STEP_DEG, _NARROWEST_SECTOR_DEG = 30.0, 120.0
 _ROUNDING_DEG = 1e-3
 
 
 def solved_sector(heading_deg: Array) -> tuple[float, float] | None:
-    """The first and the last of five or more close headings that leave part of the circle open."""
+    """The first and last heading of an RAO solved over part of the circle, or else None."""
     gaps_deg = heading_gaps(heading_deg)
     widest = int(gaps_deg.argmax())
     if (
@@ -33,7 +33,7 @@ def within_sector(heading_deg: Array, sector_deg: tuple[float, float]) -> Array:
 def filled_all_round(
     transfer: TransferFunction, sector_deg: tuple[float, float]
 ) -> TransferFunction:
-    """Each heading outside the sector takes the response at the nearer of its two ends."""
+    """Give each heading outside the sector the response at the nearer of the sector's ends."""
     first, last = sector_deg
     open_deg = (first - last) % 360
     steps = int(np.ceil(open_deg / _WIDEST_STEP_DEG - _ROUNDING_DEG))
@@ -46,7 +46,7 @@ def filled_all_round(
 def with_trend_continued(
     transfer: TransferFunction, sector_deg: tuple[float, float]
 ) -> TransferFunction:
-    """As `filled_all_round` gave it, but with |H| going on as it runs at the sector's ends.
+    """Change the result of `filled_all_round` so that |H| keeps its trend beyond the sector.
 
     The difference between the two shows what the headings that were not solved may be worth.
     """

@@ -10,10 +10,10 @@ from tdfatigue.response.transfer import TransferFunction
 
 @dataclass(frozen=True, eq=False)
 class Whipping:
-    """A wedge `x_m` forward of midship, whose foot is `onset_m` above the still water line.
+    """A bow wedge `x_m` forward of midship, whose foot is `onset_m` above the still water line.
 
-    `motion` is the hull's rise there, for waves whose phase is taken `origin_x_m` from midship.
-    The midship moment in N m is added to `channel`, times `sagging_sign`.
+    `motion` is the RAO of the hull's rise there, with the wave's phase taken `origin_x_m` from
+    midship. The slams' midship moment in N m is added to `channel`, times `sagging_sign`.
     """
 
     channel: str
@@ -30,9 +30,9 @@ class Whipping:
     damping_ratio: float
 
     def force(self, relative_motion_m: Array, time_step_s: float, scale: float = 1.0) -> Array:
-        """rho pi l h v^2 / tan^2(deadrise) in N, while the wedge enters.
+        """The slam force in N, which is rho pi l h v^2 / tan^2(deadrise) while the wedge enters.
 
-        The relative motion, which is positive into the water, is taken `scale` times.
+        The relative motion is positive into the water, and is multiplied by `scale`.
         """
         from tdfatigue.response.kernels import wedge_load
 
@@ -43,7 +43,7 @@ class Whipping:
         return load
 
     def moment(self, relative_motion_m: Array, time_step_s: float, scale: float = 1.0) -> Array:
-        """What the slams add to the channel, in N m."""
+        """The vibrating midship moment in N m that the slams add to the channel."""
         # The lever is that of a force on a free, uniform beam, with the inertia that balances it.
         lever_m = self.sagging_sign * (self.x_m / 2 - self.ship_length_m / 8)
         force = self.force(relative_motion_m, time_step_s, scale)
@@ -53,7 +53,7 @@ class Whipping:
 def ring(
     load: Array, time_step_s: float, frequency_hz: float, damping_ratio: float, static_gain: float
 ) -> Array:
-    """Pass `load` through one mode, in place. Its impulse response is the sampled exact one."""
+    """Replace `load` with one mode's response to it. The impulse response is exact at each step."""
     from tdfatigue.response.kernels import resonate
 
     turn = 2 * math.pi * frequency_hz * time_step_s

@@ -1,4 +1,4 @@
-"""What each class society says, one file each. Nothing outside compares a society's name."""
+"""The rules of each class society, in a file each. No other code compares a society's name."""
 
 from tdfatigue.rules.abs import Abs
 from tdfatigue.rules.bki import Bki

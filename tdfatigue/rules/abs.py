@@ -1,7 +1,6 @@
 """American Bureau of Shipping: the guide for spectral-based fatigue analysis of vessels, 2016."""
 
 from collections.abc import Iterator, Mapping
-from typing import ClassVar
 
 import numpy as np
 
@@ -11,28 +10,30 @@ from tdfatigue.rules.analysis import Analysis
 from tdfatigue.rules.demands import Demand
 from tdfatigue.rules.society import Society
 
-# 1/1: the notation that each scatter diagram supports, and its least design life in years
+# The notation that each scatter diagram supports, and its shortest life in years (1/1)
 _NOTATIONS = {"abs-north-atlantic": ("SFA ({:g})", 20), "abs-worldwide": ("SFA ({:g}, WWT)", 40)}
 # The guide sets no highest value. This one keeps a quiet detail from claiming centuries.
 _LONGEST_NOTATION_YEARS = 100
-_BAND_RAD_S = (0.1, 1.8)
 
 
 class Abs(Society):
     name = "ABS"
     speed_share = 0.75
-    speed_clause = heading_clause = "ABS 3/1"
+    speed_clause = heading_clause = frequency_clause = "ABS 3/1"
+    frequency_band_rad_s, longest_frequency_step_rad_s = (0.1, 1.8), 0.1
+    estimator = elastic_estimator = "wirsching"
+    at_sea_fraction = 0.85  # 6/7
     least_csr_life_years = 25  # 1/1
 
-    # Appendix 2, eq. 8. Longitudinals of flat bar or bulb flat take no thickness factor.
-    joint_exponents: ClassVar[Mapping[str, float]] = {
+    # By Appendix 2, eq. 8, longitudinals of flat bar or bulb flat take no thickness factor.
+    joint_exponents: Mapping[str, float] = {
         **dict.fromkeys(("cruciform", "transverse-t", "transverse-attachment"), 0.25),
         "transverse-butt": 0.2,
         **dict.fromkeys(("ground-butt", "base-metal", "longitudinal-weld"), 0.1),
         "longitudinal-attachment": 0.1,
         **dict.fromkeys(("flat-bar", "bulb-flat"), 0.0),
     }
-    parent_steel_factors: ClassVar[Mapping[str, float]] = {
+    parent_steel_factors: Mapping[str, float] = {
         "mild": 1.0,
         "HT32": 0.926,
         "HT36": 0.885,
@@ -43,8 +44,7 @@ class Abs(Society):
     hot_spot_curve = "abs:E"  # 4/7.5
     least_mean_stress_factor = 0.7
     least_material_factor = 0.87
-    has_mean_stress_formula = True
-    sets_weld_improvement = True
+    has_mean_stress_formula = sets_weld_improvement = True
 
     @np.errstate(all="ignore")
     def mean_stress_factor(
@@ -53,10 +53,6 @@ class Abs(Society):
         """The factor k_ms of Appendix 2, eq. 8. It is 1 for a detail without wave stress."""
         factor = 0.85 + np.divide(0.3 * mean_stress_mpa, range_1e4_mpa)
         return np.where(range_1e4_mpa == 0, 1.0, factor).clip(self.least_mean_stress_factor, 1.0)
-
-    def frequency_demands(self, omega_rad_s: Array) -> Iterator[Demand]:
-        yield demands.frequency_band("ABS 3/1", omega_rad_s, _BAND_RAD_S)
-        yield demands.frequency_step("ABS 3/1", omega_rad_s, _BAND_RAD_S, longest_rad_s=0.1)
 
     def demands(self, analysis: Analysis) -> Iterator[Demand]:
         yield Demand(
@@ -76,7 +72,7 @@ class Abs(Society):
         yield demands.own_corrections("ABS 6/3 and Appendix 2", analysis)
 
     def notation_lives(self, analysis: Analysis) -> list[float]:
-        """Steps of five years (1/1), whatever design life the scenario states."""
+        """ABS's lives go in steps of five years (1/1), whatever the scenario's design life is."""
         least_years = _NOTATIONS[str(analysis.scatter)][1]
         if analysis.common_structural_rules:
             least_years = max(least_years, self.least_csr_life_years)

@@ -1,4 +1,4 @@
-"""The facts about an analysis on which a society's demands bear."""
+"""The facts about an analysis that a society's demands are checked against."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,10 @@ from tdfatigue.sea.climate import Climate
 
 @dataclass(frozen=True)
 class RecordFacts:
-    """How a loading condition's records were made.
+    """How a loading condition's time-domain records were made.
 
-    `duration_s` is the least of any sea state, and `time_step_s` the longest of any record.
-    `components` is the least number of wave components, or None for imported records.
+    `duration_s` is the shortest recorded time of any sea state, and `time_step_s` the longest step.
+    `components` is the fewest wave components of any record, or None for imported records.
     """
 
     duration_s: float
@@ -21,11 +21,12 @@ class RecordFacts:
 
 @dataclass(frozen=True, eq=False)
 class ConditionFacts:
-    """One loading condition. `transfers` has the name, speed and table of each channel in use.
+    """The facts about one loading condition.
 
-    `speeds_m_s` has the calm-water speed first, and then any in heavy weather. `least_f_as` is the
-    smallest share of a detail's spectral damage that the recorded sea states hold, and
-    `greatest_f_spr2` the most by which vibration multiplies a detail's counted damage.
+    `speeds_m_s` has the calm-water speed first, and then any in heavy weather. `transfers` has the
+    name, speed in m/s and RAO of each channel in use. Over all the details, `least_f_as` is the
+    smallest share of the spectral damage that the recorded sea states hold, and `greatest_f_spr2`
+    is the most by which hull vibration multiplies the counted damage.
     """
 
     name: str
@@ -41,12 +42,12 @@ class ConditionFacts:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A whole analysis. `conditions` are those in which the ship spends some time.
+    """The facts about a whole analysis.
 
-    `scatter` is the name of the built-in diagram, if the climate is one. `foreign_credits` names
-    each relief of the stress or the life that the society's text does not give, and
-    `users_own_data` each value that the society has to accept from the user. `earlier` has the
-    conditions of any service before the design life.
+    `conditions` are those in which the ship spends some time, and `earlier` those of any service
+    before the design life. `scatter` names the built-in scatter diagram, if one is used.
+    `foreign_credits` names each relief of stress or life that the society's text does not give, and
+    `users_own_data` each value that the society would have to accept from the user.
     """
 
     assessment: str

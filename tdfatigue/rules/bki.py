@@ -4,7 +4,6 @@ The FPSO assessment is BKI's under any rules, so it takes its constants from her
 """
 
 from collections.abc import Iterator
-from typing import ClassVar
 
 import numpy as np
 
@@ -15,24 +14,23 @@ from tdfatigue.rules.analysis import Analysis
 from tdfatigue.rules.demands import Demand
 from tdfatigue.rules.society import Society
 
-# 7/C, for a model on net scantlings
+# The factor on stress from a model with net scantlings (7/C)
 NET_SCANTLING_FACTOR = 0.95
 
-# 7/E: the class whose curve goes with hot-spot stress
+# The S-N curve that goes with hot-spot stress (7/E)
 HOT_SPOT_CURVE = "abs:E"
 
-# 9/C.3.1
+# The numbers of waves and of offloadings that the low-cycle method assumes (9/C.3.1)
 WAVE_CYCLES_PER_YEAR = 1e8 / 20
 _LEAST_OFFLOADING_CYCLES_PER_YEAR = 1200 / 20
 
-# 9/C.3.2: k_m in 1/MPa
+# The slope k_m of the plasticity factor in 1/MPa, by grade of steel (9/C.3.2)
 PLASTICITY_SLOPES = {"mild": 11.20e-4, "HT32": 9.60e-4, "HT36": 9.40e-4, "HT40": 8.56e-4}
 
 LOW_CYCLE_CURVE = SNCurve("BKI low-cycle", (3.51e10,), (2.4,), source="BKI 9/C.3.3")
 
-_INTERACTION = 0.02
+_INTERACTION_CONSTANT = 0.02
 _LEAST_LIFE_YEARS = 20
-_BAND_RAD_S = (0.2, 1.8)
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -42,10 +40,13 @@ def combined_damage(low_cycle: Array | float, high_cycle: Array | float) -> Arra
     BKI prints the constant, but the formula is unconfirmed against the original.
     """
     length: Array = np.hypot(low_cycle, high_cycle)
-    return length + 2 * _INTERACTION * low_cycle * high_cycle / np.where(length == 0, 1, length)
+    return length + 2 * _INTERACTION_CONSTANT * low_cycle * high_cycle / np.where(
+        length == 0, 1, length
+    )
 
 
 def offloading_demand(cycles: float, life_years: float) -> Demand:
+    """Whether the number of offloading cycles is at least what BKI 9/C.3 assumes."""
     least = _LEAST_OFFLOADING_CYCLES_PER_YEAR * life_years
     return Demand(
         "BKI 9/C.3",
@@ -60,22 +61,19 @@ class Bki(Society):
     at_sea_fraction = 1.0
     speed_share = 0.0
     speed_clause = "BKI Annex 3/B"
-    heading_clause = "BKI 2/B"
-    assessments_with_notation: ClassVar[tuple[str, ...]] = ("spectral", "fpso")
-
+    heading_clause = frequency_clause = "BKI 2/B"
+    frequency_band_rad_s, longest_frequency_step_rad_s = (0.2, 1.8), 0.1
+    estimator = elastic_estimator = "wirsching"
+    assessments_with_notation = ("spectral", "fpso")
+    least_thickness_exponent = 0.0
     mean_stress_ban = "BKI 8/B"
     hot_spot_curve = HOT_SPOT_CURVE
-    sets_weld_improvement = True
-    allows_net_scantlings = True
+    sets_weld_improvement = allows_net_scantlings = True
     allows_weathervaning = True  # 6/B
 
     def life_needed_for_improvement(self, design_life_years: float) -> float:
-        """Two thirds of the design life (8/B)."""
+        """BKI asks for two thirds of the design life (8/B)."""
         return design_life_years * 2 / 3
-
-    def frequency_demands(self, omega_rad_s: Array) -> Iterator[Demand]:
-        yield demands.frequency_band("BKI 2/B", omega_rad_s, _BAND_RAD_S)
-        yield demands.frequency_step("BKI 2/B", omega_rad_s, _BAND_RAD_S, longest_rad_s=0.1)
 
     def speed_demand(self, speed_m_s: float, design_speed_m_s: float | None) -> Demand:
         used = f"a speed of {speed_m_s:g} m/s"
@@ -108,19 +106,12 @@ class Bki(Society):
         yield from self.transfer_demands(analysis)
         yield demands.time_at_sea("BKI Annex 3/B", analysis, self.at_sea_fraction)
         share = min(condition.least_f_as for condition in analysis.conditions)
-        yield Demand(
-            "BKI 9/A",
-            "the damage of every sea state",
-            "all"
-            if share == 1
-            else f"records of sea states with {100 * share:.2g} % of the damage",
-            share == 1,
-        )
+        recorded = f"records of sea states with {100 * share:.2g} % of the damage"
+        used = "all" if share == 1 else recorded
+        yield Demand("BKI 9/A", "the damage of every sea state", used, share == 1)
+        required = "the ship's speed in earlier service and in transit, unless it lay moored"
         for voyage in analysis.earlier:
             if not voyage.speeds_m_s[0]:
-                required = (
-                    "the ship's speed in earlier service and in transit, unless it lay moored"
-                )
                 yield Demand("BKI 1/C and 2/E", required, f"{voyage.name}: a speed of 0 m/s", None)
         yield demands.own_corrections("BKI 8/B", analysis)
 

@@ -1,4 +1,4 @@
-"""Demands on an analysis that several societies make, each under a clause of its own."""
+"""Checks that several societies make. Each takes the clause to cite, and returns a `Demand`."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -35,9 +35,9 @@ class Demand:
 
 
 def first_unmet(cases: Iterable[tuple[str, Iterable[Demand]]]) -> Iterator[Demand]:
-    """Each demand once: for the first case that misses it, or else for the first case.
+    """Report each demand once: for the first case that misses it, or else for the first case.
 
-    A case is a name, such as a condition and a channel, with the demands on it.
+    A case is a name, such as a loading condition and a channel, with the demands on it.
     """
     chosen: dict[str, Demand] = {}
     for name, demands in cases:
@@ -100,7 +100,7 @@ def evenly_spaced_headings(clause: str, climate: Climate) -> Demand:
 
 
 def equally_likely_headings(clause: str, climate: Climate) -> Demand:
-    """In every cell of the scatter diagram, so that storms cannot be sent to one heading."""
+    """Each scatter cell is checked alone, so that the storms cannot all be sent to one heading."""
     cells = np.column_stack([climate.hs_m, climate.period_s])
     row = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
     column = np.unique(climate.heading_deg, return_inverse=True)[1]
@@ -145,7 +145,7 @@ def time_at_sea(clause: str, analysis: Analysis, least: float) -> Demand:
 
 
 def speed(clause: str, share: float, speed_m_s: float, design_speed_m_s: float | None) -> Demand:
-    """A ship at rest is at no share of its design speed, whatever that is."""
+    """Whether the speed is `share` of the design speed, within 2 % of it. A ship at rest fails."""
     required, used = f"{share:.0%} of the design speed", f"a speed of {speed_m_s:g} m/s"
     if design_speed_m_s is None:
         used += ", and no design_speed_m_s is given"
@@ -173,7 +173,7 @@ def solver_loads(clause: str, analysis: Analysis) -> Demand:
 
 
 def own_corrections(clause: str, analysis: Analysis) -> Demand:
-    """A curve or a factor that the user supplies may be right, but we cannot tell."""
+    """Relief that the society does not give fails. The user's own data is left to be confirmed."""
     used = ", ".join(analysis.foreign_credits or analysis.users_own_data)
     return Demand(
         clause,
@@ -184,5 +184,5 @@ def own_corrections(clause: str, analysis: Analysis) -> Demand:
 
 
 def by_agreement(demand: Demand, condition: str) -> Demand:
-    """A demand that the society may waive, so that falling short of it is left to be confirmed."""
+    """Soften a demand that the society may waive: a shortfall is left to be confirmed."""
     return replace(demand, required=f"{demand.required}, {condition}", met=demand.met or None)

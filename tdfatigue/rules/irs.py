@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tdfatigue.constants import Array
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis
 from tdfatigue.rules.demands import Demand
@@ -12,18 +11,16 @@ from tdfatigue.rules.society import Society
 class Irs(Society):
     name = "IRS"
     speed_share = 0.75
-    speed_clause = "IRS 4.2.2"
+    speed_clause = frequency_clause = "IRS 4.2.2"
     heading_clause = "IRS 3.4.1"
-
+    frequency_band_rad_s, fewest_frequencies = (0.1, 2.0), 25
+    estimator = elastic_estimator = "wirsching"
+    at_sea_fraction = 0.85  # 7.6.2
+    hot_spot_curve = "abs:D"
     least_csr_life_years = 25  # 7.7.1
     thickness_exponent = least_thickness_exponent = 0.25  # A.2.4.4
-    # 7.2.1 takes both factors from other IRS rules, so the user's values stand.
-    least_mean_stress_factor = 0.0
-    least_material_factor = 0.0
-
-    def frequency_demands(self, omega_rad_s: Array) -> Iterator[Demand]:
-        yield demands.frequency_band("IRS 4.2.2", omega_rad_s, (0.1, 2.0))
-        yield demands.frequency_count("IRS 4.2.2", omega_rad_s, least=25)
+    # Clause 7.2.1 takes both factors from other IRS rules, so the user's values stand.
+    least_mean_stress_factor = least_material_factor = 0.0
 
     def demands(self, analysis: Analysis) -> Iterator[Demand]:
         yield demands.solver_loads("IRS 4.5", analysis)

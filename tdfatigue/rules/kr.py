@@ -5,7 +5,6 @@ The springing assessments are KR's under any rules, so they take their limits fr
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar
 
 from tdfatigue.constants import Array
 from tdfatigue.rules import demands
@@ -14,10 +13,10 @@ from tdfatigue.rules.demands import Demand
 from tdfatigue.rules.society import Society
 from tdfatigue.sea.dispersion import encounter_frequency
 
-# 1/102 and 1/201.2
+# The class notation that each assessment can earn (1/102 and 1/201.2)
 _NOTATIONS = {"linear-springing": "SeaTrust(SPR1)", "nonlinear-springing": "SeaTrust(SPR2)"}
 
-# 2/302.2: the rigid reference leaves out what lies above this share of the natural frequency.
+# The rigid reference leaves out what lies above this share of the natural frequency (2/302.2).
 CUTOFF_SHARE = 0.9
 
 # Under this, records show no vibration. The hull may be that stiff, or they may be the rigid runs.
@@ -35,7 +34,7 @@ def springing_frequency_demands(
     natural_frequency_hz: float | None,
     low_pass_hz: float | None,
 ) -> Iterator[Demand]:
-    """On the wave frequencies of an elastic transfer function."""
+    """What KR 1/402.2 requires of the wave frequencies of an elastic hull's RAO."""
     yield demands.frequency_count("KR 1/402.2", omega_rad_s, least=40)
     met_hz = encounter_frequency(omega_rad_s[-1:], 180, speed_m_s, water_depth_m)[0] / (2 * math.pi)
     mode = f"of {natural_frequency_hz:g} Hz" if natural_frequency_hz else "that is not given"
@@ -50,7 +49,7 @@ def springing_frequency_demands(
 
 
 def component_demand(components: int | None) -> Demand:
-    """None is the unknown number in an imported record."""
+    """Whether a record has enough wave components. For an imported record, give None."""
     return Demand(
         "KR 1/402.2",
         "more than 150 wave components",
@@ -85,7 +84,10 @@ class Kr(Society):
     speed_share = 2 / 3
     speed_clause = "KR 1/302.1"
     heading_clause = "KR 1/402.1"
-    assessments_with_notation: ClassVar[tuple[str, ...]] = ("spectral", *_NOTATIONS)
+    at_sea_fraction = 0.85  # KR gives no figure, so this is the other societies'.
+    hot_spot_curve = "abs:D"
+    least_thickness_exponent = 0.0
+    assessments_with_notation = ("spectral", *_NOTATIONS)
 
     def demands(self, analysis: Analysis) -> Iterator[Demand]:
         yield Demand(

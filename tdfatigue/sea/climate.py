@@ -14,14 +14,14 @@ from tdfatigue.sea.state import SeaState, long_crested, wave_systems
 
 @dataclass(frozen=True, eq=False)
 class Climate:
-    """`probability[i]` is the share of the time spent in `sea_states[i]`; the sum is one."""
+    """The ship spends the share `probability[i]` of its time in `sea_states[i]`. The sum is one."""
 
     sea_states: tuple[SeaState, ...]
     probability: Array
 
     @classmethod
     def of(cls, weighted: Iterable[tuple[SeaState, float]]) -> "Climate":
-        """Merge equal sea states, leave out those that never occur, and normalise."""
+        """Build a climate from weighted sea states. Equal ones merge, and weightless ones go."""
         weights: dict[SeaState, float] = {}
         for sea, weight in weighted:
             if weight > 0:
@@ -43,7 +43,7 @@ class Climate:
         return np.array([sea.heading_deg for sea in self.sea_states])
 
     def nearest(self, hs_m: float, period_s: float, heading_deg: float) -> int:
-        """The index of the most similar sea state; 1 m counts as 1 s, and as 30 deg."""
+        """The index of the most similar sea state. 1 m of Hs weighs as much as 1 s or 30 deg."""
         distance = abs(self.hs_m - hs_m) + abs(self.period_s - period_s)
         return int(np.argmin(distance + angle_between(self.heading_deg, heading_deg) / 30))
 
@@ -70,10 +70,10 @@ class Climate:
 
 @dataclass(frozen=True, eq=False)
 class WaveSystems:
-    """A climate's wind seas and swells, factored into the few spectra and spreads they share.
+    """A climate's wind seas and swells, reduced to the few spectra and spreads that they share.
 
-    System i belongs to sea state `owner[i]`. It has the spectrum of `unit_seas[shape[i]]` scaled
-    to `hs_m[i]`, and the heading and spreading `spreads[spread[i]]`.
+    System i belongs to sea state `owner[i]`. It has the spectrum of `unit_seas[shape[i]]`, scaled
+    from 1 m to `hs_m[i]`, and the heading (deg) and spreading exponent `spreads[spread[i]]`.
     """
 
     unit_seas: list[SeaState]

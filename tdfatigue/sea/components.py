@@ -15,9 +15,9 @@ DEFAULT_COMPONENTS = 4000
 
 @dataclass(frozen=True, eq=False)
 class WaveComponents:
-    """Waves `amplitude cos(w_e t + phase)` at the origin of the transfer functions.
+    """Regular waves `amplitude cos(w_e t + phase)`, at the point that the RAOs' phase refers to.
 
-    Those of one heading lie together: `directions` holds each heading (deg) and its slice.
+    The waves of one heading lie together. `directions` has each heading in degrees and its slice.
     """
 
     omega_rad_s: Array
@@ -28,15 +28,15 @@ class WaveComponents:
 
 
 def stream_key(sea: SeaState) -> tuple[int, int]:
-    """What of a sea state chooses its random numbers.
+    """The period and heading of a sea state, as the integers that choose its random numbers.
 
-    Hs is left out, so that one linear record, scaled, serves every wave height.
+    Hs is left out, so that one linear record can be scaled to every wave height.
     """
     return round(sea.period_s * 1000), round(sea.heading_deg * 1000)
 
 
 def random_stream(sea: SeaState, seed: int, realisation: int, purpose: str) -> np.random.Generator:
-    """Random numbers that depend on nothing but the arguments."""
+    """A random generator that the arguments alone decide, so that every run can be repeated."""
     key = (*stream_key(sea), realisation, zlib.crc32(purpose.encode()))
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
@@ -44,13 +44,13 @@ def random_stream(sea: SeaState, seed: int, realisation: int, purpose: str) -> n
 def jittered_bins(
     lowest_rad_s: float, highest_rad_s: float, shape: tuple[int, ...], random: np.random.Generator
 ) -> tuple[Array, float]:
-    """A random frequency in each of equal bins, so that nothing repeats; and the bins' width."""
+    """A random frequency in each of equal bins, and their width. Such a record never repeats."""
     width = (highest_rad_s - lowest_rad_s) / shape[-1]
     return lowest_rad_s + width * (np.arange(shape[-1]) + random.random(shape)), width
 
 
 def bins_per_direction(count: int, directions: int) -> int:
-    """`count` components are divided among the directions, but each gets a quarter at least."""
+    """The components of one direction: an equal share of `count`, but a quarter at least."""
     return -(-count // min(directions, 4))
 
 
@@ -63,9 +63,9 @@ def draw_components(
     realisation: int = 0,
     count: int = DEFAULT_COMPONENTS,
 ) -> WaveComponents:
-    """Components of amplitude sqrt(2 S dw share) and random phase, within a frequency band.
+    """Draw waves of amplitude sqrt(2 S dw share) and random phase, within a frequency band.
 
-    Each wave system gets `count` of them or more, as `bins_per_direction` divides them.
+    The wind sea and each swell get `count` waves or more, spread over the RAO's headings.
     """
     random = random_stream(sea, seed, realisation, "waves")
     omegas, amplitudes, directions, total = [], [], [], 0

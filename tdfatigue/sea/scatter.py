@@ -15,9 +15,9 @@ BUILT_IN = ("abs-north-atlantic", "abs-worldwide", "iacs-rec34-rev1", "iacs-rec3
 
 @dataclass(frozen=True, eq=False)
 class ScatterDiagram:
-    """`probability[i, j]` of `hs_m[i]` with `period_s[j]`. Both axes ascend; the sum is one.
+    """`probability[i, j]` is how often `hs_m[i]` occurs with `period_s[j]`. The sum is one.
 
-    `period` is one of `PERIOD_KINDS`; the energy period Te is `t0m1`.
+    Both axes ascend. `period` is one of `PERIOD_KINDS`, in which the energy period Te is `t0m1`.
     """
 
     hs_m: Array
@@ -27,7 +27,7 @@ class ScatterDiagram:
 
 
 def built_in_scatter(name: str) -> ScatterDiagram:
-    """A published diagram: ABS Section 5, Tables 1 and 2, or IACS Recommendation 34."""
+    """Load a published diagram: ABS Section 5, Tables 1 and 2, or IACS Recommendation 34."""
     if name not in BUILT_IN:
         raise InputError(
             f"'{name}' is not a built-in scatter diagram. {suggest(name, BUILT_IN)} "

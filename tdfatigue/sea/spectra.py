@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import lgamma
+from math import lgamma, sqrt
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, require_choice, require_positive
 from tdfatigue.samples import finite_copy
 
-# Each spectrum and the parameters that it needs.
+# The parameters that each spectrum needs
 PARAMETERS = {
     "pierson-moskowitz": (),
     "jonswap": ("gamma",),
@@ -43,22 +43,22 @@ class WaveSpectrum:
 
     def __post_init__(self) -> None:
         require_choice(self.name, PARAMETERS, "a spectrum")
-        given = {key: value for key, value in vars(self).items() if value is not None}
-        del given["name"]
-        if set(given) != set(PARAMETERS[self.name]):
+        parameters = {key: value for key, value in vars(self).items() if value is not None}
+        del parameters["name"]
+        if set(parameters) != set(PARAMETERS[self.name]):
             raise InputError(
                 f"the spectrum '{self.name}' takes {', '.join(PARAMETERS[self.name]) or 'nothing'}"
-                f", but was given {', '.join(given) or 'nothing'}."
+                f", but was given {', '.join(parameters) or 'nothing'}."
             )
-        if given.pop("table", None) is not None:
+        if parameters.pop("table", None) is not None:
             self._check_table()
-        require_positive(**given)
-        vars(self).update({key: float(value) for key, value in given.items()})
-        if not all(0.6 <= given.get(key, 1) <= 100 for key in ("shape", "second_shape")):
+        require_positive(**parameters)
+        vars(self).update({key: float(value) for key, value in parameters.items()})
+        if not all(0.6 <= parameters.get(key, 1) <= 100 for key in ("shape", "second_shape")):
             raise InputError("an Ochi shape must lie from 0.6 to 100; at 0.5, Tz ceases to exist.")
-        if given.get("second_energy_share", 0) >= 1:
+        if parameters.get("second_energy_share", 0) >= 1:
             raise InputError("second_energy_share is a share of the variance; give less than 1.")
-        if not 0.005 <= given.get("relative_width", 0.1) <= 0.3:
+        if not 0.005 <= parameters.get("relative_width", 0.1) <= 0.3:
             raise InputError("relative_width must lie from 0.005 to 0.3.")
 
     def _check_table(self) -> None:
@@ -88,36 +88,32 @@ class WaveSpectrum:
         return spectrum if isinstance(spectrum, cls) else cls(str(spectrum))
 
     def density(self, omega_rad_s: Array, hs_m: float, peak_period_s: float) -> Array:
-        """Variance density in m2 s/rad. For Ochi-Hubble, the period is the first peak's."""
+        """The variance density in m2 s/rad. For Ochi-Hubble, the period is the first peak's."""
         peak_rad_s = 2 * np.pi / peak_period_s
-        scale = hs_m**2 / 16 / (peak_rad_s * _moments(self)[0])
-        return scale * self._unscaled(omega_rad_s / peak_rad_s)
+        scale = hs_m**2 / 16 / (peak_rad_s * _shape_moments(self)[0])
+        return scale * self._relative_density(omega_rad_s / peak_rad_s)
 
     def period_ratio(self, kind: str) -> float:
-        """A period of the kind tp, tz, tm01 or t0m1 over the peak period, from the moments."""
-        moment = _moments(self)
-        return {
-            "tp": 1.0,
-            "tz": (moment[0] / moment[2]) ** 0.5,
-            "tm01": moment[0] / moment[1],
-            "t0m1": moment[-1] / moment[0],
-        }[kind]
+        """The ratio of a period of this kind (tp, tz, tm01 or t0m1) to the peak period."""
+        m = _shape_moments(self)
+        return {"tp": 1.0, "tz": sqrt(m[0] / m[2]), "tm01": m[0] / m[1], "t0m1": m[-1] / m[0]}[kind]
 
     @cached_property
-    def _columns(self) -> Array:
+    def _table_columns(self) -> Array:
         return np.array(self.table).T
 
-    def _unscaled(self, ratio: Array) -> Array:
-        """The shape against frequency over peak frequency."""
+    def _relative_density(self, ratio: Array) -> Array:
+        """The density, to any scale, at each `ratio` of frequency to peak frequency."""
         if self.table is not None:
-            frequency, density = self._columns
-            return np.interp(ratio, frequency / frequency[density.argmax()], density, 0.0, 0.0)
+            frequency, density = self._table_columns
+            peak = frequency[density.argmax()]
+            return np.asarray(np.interp(ratio, frequency / peak, density, 0.0, 0.0))
         if self.relative_width:
-            return np.exp(-0.5 * ((ratio - 1) / self.relative_width) ** 2)
+            return np.asarray(np.exp(-0.5 * ((ratio - 1) / self.relative_width) ** 2))
         peak = _ochi_peak(ratio, self.shape or 1.0)
         if self.gamma:
             width = np.where(ratio <= 1, 0.07, 0.09)
-            return peak * self.gamma ** np.exp(-0.5 * ((ratio - 1) / width) ** 2)
+            return np.asarray(peak * self.gamma ** np.exp(-0.5 * ((ratio - 1) / width) ** 2))
         if self.second_shape and self.second_energy_share and self.second_period_ratio:
             second = _ochi_peak(ratio * self.second_period_ratio, self.second_shape)
             share = self.second_energy_share
@@ -126,21 +122,20 @@ class WaveSpectrum:
 
 
 def _ochi_peak(ratio: Array, shape: float) -> Array:
-    """One Ochi-Hubble peak of unit area; shape 1 is Pierson-Moskowitz."""
-
+    """One Ochi-Hubble peak of unit area. With a shape of 1, it is Pierson-Moskowitz."""
     log_ratio = np.log(np.maximum(ratio, 1e-3))
     log_scale = np.log(4) + shape * np.log(shape + 0.25) - lgamma(shape)
     exponent = log_scale - (4 * shape + 1) * log_ratio - (shape + 0.25) * np.exp(-4 * log_ratio)
     # Underflow is slow, and its result is lost in any sum.
-    return np.exp(np.maximum(exponent, -200.0))
+    return np.asarray(np.exp(np.maximum(exponent, -200.0)))
 
 
 @lru_cache(maxsize=256)
-def _moments(spectrum: WaveSpectrum) -> dict[int, float]:
-    # Dense round the peak, and far enough out for the slowest tail of m2.
+def _shape_moments(spectrum: WaveSpectrum) -> dict[int, float]:
+    # The points are dense round the peak, and go far enough out for the slowest tail of m2.
     log_ratio = np.concatenate([np.arange(-6, 4, 5e-4), np.arange(4, 30, 2e-2)])
     ratio = np.exp(log_ratio)
-    density = spectrum._unscaled(ratio)
+    density = spectrum._relative_density(ratio)
     return {
         order: float(np.trapezoid(density * ratio ** (order + 1), log_ratio))
         for order in (-1, 0, 1, 2)

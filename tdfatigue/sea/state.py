@@ -14,8 +14,9 @@ from tdfatigue.sea.spectra import WaveSpectrum
 class SeaState:
     """Waves of significant height `hs_m`, with exactly one of the four kinds of period.
 
-    `heading_deg` is 180 in head sea. `spreading` is n of cos^n, or None for a long-crested sea.
-    `swell` is a second, independent system, whose height is not part of `hs_m`.
+    The period is the zero-crossing (`tz_s`), peak (`tp_s`), mean (`tm01_s`) or energy (`t0m1_s`)
+    one. `heading_deg` is 180 in head sea. `spreading` is n of cos^n, or None for a long-crested
+    sea. `swell` is a second, independent sea state, whose height is not part of `hs_m`.
     """
 
     hs_m: float
@@ -50,7 +51,7 @@ class SeaState:
 
     @property
     def period_s(self) -> float:
-        """The period as given, of the kind `period_kind`."""
+        """The period that was given, whose kind is `period_kind`."""
         return float(self.tz_s or self.tp_s or self.tm01_s or self.t0m1_s or 0.0)
 
     @property
@@ -58,7 +59,7 @@ class SeaState:
         return self.period_s / WaveSpectrum.of(self.spectrum).period_ratio(self.period_kind)
 
     def density(self, omega_rad_s: Array) -> Array:
-        """Variance density in m2 s/rad over all directions, without the swell."""
+        """The variance density in m2 s/rad, summed over all directions and without the swell."""
         omega_rad_s = finite_copy("omega_rad_s", omega_rad_s)
         return WaveSpectrum.of(self.spectrum).density(omega_rad_s, self.hs_m, self.peak_period_s)
 
@@ -68,7 +69,7 @@ class SeaState:
 
 
 def wave_systems(sea: SeaState) -> list[SeaState]:
-    """The sea itself and then its swells."""
+    """List the sea state's own waves, and then each swell."""
     return [sea, *wave_systems(sea.swell)] if sea.swell else [sea]
 
 

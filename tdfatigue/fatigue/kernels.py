@@ -1,4 +1,4 @@
-"""The compiled loops of rainflow counting."""
+"""The compiled loops of rainflow counting and of Miner's sum."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from numba.extending import intrinsic
 
 from tdfatigue.constants import Array
 
-_BLOCK = 2048
+_BLOCK_SAMPLES = 2048
 # Unsigned, so that indexing needs no test for a negative index
 _ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)
 
@@ -30,11 +30,11 @@ def find_candidates(samples: Array, found: Array) -> int:
 
     They include both ends, every reversal and plateau, and every sample that is not finite.
     """
-    flags, packed = np.zeros(_BLOCK, np.uint8), np.zeros(_BLOCK // 8, np.uint8)
+    flags, packed = np.zeros(_BLOCK_SAMPLES, np.uint8), np.zeros(_BLOCK_SAMPLES // 8, np.uint8)
     eights, words = flags.view(np.uint64), packed.view(np.uint64)
     found[0], count = 0, _ONE
-    for start in range(1, len(samples) - 1, _BLOCK):
-        size = min(_BLOCK, len(samples) - 1 - start)
+    for start in range(1, len(samples) - 1, _BLOCK_SAMPLES):
+        size = min(_BLOCK_SAMPLES, len(samples) - 1 - start)
         window = samples[start - 1 : start + size + 1]
         for i in range(size):
             flags[i] = not (window[i + 1] - window[i]) * (window[i + 2] - window[i + 1]) > 0
@@ -108,3 +108,36 @@ def write_halves(stack: tuple[Array, Array], cycles: tuple[Array, ...], written:
         ranges[place], means[place], counts[place] = abs(first - second), (first + second) / 2, 0.5
         starts[place], ends[place] = indices[i], indices[i + 1]
     return written + len(values) - 1
+
+
+@njit(cache=True, nogil=True)
+def add_cycles(
+    ranges: Array,
+    counts: Array,
+    scales: Array,
+    branches: Array,
+    gate: float,
+    edges: Array,
+    damage: Array,
+    bins: Array,
+) -> None:
+    """The loop of `tally`, compiled because NumPy's many small steps would make threads queue.
+
+    A row of `branches` has 1/A, the slope, and the lowest and highest range. `edges` are evenly
+    spaced in their logarithm.
+    """
+    logs, width = np.log(np.maximum(ranges, 1e-300)), np.log(edges[1] / edges[0])
+    for factor, slope, lowest, highest in branches:
+        # The powers are taken once, and serve every scale.
+        powers = counts * (ranges ** int(slope) if slope % 1 == 0 else np.exp(slope * logs))
+        for s, scale in enumerate(scales):
+            least, total = max(lowest, gate), 0.0
+            for i in range(len(ranges)):
+                total += powers[i] * ((scale * ranges[i] >= least) & (scale * ranges[i] < highest))
+            damage[s] += factor * scale**slope * total
+    for s, scale in enumerate(scales):
+        shift = np.log(scale / edges[0])
+        for i in range(len(ranges)):
+            position = (logs[i] + shift) / width
+            if 0 <= position < len(edges) - 1 and scale * ranges[i] >= gate:
+                bins[s, int(position)] += counts[i]
