@@ -10,6 +10,7 @@ FORMAT = 1
 
 
 def write_cycles(path: Path, cycles: Cycles, unit: str) -> None:
+    """Write cycles whose ranges and means are in `unit`."""
     import h5py
 
     # In memory first: the HDF5 library does not recover from a full disk.
@@ -25,6 +26,7 @@ def write_cycles(path: Path, cycles: Cycles, unit: str) -> None:
 
 
 def read_cycles(path: Path) -> Cycles:
+    """Read what `write_cycles` wrote."""
     import h5py
 
     try:

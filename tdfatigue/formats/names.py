@@ -17,13 +17,13 @@ _TIME_SUFFIXES = ("s", "sec", "seconds", "ms", "us", "min", "minutes", "h", "hou
 
 
 @lru_cache(maxsize=65536)
-def key(name: str) -> str:
-    """A name without regard to letter case, with spaces and hyphens as underscores."""
+def name_key(name: str) -> str:
+    """The form in which names are compared: lower case, with spaces and hyphens as underscores."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
 def bare_unit(cell: str) -> str:
-    """A unit without its brackets; "" for the ways of writing that there is none."""
+    """A unit without its brackets. A cell such as `[-]` or `none` gives ""."""
     text = cell.strip()
     match = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", text))
     if match:
@@ -44,9 +44,18 @@ def split_label(label: str) -> tuple[str, str]:
     return (name, bare_unit(unit)) if name and is_unit(unit) else (label, "")
 
 
-def time_name(name: str) -> str | None:
-    """The unit in a name for time, as in `time_ms`; "" if it has none; None for other names."""
-    match = _TIME.fullmatch(key(name.replace("/", "_")))
+def join_label(name: str, unit: str | None) -> str:
+    """The header that the package writes for a column: `vbm [N m]`."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def is_time_name(name: str) -> bool:
+    return time_unit_in_name(name) is not None
+
+
+def time_unit_in_name(name: str) -> str | None:
+    """The unit in a name for time: "ms" in `time_ms`, and "" in `time`. Other names give None."""
+    match = _TIME.fullmatch(name_key(name.replace("/", "_")))
     if match is None or match["unit"] not in (None, *_TIME_SUFFIXES):
         return None
     return match["unit"] or ""

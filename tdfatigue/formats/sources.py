@@ -1,35 +1,141 @@
 """Where an input comes from: a file, or an object that the user holds in Python."""
 
 import hashlib
-from dataclasses import dataclass
-from pathlib import Path
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any, TypeGuard
 
-from tdfatigue.errors import InputError
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.errors import InputError, located
+from tdfatigue.response.transfer import TransferFunction
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class InMemory:
     """An object given in place of a file. `name` is what messages call it."""
 
     name: str
-    value: object
+    value: object = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 Source = Path | InMemory
 
 
+def as_source(given: object) -> Source:
+    """A path as a `Path`, and any other object as held in memory."""
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    return given if isinstance(given, InMemory) else InMemory(f"the {type(given).__name__}", given)
+
+
+def is_frame(value: object) -> "TypeGuard[pd.DataFrame]":
+    # Importing pandas is slow, and nobody can hold a DataFrame without having done so.
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def wrong_kind(source: InMemory, *our_classes: str) -> InputError:
+    """The error for an object that is neither a DataFrame nor of one of `our_classes`."""
+    kind = type(source.value)
+    written = f"{kind.__module__.partition('.')[0]}.{kind.__name__}".removeprefix("builtins.")
+    choices = " or a ".join(["pandas.DataFrame", *(f"tdfatigue.{name}" for name in our_classes)])
+    return InputError(f"{source}: a {written} cannot be read here. Give a file or a {choices}.")
+
+
+def column_values(column: "pd.Series[Any] | pd.Index[Any]") -> Array | list[object]:
+    """A copy of a frame's column: floats, date-times in UTC or durations, or else its objects."""
+    kind = column.dtype.kind
+    if kind in "Mm":
+        return np.array(column.to_numpy(f"{kind}8[ns]"))
+    if kind in "fiu":
+        values = np.array(column.to_numpy(float, na_value=np.nan))
+        # A float cannot hold every digit of a larger whole number, which may be a detail's name.
+        if kind == "f" or not (np.abs(values) >= 2**53).any():
+            return values
+    missing = np.asarray(column.isna()).tolist()
+    return [None if blank else cell for cell, blank in zip(column, missing, strict=True)]
+
+
 def checksum(source: Source) -> str:
-    """The SHA-256 of a file. That of a SIMO .ts file includes the .key file beside it."""
-    if isinstance(source, InMemory):
-        raise InputError(f"{source.name} is not a file. Give the path of one.")
-    parts = [source]
-    if source.suffix.lower() == ".ts":
-        parts += [key for key in map(source.with_suffix, (".key", ".KEY")) if key.exists()][:1]
+    """The SHA-256 of a file's bytes, or of an object's content, which is the same on any machine.
+
+    That of a SIMO .ts file includes the .key file beside it, which names its channels.
+    """
     digest = hashlib.sha256()
+    if isinstance(source, InMemory):
+        from tdfatigue.formats.series import Series
+
+        if not (is_frame(source.value) or isinstance(source.value, Series | TransferFunction)):
+            raise wrong_kind(source, "Series", "TransferFunction")
+        with located(source.name):
+            for part in _content(source.value):
+                # The length keeps "ab", "c" apart from "a", "bc".
+                digest.update(b"%d:%b" % (len(part), part))
+        return digest.hexdigest()
+    paths = [source]
+    if source.suffix.lower() == ".ts":
+        paths += [key for key in map(source.with_suffix, (".key", ".KEY")) if key.exists()][:1]
     try:
-        for part in parts:
-            with part.open("rb") as file:
+        for path in paths:
+            with path.open("rb") as file:
                 hashlib.file_digest(file, lambda: digest)
     except OSError as error:
         raise InputError(f"{source}: cannot be read ({error.strerror}). Check the file.") from None
     return digest.hexdigest()
+
+
+def _content(value: object) -> Iterator[bytes]:
+    """A value as bytes that depend neither on the platform nor on how NumPy or pandas stores it."""
+    if isinstance(value, np.number | np.bool_):
+        value = value.item()
+    if value is None or isinstance(value, str | int | float):
+        yield ascii(str(value) if isinstance(value, str) else value).encode()
+    elif isinstance(value, np.ndarray) and value.dtype.kind in "fcMm":
+        stored_as = {"f": "<f8", "c": "<c16", "M": "<M8[ns]", "m": "<m8[ns]"}[value.dtype.kind]
+        values = value.astype(stored_as)
+        # Processors differ in the bits of a NaN.
+        values[np.isnan(values)] = np.array("nat" if value.dtype.kind in "Mm" else "nan", stored_as)
+        yield from (f"{stored_as}{value.shape}".encode(), values.tobytes())
+    else:
+        parts = _parts(value)
+        yield b"[%d]" % len(parts)
+        for part in parts:
+            yield from _content(part)
+
+
+def _parts(value: object) -> list[object]:
+    """The simpler values that an object consists of."""
+    from tdfatigue.formats.series.record import Series, content_of
+
+    if isinstance(value, list | tuple | np.ndarray):
+        return list(value)
+    if isinstance(value, Mapping):
+        return sorted(value.items(), key=lambda item: str(item[0]))
+    if isinstance(value, InMemory):
+        return _parts(value.value)
+    if isinstance(value, Series):
+        return content_of(value)
+    if isinstance(value, TransferFunction):
+        return [(one.name, getattr(value, one.name)) for one in fields(value)]
+    if is_frame(value):
+        axes = (value.index, value.columns)
+        labels = [axis.get_level_values(level) for axis in axes for level in range(axis.nlevels)]
+        columns = [column_values(one) for _, one in value.items()]
+        return [[(one.name, column_values(one)) for one in labels], columns, value.attrs]
+    text = value.as_posix() if isinstance(value, PurePath) else str(value)
+    if " at 0x" in text or hasattr(value, "__len__"):
+        raise InputError(
+            f"it holds a {type(value).__name__}, whose content cannot be recorded in the results. "
+            "Replace it with text or a number, or remove it."
+        )
+    return ["path" if isinstance(value, PurePath) else type(value).__name__, text]

@@ -14,7 +14,7 @@ from tdfatigue.errors import InputError, located, suggest, warn
 PathLike = str | os.PathLike[str]
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,7 +29,7 @@ def read_text(path: PathLike) -> str:
 
 
 def read_decoded(path: Path, most_bytes: int = -1) -> tuple[str, str]:
-    """A file's text and its encoding. With `most_bytes`, only the whole lines within that many."""
+    """A file's text and its encoding. With `most_bytes`, only the whole lines up to that size."""
     data = read_bytes(path, most_bytes)
     with located(str(path)):
         encoding = _encoding(data)
@@ -75,11 +75,11 @@ def file_size(path: Path) -> int:
 
 
 @contextmanager
-def reading(path: Path, kind: str = "") -> Iterator[None]:
+def reading(path: object, format_name: str = "") -> Iterator[None]:
     """Turn a failure to read into an `InputError`.
 
-    With a `kind` of binary file, that covers anything its library raises: on damaged files they
-    raise nearly every type of exception, and a Rust library's panic is not even an `Exception`.
+    With the name of a binary format, this covers anything that is raised. On damaged files,
+    libraries raise nearly every type of exception, and a Rust panic is not even an `Exception`.
     """
     try:
         yield
@@ -90,10 +90,11 @@ def reading(path: Path, kind: str = "") -> Iterator[None]:
             f"{path}: permission to read it is denied. Close any program that has it open."
         ) from None
     except BaseException as error:
-        if kind:
+        if format_name:
+            cause = str(error)[:200] or type(error).__name__
             raise InputError(
-                f"{path} cannot be read as {kind} ({str(error)[:200] or type(error).__name__}). "
-                "It may be damaged or cut short: export it again."
+                f"{path} cannot be read as {format_name} ({cause}). It may be damaged or cut "
+                "short: export it again."
             ) from None
         if isinstance(error, OSError):
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
@@ -108,18 +109,20 @@ def resolve_path(written: str, base: Path) -> Path:
             return path
         found = Path(path.anchor)
         for part in path.parts[bool(path.anchor) :]:
-            alike = [name for name in _entries(found) if _folded(name) == _folded(part)]
+            alike = [
+                name for name in _names_in(found) if _without_case(name) == _without_case(part)
+            ]
             found /= alike[0] if len(alike) == 1 else part
         if found.is_file():
             return found
         raise _not_found(found)
 
 
-def _folded(name: str) -> str:
+def _without_case(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _entries(folder: Path) -> list[str]:
+def _names_in(folder: Path) -> list[str]:
     try:
         return sorted(entry.name for entry in folder.iterdir())
     except (OSError, ValueError):
@@ -136,15 +139,17 @@ def _not_found(path: Path) -> InputError:
         )
     absent = next((part for part in reversed(path.parents) if not part.is_dir()), path)
     cause = "no such file" if absent == path else f"there is no folder {absent}"
-    siblings = _entries(absent.parent)
+    siblings = _names_in(absent.parent)
     cure = suggest(absent.name, siblings) if siblings else "Check the path."
     return InputError(f"{path}: {cause}. {cure}")
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """The encoding by its byte-order mark, or else the likeliest one."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+    # In UTF-16 with no mark, every other byte of a digit or Latin letter is zero.
     start = data[:2000]
     for zeros, others, encoding in (
         (start[1::2], start[::2], "utf-16-le"),
@@ -169,7 +174,7 @@ def _decoded(data: bytes, encoding: str) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """The likeliest code page. A header is too short for statistics, so two rules come first."""
+    """The likeliest code page. A header is short for statistics, so two usual ones come first."""
     korean = _decoded(sample, "euc_kr")
     if korean and not re.search(r"[\u3040-\u30ff\u4e00-\u9fff\uf900-\ufaff]", korean):
         return "cp949"

@@ -46,8 +46,10 @@ _SPELLINGS = {
     "mpa": "n/mm2",
 }
 _STANDARD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_OTHERS = "- % g kg t rpm kw w mw v mv ma c °c degc k kt kts knot knots με ue microstrain strain"
-_VOCABULARY = {*LENGTH_M, *TIME_S, *_SPELLINGS, *_OTHERS.split()}
+_OTHER_UNITS = (
+    "- % g kg t rpm kw w mw v mv ma c °c degc k kt kts knot knots με ue microstrain strain"
+)
+_VOCABULARY = {*LENGTH_M, *TIME_S, *_SPELLINGS, *_OTHER_UNITS.split()}
 
 _FORCE = "|".join(sorted([*_FORCE_N, *_WEIGHT_N], key=len, reverse=True))
 _LENGTH = "mm|cm|m|ft|in"
@@ -61,8 +63,8 @@ _LOOKS_LIKE_LOAD = re.compile(
     r"|t\.m)(?![a-z])|^t$"
 )
 
-# The powers of the length scale and of the density ratio.
-_FROUDE = {
+# Froude scaling multiplies by the length scale and the density ratio, to these two powers.
+_FROUDE_POWERS = {
     **{"MPa": (1.0, 1), "N": (3.0, 1), "N m": (4.0, 1), "s": (0.5, 0), "hz": (-0.5, 0)},
     **dict.fromkeys(LENGTH_M, (1.0, 0)),
     **dict.fromkeys(("m/s", "mm/s", "cm/s", "ft/s"), (0.5, 0)),
@@ -74,7 +76,7 @@ _FROUDE = {
 
 @lru_cache(maxsize=1024)
 def spelling(unit: str) -> str:
-    """One lower-case spelling for the many of a unit: `Rad / sec` is `rad/s`, `kN-m` is `kn.m`."""
+    """The form in which units are compared: `Rad / sec` becomes `rad/s`, and `kN-m` `kn.m`."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold().strip()
     text = re.sub(r"\^|\*\*|[()]", "", text.replace("\u2212", "-"))
     text = re.sub(r"\s*/\s*|\s+per\s+", "/", text)
@@ -96,7 +98,7 @@ def is_unit(text: str) -> bool:
 def looks_like_load(unit: str) -> bool:
     """Whether a unit has a force, moment or stress in it."""
     spelt = spelling(unit)
-    return spelt != "n/a" and bool(_LOOKS_LIKE_LOAD.search(spelt) or _load(spelt))
+    return spelt != "n/a" and bool(_LOOKS_LIKE_LOAD.search(spelt) or _parse_load(spelt))
 
 
 def convert_unit(unit: str) -> tuple[float, str]:
@@ -119,7 +121,7 @@ def convert_unit(unit: str) -> tuple[float, str]:
         )
     if spelt in _STRESS_MPA:
         return _STRESS_MPA[spelt], "MPa"
-    load = _load(spelt)
+    load = _parse_load(spelt)
     if load is None:
         raise InputError(
             f"the unit '{unit}' looks like a force, moment or stress, but is not understood. "
@@ -135,7 +137,8 @@ def convert_unit(unit: str) -> tuple[float, str]:
     return 1.0, unit
 
 
-def _load(spelt: str) -> re.Match[str] | None:
+def _parse_load(spelt: str) -> re.Match[str] | None:
+    """The force, lever arm and divisor in a unit, or None if it is no load."""
     load = _LOAD.fullmatch(spelt)
     if load is None or (load["before"] and load["arm"]):
         return None
@@ -146,7 +149,7 @@ def _load(spelt: str) -> re.Match[str] | None:
 
 
 def settle_unit(stated: str, given: str | None) -> tuple[float, str]:
-    """`convert_unit` of the unit that a file states or, if it has none to use, of the user's."""
+    """Convert the file's unit, or else the one given. If both are understood, they must agree."""
     if not given:
         return convert_unit(stated)
     factor, unit = convert_unit(given)
@@ -163,7 +166,7 @@ def settle_unit(stated: str, given: str | None) -> tuple[float, str]:
 
 def froude_factor(unit: str, scale: float, density_ratio: float) -> float:
     """Full scale over model scale, for a value in a unit that `convert_unit` returned."""
-    powers = _FROUDE.get(unit) or _FROUDE.get(spelling(unit))
+    powers = _FROUDE_POWERS.get(unit) or _FROUDE_POWERS.get(spelling(unit))
     if powers is None:
         has = f"'{unit}' is not one that can be scaled" if unit else "the file states none"
         raise InputError(

@@ -12,6 +12,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
+from tdfatigue.formats.names import join_label
 from tdfatigue.formats.text import PathLike
 from tdfatigue.response.transfer import TransferFunction
 
@@ -24,7 +25,7 @@ def write_series(
     channels: Mapping[str, Array],
     units: Mapping[str, str] | None = None,
 ) -> None:
-    """Write channels against time, as .csv or .h5."""
+    """Write channels against time, as .csv or .h5. `units` gives the unit of each by name."""
     path, units = Path(path), units or {}
     for name, values in channels.items():
         if len(values) != len(time_s) or name.casefold() == "time":
@@ -34,7 +35,7 @@ def write_series(
             )
     columns, units = {"time": time_s, **channels}, {**units, "time": "s"}
     if path.suffix.lower() == ".csv":
-        write_csv(path, {_label(name, units.get(name)): one for name, one in columns.items()})
+        write_csv(path, {join_label(name, units.get(name)): one for name, one in columns.items()})
     elif path.suffix.lower() in (".h5", ".hdf5"):
         import h5py
 
@@ -50,7 +51,7 @@ def write_series(
 def write_transfer(
     path: PathLike, transfer: TransferFunction, extra_columns: Mapping[str, Array] | None = None
 ) -> None:
-    """Write the plain table, with head sea at 180 deg and phase as a lead.
+    """Write a CSV table with a row for each point, head sea at 180 deg and phase as a lead.
 
     Each of `extra_columns` has the shape of `transfer.values`.
     """
@@ -65,7 +66,7 @@ def write_transfer(
         "omega_rad_s": omega,
         "heading_deg": heading,
         **{
-            _label(name, unit): part
+            join_label(name, unit): part
             for name, part in (parts if transfer.has_phase else {"amplitude": abs(values)}).items()
         },
         **{name: np.full(omega.shape, one) for name, one in stated.items() if one is not None},
@@ -78,11 +79,11 @@ def write_csv(path: PathLike, columns: Mapping[str, Sequence[Any] | Array]) -> N
     """Write columns of equal length as UTF-8, with floats in full and None as an empty cell."""
     if len({len(column) for column in columns.values()}) > 1:
         raise InputError(f"{path}: the columns differ in length. Give each a value for every row.")
-    header = [_cell(name) for name in columns]
+    header = [_safe_cell(name) for name in columns]
     cells = [
         column.tolist()
         if isinstance(column, np.ndarray) and column.dtype.kind in "fiu"
-        else [_cell(value) for value in column]
+        else [_safe_cell(value) for value in column]
         for column in columns.values()
     ]
     plain = all(one.isascii() for part in (header, *cells) for one in part if isinstance(one, str))
@@ -115,11 +116,8 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
-def _label(name: str, unit: str | None) -> str:
-    return f"{name} [{unit}]" if unit else name
-
-
-def _cell(value: Any) -> Any:
+def _safe_cell(value: Any) -> Any:
+    """A value for a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, str):
         text = value.replace("\r\n", "\n").replace("\r", "\n")
         return f"'{text}" if _FORMULA.match(value) else text

@@ -6,7 +6,7 @@ import pytest
 from tdfatigue import limits
 from tdfatigue.errors import InputError, InputWarning
 from tdfatigue.formats.series import read_pieces, read_series
-from tdfatigue.formats.tables import grid
+from tdfatigue.formats.tables import delimited
 
 ROWS = "0.0,1.5\n0.5,-2.25\n1.0,3\n"
 SPACED = ROWS.replace(",", " ")
@@ -16,7 +16,7 @@ SPACED = ROWS.replace(",", " ")
 def either_size(request, monkeypatch):
     """Large files take another route, which must give the same answers."""
     if request.param == "large":
-        monkeypatch.setattr(grid, "LARGE_BYTES", 0)
+        monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
 
 
 @pytest.mark.usefixtures("either_size")

@@ -8,7 +8,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.tables.cells import Stored
+from tdfatigue.formats.tables.cells import StoredNumber
 
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _UNIT = r"\s*(?:m|s|sec)?\s*"
@@ -35,7 +35,7 @@ def class_centres(labels: Sequence[str], place: Callable[[int], str]) -> tuple[A
 
     An open class continues the spacing of its neighbours, but keeps to its side of its bound.
     """
-    centres, sides = np.zeros(len(labels)), np.zeros(len(labels))
+    centres, open_side = np.zeros(len(labels)), np.zeros(len(labels))
     for index, label in enumerate(labels):
         match = _match(label)
         if match is None:
@@ -43,15 +43,18 @@ def class_centres(labels: Sequence[str], place: Callable[[int], str]) -> tuple[A
                 f"{place(index)}: '{label[:60]}' is not a class. Write its centre, as in 2.5, or "
                 "its range, as in 2-3. In a spreadsheet, format ranges as text."
             )
-        bounds = [label] if isinstance(label, Stored) else filter(None, match.group("low", "high"))
+        bounds = (
+            [label] if isinstance(label, StoredNumber) else filter(None, match.group("low", "high"))
+        )
         values = [float(bound.replace(",", ".")) for bound in bounds]
         if values != sorted(values) or not values[-1] < 1e4:
             raise InputError(f"{place(index)}: '{label}' cannot be a class of waves. Correct it.")
         centres[index] = np.mean(values)
-        sides[index] = -1 if match["below"] else bool(match["above"] or match["plus"])
-    closed = np.unique(centres[sides == 0])
+        open_side[index] = -1 if match["below"] else bool(match["above"] or match["plus"])
+    # The open side is -1 for a class such as <1, and +1 for one such as >14.5.
+    closed = np.unique(centres[open_side == 0])
     for side in (-1, 1):
-        chosen = np.flatnonzero(sides == side)
+        chosen = np.flatnonzero(open_side == side)
         if not len(chosen):
             continue
         bound, inner = centres[chosen[0]], closed[::-side][:2]
@@ -63,4 +66,4 @@ def class_centres(labels: Sequence[str], place: Callable[[int], str]) -> tuple[A
         spacing = abs(inner[0] - inner[1]) if len(inner) > 1 else 2 * abs(bound - inner[0])
         centre = side * max(side * bound, side * inner[0] + spacing)
         centres[chosen] = centre if centre > 0 else bound / 2
-    return centres, sides != 0
+    return centres, open_side != 0

@@ -1,7 +1,7 @@
 """Recorded time series. Each format has a file here, and `reading` treats them all alike."""
 
-from tdfatigue.formats.series.reading import Series, read_pieces, read_series, stated_unit
-from tdfatigue.formats.series.sampling import evenly_sampled, mean_step_s
+from tdfatigue.formats.series.reading import read_pieces, read_series, stated_unit
+from tdfatigue.formats.series.record import Series, evenly_sampled, mean_step_s
 from tdfatigue.formats.writers import write_series
 
 __all__ = [

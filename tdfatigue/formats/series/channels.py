@@ -1,18 +1,17 @@
-"""What every format of series offers: channels, and the clocks that they were sampled by."""
+"""What the reader of any series format returns: channels, and the clocks that sampled them."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import located
-from tdfatigue.formats.names import key, time_name
-from tdfatigue.formats.tables.dates import since_first
-from tdfatigue.formats.tables.timebase import Stamps, numeric_stamps
+from tdfatigue.errors import InputError, located, suggest
+from tdfatigue.formats.names import is_time_name, name_key, split_label
+from tdfatigue.formats.tables.stamps import Stamps, array_stamps
 
-# An array that is wider than this both ways is not taken for series.
+# An array that is longer than this both ways is an image or a field, and not a set of series.
 MOST_MATRIX_CHANNELS = 1000
 
 
@@ -20,7 +19,7 @@ MOST_MATRIX_CHANNELS = 1000
 class Clock:
     """A time base. Channels can be read together if their clocks have the same `identity`.
 
-    `fault` tells what is wrong with a row's stamp. `guessed` marks a column with no name.
+    `fault` says what is wrong with a row's time. `guessed` marks a column that has no name.
     """
 
     identity: Hashable
@@ -30,9 +29,13 @@ class Clock:
     guessed: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Channel:
-    """Values that `load` fetches when wanted. Those not `listed` are text or a row count."""
+    """One signal in the file's own unit. Its values are read only when `load` is called.
+
+    `label` is its name as written, with the unit. `fault` says what is wrong with a row's value.
+    A column of text or of row numbers is not `listed` among the signals, but can be asked for.
+    """
 
     name: str
     unit: str
@@ -43,25 +46,51 @@ class Channel:
     fault: Callable[[int], str] | None = None
     listed: bool = True
 
+    @property
+    def time_base(self) -> Hashable:
+        """What channels must share to be read together."""
+        return self.size, self.clock and self.clock.identity
+
 
 @dataclass(frozen=True)
-class Source:
-    """An open file. `place` names a row's line, where the file has lines."""
+class Recording:
+    """The channels of an open file, which messages call `name`. `facts` are for `inspect`."""
 
+    name: str
     channels: list[Channel]
     facts: dict[str, str] = field(default_factory=dict)
-    place: Callable[[int], str] | None = None
+    place_of_row: Callable[[int], str] | None = None
+
+    def place(self, row: int) -> str:
+        """Where a sample is, to begin a message. Only tables have lines."""
+        return self.place_of_row(row) if self.place_of_row else f"{self.name}, sample {row}"
+
+    def matching(self, name: str) -> list[Channel]:
+        """The channels that a name finds: exactly, or else in any case, or else as a path's end."""
+        wanted = name_key(name).strip("/")
+        tests: list[Callable[[Channel], bool]] = [
+            lambda one: name in (one.name, one.label),
+            lambda one: wanted in (name_key(one.name), name_key(one.label or one.name)),
+            lambda one: name_key(one.name).endswith(f"/{wanted}"),
+        ]
+        return next((found for test in tests if (found := list(filter(test, self.channels)))), [])
+
+    def channel(self, name: str) -> Channel:
+        """The one channel that a name finds."""
+        found = self.matching(name)
+        if not found:
+            names = [one.name for one in self.channels if one.listed]
+            ends = [one.rpartition("/")[2] for one in names] if "/" not in name else names
+            raise InputError(f"{self.name} has no channel '{name}'. {suggest(name, ends)}")
+        if len(found) > 1:
+            first, *others = dict.fromkeys(one.label or one.name for one in found)
+            cure = f"Name one in full, such as '{first}'." if others else "Rename all but one."
+            raise InputError(f"{self.name} has {len(found)} channels called '{name}'. {cure}")
+        return found[0]
 
 
-def matching(name: str, channels: Sequence[Channel]) -> list[Channel]:
-    """The channels that answer to a name: exactly, or else loosely, or else by a path's tail."""
-    wanted = key(name).strip("/")
-    tests: list[Callable[[Channel], bool]] = [
-        lambda channel: name in (channel.name, channel.label),
-        lambda channel: wanted in (key(channel.name), key(channel.label or channel.name)),
-        lambda channel: key(channel.name).endswith(f"/{wanted}"),
-    ]
-    return next((found for test in tests if (found := list(filter(test, channels)))), [])
+def array_channel(name: str, unit: str, values: Array) -> Channel:
+    return Channel(name, unit, len(values), partial(np.asarray, values))
 
 
 def even_clock(start: float, step: float, size: int, unit: str = "s") -> Clock:
@@ -69,84 +98,90 @@ def even_clock(start: float, step: float, size: int, unit: str = "s") -> Clock:
     return Clock(
         (start, step, size, unit),
         f"start {start:g} and step {step:g} {unit}",
-        lambda: numeric_stamps(start + step * np.arange(size), "time", unit),
+        lambda: array_stamps(start + step * np.arange(size), "time", unit),
     )
 
 
-def array_clock(path: Path, channel: Channel, guessed: bool = False) -> Clock:
-    """The clock that a channel of numbers or date-times gives."""
+def channel_clock(file: str, time: Channel, guessed: bool = False) -> Clock:
+    """The clock given by a channel that holds the time, as numbers or as date-times."""
 
     def load() -> Stamps:
-        values = channel.load()
-        if values.dtype.kind == "M":
-            seconds, start = since_first(values)
-            return Stamps(seconds, 1.0, start)
-        if values.dtype.kind == "m":
-            return Stamps(values / np.timedelta64(1, "s"))
-        with located(str(path)):
-            return numeric_stamps(values.astype(float), _leaf(channel), channel.unit)
+        values = time.load()
+        with located(file):
+            return array_stamps(values, _short_name(time), time.unit)
 
-    return Clock(channel.name, channel.name, load, guessed=guessed)
+    return Clock(time.name, time.name, load, guessed=guessed)
 
 
-def with_clocks(path: Path, channels: list[Channel], dated: Sequence[str] = ()) -> list[Channel]:
-    """Give each channel the time array of its own length in its group, or the nearest above.
+def with_clocks(file: str, channels: list[Channel], dated: Sequence[str] = ()) -> list[Channel]:
+    """The signals, each with the time of its own length from its group or the nearest above.
 
-    `dated` names the arrays that are time by their type, whatever they are called.
+    `dated` names the channels that are time by their type, whatever they are called.
     """
-    times = [one for one in channels if one.name in dated or time_name(_leaf(one)) is not None]
+    times = [one for one in channels if one.name in dated or is_time_name(_short_name(one))]
     # `t` and `T` are time only where nothing has a fuller name.
-    times = [one for one in times if key(_leaf(one)) != "t"] or times
-    times.sort(key=lambda one: (-one.name.count("/"), _leaf(one) == "T"))
-    clocks = {one.name: array_clock(path, one) for one in times}
-    sizes = {one.size for one in channels if one.name not in clocks}
-    found = []
-    for channel in channels:
-        if channel.name not in clocks:
-            near = [one for one in times if channel.name.startswith(one.name[: -len(_leaf(one))])]
-            fitting = [one for one in near or times[: len(times) == 1] if one.size == channel.size]
-            # A time that fits no channel at all is kept, so that the mismatch is reported.
-            fitting = fitting or [one for one in near if one.size not in sizes]
-            clock = channel.clock or (clocks[fitting[0].name] if fitting else None)
-            found.append(replace(channel, clock=clock))
-    return found
+    times = [one for one in times if name_key(_short_name(one)) != "t"] or times
+    times.sort(key=lambda one: (-one.name.count("/"), _short_name(one) == "T"))
+    clocks = {one.name: channel_clock(file, one) for one in times}
+    signals = [one for one in channels if one.name not in clocks]
+    sizes = {one.size for one in signals}
+    timed = []
+    for signal in signals:
+        near = [one for one in times if signal.name.startswith(one.name[: -len(_short_name(one))])]
+        candidates = near or (times if len(times) == 1 else [])
+        fitting = [one for one in candidates if one.size == signal.size]
+        # A time that fits no channel at all is kept, so that the mismatch is reported.
+        fitting = fitting or [one for one in near if one.size not in sizes]
+        clock = signal.clock or (clocks[fitting[0].name] if fitting else None)
+        timed.append(replace(signal, clock=clock))
+    return timed
 
 
-def matrix_channels(path: Path, name: str, values: Array) -> list[Channel]:
-    """The columns of an array whose longer side is the samples. A rising first one is time."""
+def recording_of_arrays(file: str, arrays: dict[str, Array]) -> Recording:
+    """The channels in named arrays: vectors, fields of record arrays, and columns of matrices."""
+    channels: list[Channel] = []
+    dated = []
+    for label, array in arrays.items():
+        fields = {f"{label}/{one}".lstrip("/"): array[one] for one in array.dtype.names or ()}
+        for name, values in (fields or {label: array}).items():
+            values, kind = np.atleast_1d(values.squeeze()), values.dtype.kind
+            if values.ndim == 1 and kind in "fiuMm" and (len(values) > 1 or not label):
+                channels.append(array_channel(*split_label(name or "column_1"), values))
+                dated += [channels[-1].name] if kind in "Mm" else []
+            elif (
+                values.ndim == 2 and kind in "fiu" and 0 < min(values.shape) <= MOST_MATRIX_CHANNELS
+            ):
+                channels += matrix_channels(file, name, values)
+    return Recording(file, with_clocks(file, [one for one in channels if one.size], dated))
+
+
+def matrix_channels(file: str, name: str, values: Array) -> list[Channel]:
+    """The columns of a matrix whose longer side is the samples. The first is time if it rises."""
     columns = values.T if values.shape[0] >= values.shape[1] else values
-    prefix = f"{name}/" if name else ""
-    channels = [
-        loaded(f"{prefix}column_{number}", "", column) for number, column in enumerate(columns, 1)
-    ]
+    prefix = f"{name}/column" if name else "column"
+    channels = [array_channel(f"{prefix}_{i}", "", column) for i, column in enumerate(columns, 1)]
     if len(channels) < 2 or not looks_like_time(columns[0]):
         return channels
-    clock = array_clock(path, channels[0], guessed=True)
+    clock = channel_clock(file, channels[0], guessed=True)
     return [replace(channel, clock=clock) for channel in channels[1:]]
-
-
-def loaded(name: str, unit: str, values: Array) -> Channel:
-    return Channel(name, unit, len(values), lambda: values)
 
 
 def counts_rows(values: Array) -> bool:
     """Whether a column numbers the samples: whole numbers that nearly always rise by one."""
     known = values[np.isfinite(values)].astype(float)
-    return len(known) > 1 and not (known % 1).any() and np.mean(np.diff(known) == 1) > 0.9
+    return bool(len(known) > 1 and not (known % 1).any() and np.mean(np.diff(known) == 1) > 0.9)
 
 
 def looks_like_time(values: Array) -> bool:
     """Whether a column with no name rises as time does, and does not just number the samples."""
     steps = np.diff(values[np.isfinite(values)].astype(float))
     rising = len(steps) > 1 and np.mean(steps > 0) > 0.3 and np.mean(steps < 0) < 0.002
-    return bool(rising or _restarts(steps)) and not counts_rows(values)
-
-
-def _restarts(steps: Array) -> bool:
-    """Whether nearly all steps are one and the same, as when runs follow each other."""
+    # Where runs follow each other the time restarts, but nearly all its steps are the same.
     usual = np.median(steps) if len(steps) > 9 else 0.0
-    return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.01 * usual) > 0.9)
+    regular = usual > 0 and np.mean(np.abs(steps - usual) < 0.01 * usual) > 0.9
+    return bool(rising or regular) and not counts_rows(values)
 
 
-def _leaf(channel: Channel) -> str:
+def _short_name(channel: Channel) -> str:
+    """A channel's name without the groups that it lies in."""
     return channel.name.rpartition("/")[2] or channel.name

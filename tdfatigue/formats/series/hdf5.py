@@ -1,7 +1,6 @@
 """Series in HDF5: plain datasets, SIMA results and MATLAB 7.3 variables."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,41 +14,41 @@ from tdfatigue.formats.names import bare_unit, split_label
 from tdfatigue.formats.series.channels import (
     MOST_MATRIX_CHANNELS,
     Channel,
-    Source,
+    Recording,
     even_clock,
     matrix_channels,
     with_clocks,
 )
 from tdfatigue.formats.text import reading
 
-_KIND = "HDF5"
+
+def recognises(path: Path, first_bytes: bytes) -> bool:
+    # A program may put a block of its own in front, as MATLAB does.
+    return any(first_bytes.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048))
 
 
-@contextmanager
-def hdf5_source(path: Path) -> Iterator[Source]:
+def read(path: Path, open_files: ExitStack) -> Recording:
     import h5py
 
-    with reading(path, _KIND):
-        file = h5py.File(path, "r")
-    with file:
-        with reading(path, _KIND):
-            # This walk follows hard links alone, so it never opens another file.
-            names: list[str] = []
-            file.visit(names.append)
-            channels, held = [], 0
-            for name in names:
-                item = file[name]
-                if isinstance(item, h5py.Dataset) and not name.startswith("#"):
-                    # MATLAB's matrices are loaded at once; any other dataset waits to be chosen.
-                    if "MATLAB_class" in item.attrs and min(item.shape or (0,)) > 1:
-                        held += 8 * item.size
-                        with located(str(path)):
-                            limits.ARRAY_BYTES.check(held)
-                    channels += _channels(path, name, item)
-        yield Source(with_clocks(path, channels), {"format": _KIND})
+    file = open_files.enter_context(h5py.File(path, "r"))
+    # This walk follows hard links alone, so it never opens another file.
+    names: list[str] = []
+    file.visit(names.append)
+    channels, held_bytes = [], 0
+    for name in names:
+        item = file[name]
+        if isinstance(item, h5py.Dataset) and not name.startswith("#"):
+            # MATLAB's matrices are loaded at once; any other dataset waits to be chosen.
+            if "MATLAB_class" in item.attrs and min(item.shape or (0,)) > 1:
+                held_bytes += 8 * item.size
+                with located(str(path)):
+                    limits.ARRAY_BYTES.check(held_bytes)
+            channels += _channels(path, name, item)
+    return Recording(str(path), with_clocks(str(path), channels))
 
 
 def _channels(path: Path, name: str, dataset: Any) -> list[Channel]:
+    """The channels in a dataset: itself, the columns of a MATLAB matrix, or none."""
     shape = [length for length in dataset.shape or () if length != 1]
     if not shape or 0 in shape or len(shape) > 2:
         return []
@@ -69,7 +68,7 @@ def _channels(path: Path, name: str, dataset: Any) -> list[Channel]:
     if len(shape) == 2:
         # Outside MATLAB, nothing says that a matrix holds series: SIMA's are envelopes.
         wanted = matlab_class and min(shape) <= MOST_MATRIX_CHANNELS
-        return matrix_channels(path, name, load().reshape(shape).T) if wanted else []
+        return matrix_channels(str(path), name, load().reshape(shape).T) if wanted else []
     group, slash, leaf = name.rpartition("/")
     leaf, unit = split_label(leaf)
     unit = bare_unit(str(attribute("yunit", "unit", "units") or unit))
@@ -81,7 +80,7 @@ def _channels(path: Path, name: str, dataset: Any) -> list[Channel]:
 
 
 def _load(path: Path, name: str, dataset: Any) -> Array:
-    with reading(path, _KIND), located(f"{path}, dataset '{name}'"):
+    with reading(path, "HDF5"), located(f"{path}, dataset '{name}'"):
         if dataset.external or dataset.is_virtual:
             raise InputError("its values lie in other files. Copy them into this one.")
         limits.ARRAY_BYTES.check(8.0 * max(dataset.size, np.prod(dataset.chunks or 1, dtype=float)))

@@ -1,5 +1,6 @@
 """Series in SIMO's direct-access .ts files, named by the .key file beside them."""
 
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -8,11 +9,16 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import split_label
-from tdfatigue.formats.series.channels import Channel, Source, array_clock
+from tdfatigue.formats.series.channels import Channel, Recording, channel_clock
 from tdfatigue.formats.text import file_size, read_bytes, read_text, reading, resolve_path
 
 
-def simo_source(path: Path) -> Source:
+def recognises(path: Path, first_bytes: bytes) -> bool:
+    return path.suffix.lower() == ".ts" and b"\0" in first_bytes[:2056]
+
+
+def read(path: Path, open_files: ExitStack) -> Recording:
+    """The first record gives the number of samples, the second is time, and the rest channels."""
     size, samples = file_size(path), int.from_bytes(read_bytes(path, 4), "little", signed=True)
     if samples < 1 or size % (4 * samples) or size < 12 * samples:
         raise InputError(
@@ -35,8 +41,8 @@ def simo_source(path: Path) -> Source:
         (*split_label(label), samples, partial(_load, path, samples, record))
         for record, label in enumerate(labels, 1)
     )
-    clock = array_clock(path, Channel(*time))
-    return Source([Channel(*channel, clock) for channel in channels], {"format": "SIMO .ts"})
+    clock = channel_clock(str(path), Channel(*time))
+    return Recording(str(path), [Channel(*channel, clock) for channel in channels])
 
 
 def _load(path: Path, samples: int, record: int) -> Array:

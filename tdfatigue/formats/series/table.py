@@ -1,49 +1,50 @@
-"""Series in delimited text or xlsx: which columns are time, and which are channels."""
+"""Series in a table: which columns are time, and which are channels."""
 
 import re
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.formats.names import key, time_name
-from tdfatigue.formats.series.channels import Channel, Clock, Source, counts_rows, looks_like_time
-from tdfatigue.formats.tables.cells import is_number
-from tdfatigue.formats.tables.dates import parse_stamps
-from tdfatigue.formats.tables.grid import Grid
-from tdfatigue.formats.tables.table import Table, numeric_table
-from tdfatigue.formats.tables.timebase import Stamps
+from tdfatigue.formats.names import is_time_name, name_key
+from tdfatigue.formats.series.channels import (
+    Channel,
+    Clock,
+    Recording,
+    counts_rows,
+    looks_like_time,
+)
+from tdfatigue.formats.sources import Source
+from tdfatigue.formats.tables.cells import Column, column_texts, is_number
+from tdfatigue.formats.tables.stamps import Stamps, parse_stamps
+from tdfatigue.formats.tables.table import Table, open_grid, table_of_samples
 from tdfatigue.formats.units import TIME_S, spelling
 
 _ROW_COUNT = re.compile(r"column_1|i|n|no\.?|nr|id|idx|index|row|step|scan|record|samples?(_\w+)?")
 
 
-def table_source(path: Path, sheet: str | None) -> Source:
-    table = numeric_table(Grid(path, sheet))
-    header = table.header
-    clocks, times = _clocks(table)
+def recording_in_table(source: Source, sheet: str | None) -> Recording:
+    table = table_of_samples(open_grid(source, sheet))
+    clocks, time_columns = _clocks(table)
     channels = []
-    for index in table.columns:
-        if index not in times:
-            # Loggers that repeat the time column put it before the channels that it serves.
-            own = max((at for at in clocks if at < index), default=min(clocks, default=-1))
-            channels.append(
-                Channel(
-                    header.names[index],
-                    header.units[index],
-                    len(table),
-                    partial(_values, table, index),
-                    clocks.get(own),
-                    header.labels[index],
-                    partial(table.fault, index),
-                    _is_signal(table, index),
-                )
-            )
-    return Source(channels, table.facts, table.place)
+    for index in (index for index in table.columns if index not in time_columns):
+        # Loggers that repeat the time column put it before the channels that it serves.
+        own = max((at for at in clocks if at < index), default=min(clocks, default=-1))
+        name, unit, label = (
+            table.header.names[index],
+            table.header.units[index],
+            table.header.labels[index],
+        )
+        load, fault = partial(_values, table, index), partial(table.fault, index)
+        listed = _is_signal(table, index)
+        channels.append(
+            Channel(name, unit, len(table), load, clocks.get(own), label, fault, listed)
+        )
+    return Recording(str(source), channels, table.facts, table.place)
 
 
 def _values(table: Table, index: int) -> Array:
+    """A column's numbers. A row whose cells do not line up gives none, as they may be shifted."""
     values = table.values(index)
     if table.body.ragged:
         values[list(table.body.ragged)] = np.nan
@@ -51,10 +52,11 @@ def _values(table: Table, index: int) -> Array:
 
 
 def _is_signal(table: Table, index: int) -> bool:
+    """Whether a column is a measurement, rather than text or the row's number."""
     cells = table.body.columns[index]
     if isinstance(cells, list) and not any(map(is_number, set(cells))):
         return False
-    counter = _ROW_COUNT.fullmatch(key(table.header.names[index])) and len(table.columns) > 1
+    counter = _ROW_COUNT.fullmatch(name_key(table.header.names[index])) and len(table.columns) > 1
     return not (counter and counts_rows(table.values(index)))
 
 
@@ -66,11 +68,11 @@ def _clocks(table: Table) -> tuple[dict[int, Clock], list[int]]:
         index
         for index in table.columns
         if index not in dated
-        and time_name(names[index]) is not None
+        and is_time_name(names[index])
         # T is also a tension, a draught or a temperature.
-        and (key(names[index]) != "t" or _may_be_time(table, index))
+        and (name_key(names[index]) != "t" or _may_be_time(table, index))
     ]
-    named = [index for index in named if key(names[index]) != "t"] or named
+    named = [index for index in named if name_key(names[index]) != "t"] or named
     first = table.columns[0]
     if not named and not dated and len(table.columns) > 1:
         # A comment that only happens to have a word for each column is no proof against time.
@@ -82,26 +84,27 @@ def _clocks(table: Table) -> tuple[dict[int, Clock], list[int]]:
         ):
             return {first: _clock(table, first, guessed=not timed)}, [first]
     if len(dated) > 1 and not named:
-        day, hour = sorted(dated[:2], key=lambda index: ":" in _sample(table, index))
-        if ":" not in _sample(table, day) and re.match(r"\d+:", _sample(table, hour)):
+        day, hour = sorted(dated[:2], key=lambda index: ":" in _second_cell(table, index))
+        if ":" not in _second_cell(table, day) and re.match(r"\d+:", _second_cell(table, hour)):
             name = f"{names[day]} and {names[hour]}"
-            load = partial(_joined, table, day, hour)
+            load = partial(_date_and_time, table, day, hour)
             return {day: Clock(day, name, load, partial(table.fault, hour, time=True))}, dated
     # Beside date-times, a column of seconds is the finer and the safer of the two.
-    plain = [index for index in named if not re.search("date|stamp", key(names[index]))]
+    plain = [index for index in named if not re.search("date|stamp", name_key(names[index]))]
     used = plain or dated or named
-    same = [index for index in used if key(names[index]) == key(names[used[0]])]
+    same = [index for index in used if name_key(names[index]) == name_key(names[used[0]])]
     return {index: _clock(table, index) for index in same}, dated + named
 
 
 def _may_be_time(table: Table, index: int) -> bool:
+    """Whether a column mostly rises, and has a unit of time or none."""
     values = table.values(index)
     steps = np.diff(values[np.isfinite(values)])
     unit = spelling(table.header.units[index] or "s")
     return unit in TIME_S and (not len(steps) or float(np.mean(steps >= 0)) >= 0.75)
 
 
-def _sample(table: Table, index: int) -> str:
+def _second_cell(table: Table, index: int) -> str:
     return str(table.body.columns[index][min(1, len(table) - 1)])
 
 
@@ -114,14 +117,11 @@ def _clock(table: Table, index: int, guessed: bool = False) -> Clock:
     return Clock(twin, name, partial(table.stamps, index), fault, guessed)
 
 
-def _same(first: list[str] | Array, second: list[str] | Array) -> bool:
-    return first[-1] == second[-1] and np.array_equal(first, second)
+def _same(first: Column, second: Column) -> bool:
+    return bool(first[-1] == second[-1]) and np.array_equal(first, second)
 
 
-def _joined(table: Table, day: int, hour: int) -> Stamps:
-    columns = table.body.columns
-    cells = [
-        f"{one} {two}" if two else "" for one, two in zip(columns[day], columns[hour], strict=True)
-    ]
-    seconds, start = parse_stamps(cells, table.place)
-    return Stamps(seconds, 1.0, start)
+def _date_and_time(table: Table, day: int, hour: int) -> Stamps:
+    dates, times = (column_texts(table.body.columns[index]) for index in (day, hour))
+    cells = [f"{date} {time}" if time else "" for date, time in zip(dates, times, strict=True)]
+    return parse_stamps(cells, table.place)

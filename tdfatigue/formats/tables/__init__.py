@@ -1,4 +1,4 @@
-"""Tables in text files and workbooks, read into one `Table` whichever program saved them."""
+"""Tables in text files, workbooks and DataFrames, read into one `Table`."""
 
 from tdfatigue.formats.tables.cells import is_number
 from tdfatigue.formats.tables.table import Table, read_table

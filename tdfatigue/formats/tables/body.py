@@ -1,4 +1,4 @@
-"""The data rows of a table, by column: cell by cell, or in bulk where they are clean."""
+"""The data rows of a table, by column: read cell by cell, or in bulk where they are clean."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,74 +8,83 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import located
-from tdfatigue.formats.tables.cells import ANY_LOCALE, is_number
+from tdfatigue.formats.tables.cells import DECIMAL_COMMA_SEPARATORS, Column, is_filled, is_number
+from tdfatigue.formats.tables.delimited import TextGrid
+from tdfatigue.formats.tables.frame import FIRST_DATA_LINE, FrameGrid
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.header import Header
-from tdfatigue.formats.text import file_size, read_bytes
+from tdfatigue.formats.text import file_size
 
 
 @dataclass(frozen=True)
 class Body:
-    """Columns of cells or of numbers, each row's line, and the rows whose cells do not line up.
+    """The columns, each row's line, and a message for each row whose cells do not line up."""
 
-    Numbers need `numpy.asarray`: those of a large file are copied out only if they are used.
-    """
-
-    columns: list[list[str] | Array]
+    columns: list[Column]
     lines: Array
     ragged: dict[int, str] = field(default_factory=dict)
 
 
-def read_cells(grid: Grid, header: Header, short_rows_ok: bool) -> Body:
-    """With `short_rows_ok`, a delimited row may leave out its empty cells at the end."""
+def read_cells(grid: Grid, header: Header, is_list: bool) -> Body:
+    """Read any table. One that `is_list` may have short rows, unlike a table of samples."""
+    if isinstance(grid, FrameGrid):
+        return _frame_body(grid, header, is_list)
     width = len(header.labels)
     named = max((index + 1 for index, label in enumerate(header.labels) if label), default=0)
-    spaced = grid.separator == " "
     cells: list[str] = []
     lines: list[int] = []
     ragged = {}
     for row in grid.rows(header.first_data_line):
         count = len(row.cells)
         if row.comment:
-            grid.note_comment(row, named)
+            grid.warn_if_data(row, named)
             continue
-        if count == width:
-            cells += row.cells
-        else:
-            too_few = count < named and (spaced or not short_rows_ok)
-            if too_few or (count > width and row.width > named):
-                ragged[len(lines)] = (
-                    f"{grid.place(row.line)} has {row.width} values for {named} columns. Check "
-                    "its separators and decimal marks. If it is a remark, put # in front."
-                )
-            cells += (row.cells + [""] * width)[:width]
+        too_few = count < named and (grid.separator == " " or not is_list)
+        if too_few or (count > width and row.width > named):
+            ragged[len(lines)] = (
+                f"{grid.place(row.line)} has {row.width} values for {named} columns. Check "
+                "its separators and decimal marks. If it is a remark, put # in front."
+            )
+        cells += row.cells if count == width else (row.cells + [""] * width)[:width]
         lines.append(row.line)
     return Body([cells[index::width] for index in range(width)], np.array(lines, int), ragged)
 
 
-def read_bulk(grid: Grid, header: Header) -> Body | None:
-    """The same numbers as from `read_cells`, many times faster; None if a row needs care."""
+def _frame_body(grid: FrameGrid, header: Header, is_list: bool) -> Body:
+    rows = np.arange(header.first_data_line - FIRST_DATA_LINE, len(grid.index))
+    # A blank row of a list is spacing, as in a sheet. Among samples it is a missing sample.
+    if is_list:
+        rows = rows[np.any([is_filled(column) for column in grid.columns], axis=0)[rows]]
+    columns = [
+        [column[row] for row in rows.tolist()] if isinstance(column, list) else column[rows]
+        for column in grid.columns
+    ]
+    return Body(columns, rows + FIRST_DATA_LINE)
+
+
+def read_bulk(grid: TextGrid, header: Header) -> Body | None:
+    """The same numbers as from `read_cells`, many times faster, or None if a row needs care."""
     sample = [row for row in grid.head if row.line >= header.first_data_line and not row.comment]
     width = len(header.labels)
     # Where no number has shown the decimal mark yet, only the careful way can judge 1.234.
-    doubtful = not grid.decimal_mark and grid.separator in ANY_LOCALE
+    doubtful = not grid.decimal_mark and grid.separator in DECIMAL_COMMA_SEPARATORS
     doubtful = doubtful and any("." in row.text for row in sample)
     if len(grid.separator) != 1 or doubtful or not sample or len(sample[-1].cells) != width:
         return None
     numeric = [
-        any(is_number(cell) for row in sample[-9:] for cell in row.cells[i : i + 1])
-        for i in range(width)
+        any(is_number(cell) for row in sample[-9:] for cell in row.cells[index : index + 1])
+        for index in range(width)
     ]
+    body = None
     if grid.large and grid.separator != " " and not grid.encoding.startswith(("utf-16", "utf-32")):
-        body = _read_large(grid, header, numeric)
-        if body is not None:
-            return body
-    return _read_numbers(grid, header) if all(numeric) else None
+        body = _read_with_arrow(grid, header, numeric)
+    return body or (_read_with_numpy(grid, header) if all(numeric) else None)
 
 
-def _read_numbers(grid: Grid, header: Header) -> Body | None:
+def _read_with_numpy(grid: TextGrid, header: Header) -> Body | None:
     texts = grid.lines[header.first_data_line - 1 :]
     if grid.decimal_mark == "," and grid.separator != ",":
+        # A point is then a thousands mark. It must fail here, so that the careful way judges it.
         texts = "\n".join(texts).replace(".", "?").replace(",", ".").split("\n")
     try:
         values = np.loadtxt(
@@ -92,49 +101,41 @@ def _read_numbers(grid: Grid, header: Header) -> Body | None:
     return Body(list(values.T), header.first_data_line + offsets)
 
 
-def _read_large(grid: Grid, header: Header, numeric: list[bool]) -> Body | None:
-    import polars
+def _read_with_arrow(grid: TextGrid, header: Header, numeric: list[bool]) -> Body | None:
+    import pyarrow
+    from pyarrow import csv
 
     with located(grid.label):
-        limits.TEXT_BYTES.check(file_size(grid.path))
-    start = read_bytes(grid.path, 100_000)
-    if b"\r" in start.replace(b"\r\n", b"")[:-1]:
-        return None
-    # With decimal commas the library still takes 1.234 for a fraction, not for thousands.
-    if grid.decimal_mark == "," and b"." in _data_bytes(grid, header):
-        return None
-    schema = {
-        str(i): polars.Float64 if is_numeric else polars.String
-        for i, is_numeric in enumerate(numeric)
-    }
+        limits.TEXT_BYTES.check(file_size(grid.source))
+    types = {str(index): "float64" if one else "string" for index, one in enumerate(numeric)}
     try:
-        frame = polars.read_csv(
-            grid.path.resolve(),
-            glob=False,
-            has_header=False,
-            skip_lines=header.first_data_line - 1,
-            separator=grid.separator,
-            decimal_comma=grid.decimal_mark == ",",
-            # Not looking for quotes saves a fifth of the time. A late one fails to parse.
-            quote_char='"' if '"' in grid.head[-1].text or not all(numeric) else None,
-            schema=schema,
-        )
-    except (polars.exceptions.PolarsError, OSError):
+        # Given a path, the library would take an extension such as .gz for compression.
+        with pyarrow.OSFile(str(grid.source)) as file:
+            table = csv.read_csv(
+                file,
+                csv.ReadOptions(column_names=list(types), skip_rows=header.first_data_line - 1),
+                # Empty lines are kept for now, so that each row's line is known.
+                csv.ParseOptions(delimiter=grid.separator, ignore_empty_lines=False),
+                csv.ConvertOptions(
+                    column_types=types,
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    decimal_point=grid.decimal_mark or ".",
+                ),
+            )
+    except (pyarrow.ArrowException, OSError):
         return None
-    lines = np.arange(header.first_data_line, header.first_data_line + frame.height)
-    if any(frame.null_count().row(0)):
-        filled = frame.select(polars.any_horizontal(polars.all().is_not_null())).to_series()
-        frame, lines = frame.filter(filled), lines[filled.to_numpy()]
-        # An empty cell and a missing separator both give a null, but only one shifts the row.
-        separators = _data_bytes(grid, header).count(grid.separator.encode())
-        if separators != frame.height * (frame.width - 1):
-            return None
-    columns: list[Any] = [
-        column if is_numeric else column.fill_null("").str.strip_chars().to_list()
-        for column, is_numeric in zip(frame, numeric, strict=True)
-    ]
-    return Body(columns, lines)
+    lines = header.first_data_line + np.arange(len(table))
+    if all(column.null_count for column in table.columns):
+        filled = np.any([column.is_valid().to_numpy() for column in table.columns], axis=0)
+        table, lines = table.filter(filled), lines[filled]
+    return Body([_from_arrow(column) for column in table.columns], lines)
 
 
-def _data_bytes(grid: Grid, header: Header) -> bytes:
-    return read_bytes(grid.path).split(b"\n", header.first_data_line - 1)[-1]
+def _from_arrow(column: Any) -> Column:
+    if column.type == "string":
+        return [(cell or "").strip() for cell in column.to_pylist()]
+    if column.null_count or not len(column):
+        return np.array(column.to_numpy())
+    # `to_numpy` would import pandas, which takes longer than reading most files.
+    return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])

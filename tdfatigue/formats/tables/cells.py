@@ -4,18 +4,22 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from datetime import timedelta
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 
+# A column's cells as text or, where their type is known, as floats, date-times or durations.
+Column = list[str] | Array
 
-class Stored(str):
-    """A number that a workbook holds as a number, so that no decimal mark applies to it."""
+
+class StoredNumber(str):
+    """The exact text of a number in a workbook or DataFrame, whose decimal mark is not in doubt."""
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     # Fortran writes 1.5D+03, and drops the letter from 1.5-101.
     return re.compile(
         rf"([+-]?(?:[1-9]\d{{0,2}}(?P<mark>[{thousands} '\u2019])\d{{3}}(?:(?P=mark)\d{{3}})*"
@@ -26,8 +30,8 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 # The separators that spreadsheets use where the decimal mark is a comma.
-ANY_LOCALE = (";", "\t")
-_POINT, _COMMA = _pattern(".", ","), _pattern(",", ".")
+DECIMAL_COMMA_SEPARATORS = (";", "\t")
+_POINT, _COMMA = _number_pattern(".", ","), _number_pattern(",", ".")
 SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,}(?=$|[,;\t]))"
 _MISSING = re.compile(
     rf"{SPREADSHEET_ERROR}|[+-]?(?:nan|inf|infinity|1\.#\w+)|n/?a|null|none|\*+", re.IGNORECASE
@@ -38,9 +42,38 @@ _STAMP = re.compile(
 )
 
 
+def cell_text(value: object) -> str:
+    """The text of a value in a workbook or DataFrame. None and NaN give an empty cell."""
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return StoredNumber(repr(value).removesuffix(".0"))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    is_container = hasattr(value, "__len__") and not isinstance(value, str)
+    return f"<{type(value).__name__}>" if is_container else str(value).strip()
+
+
+def column_texts(column: Column) -> list[str]:
+    if isinstance(column, list):
+        return column
+    # NumPy turns date-times into Python's only if they are no finer than microseconds.
+    values = column.astype(f"{column.dtype.kind}8[us]") if column.dtype.kind in "Mm" else column
+    return [cell_text(value) for value in values.tolist()]
+
+
+def is_filled(column: Column) -> Array:
+    """Whether each cell of a column holds anything."""
+    return (
+        np.array(list(map(bool, column)), bool) if isinstance(column, list) else ~np.isnan(column)
+    )
+
+
 def readings(cell: str) -> tuple[float, float]:
-    """A cell's value with a decimal point and with a decimal comma; NaN where it has none."""
-    if isinstance(cell, Stored):
+    """A cell's value with a decimal point and with a decimal comma. Either may be NaN."""
+    if isinstance(cell, StoredNumber):
         return float(cell), float(cell)
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2013", "-")
@@ -65,6 +98,7 @@ def is_stamp(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    """Whether a cell holds data rather than a name: a number, a date or a time."""
     return is_number(cell) or bool(_STAMP.fullmatch(cell))
 
 
@@ -74,9 +108,9 @@ def is_missing(cell: str) -> bool:
 
 
 def proven_mark(pairs: Iterable[tuple[float, float]]) -> str:
-    """The decimal mark that most `readings` need, or "" if all would do with either."""
-    lead = [math.isnan(comma) - math.isnan(point) for point, comma in pairs]
-    return "" if not any(lead) else "." if sum(lead) >= 0 else ","
+    """The decimal mark that most cells need, by their `readings`, or "" if either would do."""
+    votes_for_point = [math.isnan(comma) - math.isnan(point) for point, comma in pairs]
+    return "" if not any(votes_for_point) else "." if sum(votes_for_point) >= 0 else ","
 
 
 def parse_numbers(
@@ -84,10 +118,10 @@ def parse_numbers(
 ) -> Array:
     """The values of cells that share a decimal mark, with NaN for any that is no number.
 
-    The cells themselves settle the mark if they can. For those like 1,234 that cannot,
-    `file_mark` is what the rest of the file proves.
+    The cells themselves settle the mark if they can. Cells like 1,234 cannot, and then it is
+    `file_mark`, the mark that the rest of the file proves.
     """
-    if file_mark == "." or (not file_mark and separator not in ANY_LOCALE):
+    if file_mark == "." or (not file_mark and separator not in DECIMAL_COMMA_SEPARATORS):
         try:
             # Python would read 1_2 as twelve.
             if "_" not in "".join(cells):
@@ -113,7 +147,7 @@ def parse_numbers(
     return np.ascontiguousarray(comma if mark == "," else point)
 
 
-def complaint(cell: str) -> str:
+def why_no_number(cell: str) -> str:
     """Why a cell gave no finite number, and the cure."""
     if not cell:
         return "the cell is empty. Fill it in"
@@ -125,5 +159,5 @@ def complaint(cell: str) -> str:
 def finite_numbers(values: Array, cells: list[str], place: Callable[[int], str]) -> Array:
     """The values parsed from `cells`, or an error at the first that is not finite."""
     for index in np.flatnonzero(~np.isfinite(values)).tolist():
-        raise InputError(f"{place(index)}: {complaint(cells[index])}.")
+        raise InputError(f"{place(index)}: {why_no_number(cells[index])}.")
     return values

@@ -1,51 +1,71 @@
-"""Cutting lines of text into cells, and finding the separator that does so."""
+"""Tables in text files: finding the separator, and cutting the lines into cells."""
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import groupby, islice, pairwise
-from typing import NamedTuple
+from pathlib import Path
 
 from tdfatigue import limits
-from tdfatigue.errors import InputError
-from tdfatigue.formats.names import split_label, time_name
-from tdfatigue.formats.tables.cells import SPREADSHEET_ERROR, is_number, is_value
+from tdfatigue.errors import InputError, located
+from tdfatigue.formats.catalogue import refuse_sheet
+from tdfatigue.formats.names import is_time_name, split_label
+from tdfatigue.formats.tables.cells import is_number, is_value
+from tdfatigue.formats.tables.grid import COMMENT, HEAD_ROWS, Grid, NameCounter, Row
+from tdfatigue.formats.text import file_size, read_decoded, read_text
 
 SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", " ": "spaces"}
 # Tabs that only line the columns up, so that several in a row are one separator.
 TAB_RUNS = "\t+"
-HEAD_ROWS = 500
+# From this size on, only the start is decoded until the rest is needed as text.
+LARGE_BYTES = 16_000_000
+_START_BYTES = 1_000_000
 
-COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(?:#+|%+|!|//|```|sep=.$)\s*")
 _WORD = re.compile(
     r'"([^"]*)"'
     r"|(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4} +\d\d?:[^ \t]+(?: [AP]M)?"
     r"|[-+]?\d*\.\d+[EeDd][-+]\d\d(?=-\d*\.)"  # fixed-width Fortran columns can touch
     r"|(?:\[[^\[\]]*\]|\([^()]*\)|[^ \t])+)"
 )
-# Dashes or equals signs that underline a header.
-_RULE = re.compile(r" *[-=]{3}[-= \t]*")
+_UNDERLINE = re.compile(r" *[-=]{3}[-= \t]*")
 _LONGEST_QUOTE_LINES = 20
 
 
-class Row(NamedTuple):
-    """The stripped cells of a line (counted from 1). A comment's are without its mark."""
+class TextGrid(Grid):
+    """The cells of a text file."""
 
-    line: int
-    cells: list[str]
-    comment: bool
-    text: str
+    source: Path
+    row_word = "line"
 
-    @property
-    def width(self) -> int:
-        """The number of cells up to the last that is filled."""
-        count = len(self.cells)
-        while count and not self.cells[count - 1]:
-            count -= 1
-        return count
+    def __init__(self, path: Path, count_known_names: NameCounter) -> None:
+        self.large = file_size(path) >= LARGE_BYTES
+        text, self.encoding = read_decoded(path, _START_BYTES if self.large else -1)
+        lines = text.split("\n")
+        if not self.large:
+            self.lines = lines
+        with located(str(path)):
+            self.separator = _find_separator(lines, count_known_names)
+        head = list(islice(split_rows(lines, self.separator), HEAD_ROWS))
+        has_columns = any(len(row.cells) > 1 for row in head[-2:])
+        separator = SEPARATORS.get(self.separator[0], "bar") if has_columns else "none"
+        super().__init__(path, str(path), head, {"encoding": self.encoding, "separator": separator})
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return read_text(self.source).split("\n")
+
+    def rows(self, first_line: int) -> Iterator[Row]:
+        return split_rows(self.lines, self.separator, first_line)
+
+
+def read(path: Path, sheet: str | None, count_known_names: NameCounter) -> Grid:
+    refuse_sheet(path, sheet)
+    return TextGrid(path, count_known_names)
 
 
 def split_line(text: str, separator: str) -> list[str]:
+    """The stripped cells of a line. Spaces do not part a date from its time, or a unit."""
     if separator == " ":
         return [quoted or word for quoted, word in _WORD.findall(text)]
     if separator == TAB_RUNS:
@@ -68,6 +88,7 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
             # The mark may itself be the first name, as in "#<tab>name".
             text = text.lstrip(" ")[len(mark[0].rstrip()) :]
         elif text.count('"') % 2 and separator in (";", "\t", ","):
+            # A quoted cell may go on over several lines.
             following = lines[line - 1 : line + _LONGEST_QUOTE_LINES]
             reader = csv.reader(
                 [f"{part}\n" for part in following], delimiter=separator, strict=True
@@ -78,12 +99,12 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
             except csv.Error:
                 pass
         cells = split_line(text, separator)
-        if any(cells) and not _RULE.fullmatch(text):
+        if any(cells) and not _UNDERLINE.fullmatch(text):
             yield Row(line, cells, bool(mark), text)
 
 
-def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]) -> str:
-    """The separator that reveals most `known_names` in a row or, failing that, most numbers."""
+def _find_separator(lines: Sequence[str], count_known_names: NameCounter) -> str:
+    """The separator that reveals most expected names in a row or, failing that, most numbers."""
     if lines and re.fullmatch(r"sep=[;,\t|]", lines[0]):
         return lines[0][-1]
     texts = [row.text for row in islice(split_rows(lines, "\0"), HEAD_ROWS) if not row.comment]
@@ -92,12 +113,13 @@ def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]
     rows = {mark: [split_line(text, mark) for text in texts[:50]] for mark in SEPARATORS}
     # One name among numbers, as in "Hs = 5 m", is a title.
     hits = {
-        mark: [max(0, known_names(cells) - any(map(is_number, cells))) for cells in some] or [0]
+        mark: [max(0, count_known_names(cells) - any(map(is_number, cells))) for cells in some]
+        or [0]
         for mark, some in rows.items()
     }
     named = {separator: max(counts) for separator, counts in hits.items()}
     best = max(hits.values(), key=max)
-    sample = _voters(texts[best.index(max(best)) :])
+    sample = _sample_of_data(texts[best.index(max(best)) :])
     votes = {
         separator: sum(_separates(text, separator) for text in sample)
         for separator in SEPARATORS
@@ -113,7 +135,7 @@ def find_separator(lines: Sequence[str], known_names: Callable[[list[str]], int]
     return separator
 
 
-def _voters(texts: list[str]) -> list[str]:
+def _sample_of_data(texts: list[str]) -> list[str]:
     """The end of the longest run of lines with numbers, which leaves out titles and footers."""
     runs = groupby(texts, lambda text: bool(re.search(r"(?<![^\W_])\d", text)))
     return max([list(run) for digits, run in runs if digits][::-1], key=len, default=texts)[-20:]
@@ -133,6 +155,7 @@ def _without_numbers(sample: list[str]) -> str:
 
 
 def _separates(text: str, separator: str) -> bool:
+    """Whether a separator cuts a line into cells, of which one is a number or a date."""
     cells = split_line(text, separator)
     if separator == "\t" and any(
         cell.endswith(",") or (not is_value(cell) and _all_numbers(cell.split(), 2))
@@ -159,7 +182,7 @@ def _commas_in_numbers(texts: list[str], sample: list[str]) -> bool:
     names = split_line(above[-1], ",") if above else []
     # "Stress, MPa" heads one column; any other comma in the header parts two names.
     is_label = len(names) == 2 and " " not in names[1] and split_label(above[-1]) == (*names,)
-    if len(names) > 1 and not (is_label and time_name(names[0]) is None):
+    if len(names) > 1 and not (is_label and not is_time_name(names[0])):
         return False
     pairs = [re.fullmatch(r"([+-]?\d{1,18}),\d+", words[0]) for words in data if len(words) == 1]
     firsts = [int(pair[1]) for pair in pairs if pair]

@@ -3,15 +3,15 @@
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import takewhile
 
 from tdfatigue.errors import InputError, warn
-from tdfatigue.formats.names import bare_unit, split_label, time_name
+from tdfatigue.formats.names import bare_unit, is_time_name, split_label
 from tdfatigue.formats.tables.cells import is_missing, is_number, is_stamp, is_value
-from tdfatigue.formats.tables.delimited import SEPARATORS, Row, split_line
-from tdfatigue.formats.tables.grid import Grid, data_run
+from tdfatigue.formats.tables.delimited import SEPARATORS, split_line
+from tdfatigue.formats.tables.frame import FIRST_DATA_LINE, FrameGrid
+from tdfatigue.formats.tables.grid import Grid, NameCounter, Row, data_rows
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
 
@@ -26,29 +26,38 @@ class Header:
     first_data_line: int
 
 
-def named_header(grid: Grid, known_names: Callable[[list[str]], int]) -> Header | None:
+def header_with_names(grid: Grid, count_known_names: NameCounter) -> Header | None:
     """The header that has most of the expected names, if any row has one."""
-    row = max(grid.head, key=lambda row: (known_names(row.cells), not row.comment, row.width))
-    if not known_names(row.cells):
-        return None
+    row = max(grid.head, key=lambda row: (count_known_names(row.cells), not row.comment, row.width))
+    return _header_at(grid, row) if count_known_names(row.cells) else None
+
+
+def _header_at(grid: Grid, row: Row) -> Header:
+    """The header in a given row, with the units in the next if that holds nothing else."""
     below = [other for other in grid.head if other.line > row.line]
     data = [other for other in below if not other.comment]
-    labels = _glued(row.cells) if grid.separator == " " else row.cells
+    labels = _join_units(row.cells) if grid.separator == " " else row.cells
     if grid.separator == " " and data:
-        labels = _fitted(grid, row, len(data[-1].cells)) or labels
+        labels = _labels_for(grid, row, len(data[-1].cells)) or labels
     has_units = below and _is_units(below[0], 1.0) and (below[0].width > 1 or not below[0].comment)
     units = below.pop(0) if has_units else None
-    return _header(grid, row, labels, units, below[0].line if below else sys.maxsize)
+    start = below[0].line if below else sys.maxsize
+    # Blank rows at the top of a frame may be missing samples, and must not be passed over.
+    start = (units or row).line + 1 if isinstance(grid, FrameGrid) else start
+    return _header(grid, row, labels, units, start)
 
 
-def numeric_header(grid: Grid) -> Header:
-    """The header, if any, above the first rows of numbers."""
-    first, width = _first_data(grid)
+def header_above_numbers(grid: Grid) -> Header:
+    """The header, if any, above the first rows of numbers. A row that names time is preferred."""
+    if isinstance(grid, FrameGrid):
+        unnamed = _no_header(len(grid.columns), FIRST_DATA_LINE)
+        return _header_at(grid, grid.head[0]) if grid.has_header else unnamed
+    first, width = _first_data_row(grid)
     above = [row for row in grid.head if row.line < first.line]
     # Comments are a header only where no other row is, as numpy.savetxt writes one.
     for comments in (False, True):
         near = [row for row in above if row.comment == comments][-6:]
-        fitting = [(row, cells) for row in near if (cells := _fitted(grid, row, width))]
+        fitting = [(row, cells) for row in near if (cells := _labels_for(grid, row, width))]
         timed = [
             pair for pair in fitting if _names_time(pair[1]) and not any(map(is_stamp, pair[1]))
         ]
@@ -63,14 +72,18 @@ def numeric_header(grid: Grid) -> Header:
         for row, labels in (timed or with_units or named or worded)[-1:]:
             return _with_units_row(grid, row, labels, above, first)
     _refuse_lost_header(grid, above, width)
+    return _no_header(width, first.line)
+
+
+def _no_header(width: int, first_data_line: int) -> Header:
     names = [f"column_{number + 1}" for number in range(width)]
-    return Header(names, names, [""] * width, None, first.line)
+    return Header(names, names, [""] * width, None, first_data_line)
 
 
-def _first_data(grid: Grid) -> tuple[Row, int]:
+def _first_data_row(grid: Grid) -> tuple[Row, int]:
     """The first row that has numbers where the later rows do, and the number of columns."""
     rows = [row for row in grid.head if not row.comment]
-    sample = data_run(rows)[-20:]
+    sample = data_rows(rows)[-20:]
     if not sample:
         raise InputError(
             f"{grid.label} has no rows of numbers in its first {grid.head[-1].line} lines. "
@@ -105,7 +118,7 @@ def _first_data(grid: Grid) -> tuple[Row, int]:
 def _with_units_row(
     grid: Grid, row: Row, labels: list[str], above: list[Row], first: Row
 ) -> Header:
-    """Whatever lies under the header and its units is data, however damaged."""
+    """A header with its units, below or just above it. All under these is data, even if damaged."""
     between = [other for other in above if other.line > row.line]
     before = [other for other in above if other.line < row.line][-1:]
     units = next((other for other in between if _is_units(other)), None)
@@ -117,6 +130,7 @@ def _with_units_row(
 
 
 def _header(grid: Grid, row: Row, labels: list[str], units_row: Row | None, start: int) -> Header:
+    """Part the labels into names and units, and add the units of a row that has them."""
     parts = [split_label(label) for label in labels]
     units = [unit for _, unit in parts]
     if units_row is not None:
@@ -153,10 +167,10 @@ def _is_units(row: Row, share: float = 0.5) -> bool:
 
 
 def _names_time(cells: list[str]) -> bool:
-    return any(time_name(split_label(cell)[0]) is not None for cell in cells if cell != "seconds")
+    return any(is_time_name(split_label(cell)[0]) for cell in cells if cell != "seconds")
 
 
-def _glued(words: list[str]) -> list[str]:
+def _join_units(words: list[str]) -> list[str]:
     """Words with each bracketed unit joined to the name before it."""
     labels: list[str] = []
     for word in words:
@@ -167,7 +181,7 @@ def _glued(words: list[str]) -> list[str]:
     return labels
 
 
-def _fitted(grid: Grid, row: Row, width: int) -> list[str] | None:
+def _labels_for(grid: Grid, row: Row, width: int) -> list[str] | None:
     """A row cut into one label for each of `width` columns, if there is a way."""
     if grid.separator != " ":
         is_title = row.width < 2 <= width and not _names_time(row.cells)
@@ -176,7 +190,7 @@ def _fitted(grid: Grid, row: Row, width: int) -> list[str] | None:
         if not is_title and row.width <= width and len(row.cells) >= min(used, width):
             return row.cells
     text = row.text.strip()
-    words = _glued(split_line(text, " "))
+    words = _join_units(split_line(text, " "))
     ways = [
         *(split_line(text, mark) for mark in SEPARATORS if mark != " " and mark in text),
         re.split(r"\s{2,}", text),

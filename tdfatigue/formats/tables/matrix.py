@@ -8,15 +8,16 @@ import numpy as np
 
 from tdfatigue.errors import InputError
 from tdfatigue.formats.tables.cells import is_number
-from tdfatigue.formats.tables.delimited import Row
-from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.frame import FrameGrid
+from tdfatigue.formats.tables.grid import Grid, Row
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """`corner` is the text before the top labels, and `titles` the rows above, nearest first.
+    """`labels` run along the top, on `line`, and `corner` is the text to their left.
 
-    Each of `rows` has `margin` cells at the side, then one under each of `labels`.
+    `titles` are the rows above, nearest first. Each of `rows` has `margin` cells at the side,
+    and then one cell under each label.
     """
 
     line: int
@@ -29,6 +30,8 @@ class Matrix:
 
 def find_matrix(grid: Grid, is_label: Callable[[str], bool]) -> Matrix | None:
     """The matrix under the first row that is mostly labels and has labelled rows below it."""
+    if isinstance(grid, FrameGrid) and grid.has_header:
+        return _frame_matrix(grid, is_label)
     for position, row in enumerate(grid.head):
         count = sum(map(is_label, row.cells[1:]))
         start = next((index for index, cell in enumerate(row.cells) if is_label(cell)), 0)
@@ -57,12 +60,35 @@ def find_matrix(grid: Grid, is_label: Callable[[str], bool]) -> Matrix | None:
     return None
 
 
+def _frame_matrix(grid: FrameGrid, is_label: Callable[[str], bool]) -> Matrix | None:
+    """A frame's headers are the top labels. The side is its index, or the columns before them."""
+    if not grid.index_width and is_label(grid.head[0].cells[0]):
+        if list(grid.index) == list(range(len(grid.index))):
+            return None
+        grid = FrameGrid(grid.source, whole_index=True)
+    header = grid.head[0]
+    tops = [i for i, cell in enumerate(header.cells) if i >= grid.index_width and is_label(cell)]
+    if not tops:
+        return None
+    corner = " ".join(filter(None, header.cells[: tops[0]]))
+    if grid.top_axis_name:
+        if not corner:
+            raise InputError(
+                f"{grid.label}: its columns are named '{grid.top_axis_name}', but its index has no "
+                "name. Name both, with rename_axis(index=..., columns=...)."
+            )
+        corner += f"\\{grid.top_axis_name}"
+    rows = _rows(grid, header, len(header.cells))
+    return Matrix(header.line, corner, [], header.cells[tops[0] :], tops[0], rows)
+
+
 def _rows(grid: Grid, header: Row, width: int) -> list[Row]:
+    """The rows under the header, each filled out to `width` cells."""
     rows = []
     for row in grid.rows(header.line + 1):
         numbers = sum(map(is_number, row.cells))
         if row.comment:
-            grid.note_comment(row, width)
+            grid.warn_if_data(row, width)
             continue
         is_text = not numbers and not re.search(r"\dj\)?$|^[<>\d]", row.cells[0] + row.cells[-1])
         if not is_text and (row.width > width or (grid.separator == " " and row.width < width)):

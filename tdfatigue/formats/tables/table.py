@@ -1,34 +1,50 @@
-"""The one reader of tables with named columns, in delimited text or xlsx."""
+"""The one reader of tables with named columns, from delimited text, xlsx or a DataFrame."""
 
 from collections.abc import Collection
 from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, suggest
-from tdfatigue.formats.names import key, split_label
+from tdfatigue.formats.catalogue import TABLE, recognise, recognised
+from tdfatigue.formats.names import name_key, split_label
+from tdfatigue.formats.sources import InMemory, Source, as_source
 from tdfatigue.formats.tables.body import Body, read_bulk, read_cells
-from tdfatigue.formats.tables.cells import complaint, is_number, is_stamp
-from tdfatigue.formats.tables.dates import parse_stamps
+from tdfatigue.formats.tables.cells import (
+    column_texts,
+    is_filled,
+    is_number,
+    is_stamp,
+    why_no_number,
+)
+from tdfatigue.formats.tables.delimited import TextGrid
+from tdfatigue.formats.tables.frame import FIRST_DATA_LINE, FrameGrid
 from tdfatigue.formats.tables.grid import Grid
-from tdfatigue.formats.tables.header import Header, named_header, numeric_header
-from tdfatigue.formats.tables.timebase import Stamps, numeric_stamps
+from tdfatigue.formats.tables.header import Header, header_above_numbers, header_with_names
+from tdfatigue.formats.tables.stamps import Stamps, array_stamps, parse_stamps
 from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.units import spelling
 
-# The units that end the package's names. Two-word ones come first.
+# The units that end the package's column names. Those of two words must be tried first.
 _SUFFIXES = ("rad_s", "m_s", "m", "mm", "s", "h", "hz", "deg", "rad", "mpa", "years")
 
 
 class Table:
-    """Columns by name. `hs_m` also finds `Hs [m]`, `HS M` and `hs (m)`."""
+    """Columns by name, where `hs_m` also finds `Hs [m]`, `HS M` and `hs (m)`.
+
+    `name` is what messages call the table. File names in it start from `folder`, which is None
+    for a DataFrame. `names` are those of its columns, without their units.
+    """
 
     def __init__(self, grid: Grid, header: Header, body: Body) -> None:
-        self.path = grid.path
+        self.name, self.path = grid.source.name, Path(str(grid.source))
+        self.folder = None if isinstance(grid.source, InMemory) else self.path.parent
         self.grid, self.header, self.body = grid, header, body
+        self.header_place = grid.place(header.line) if header.line else grid.label
+        # A separator at the end of each line gives a column with no header and no cells.
         self.columns = [
             index
             for index, (label, cells) in enumerate(zip(header.labels, body.columns, strict=True))
@@ -48,11 +64,11 @@ class Table:
         return bool(self._matches(name))
 
     def place(self, row: int) -> str:
-        """The file and line of a row, counted from 0, to begin a message."""
+        """Where a row (counted from 0) is, to begin a message: its line or its index label."""
         return self.grid.place(int(self.body.lines[row]))
 
     def name_of(self, name: str) -> str:
-        """The entry of `names` that answers to a name."""
+        """The entry of `names` that a name finds."""
         return self.header.names[self.index(name)]
 
     def unit(self, name: str) -> str:
@@ -60,16 +76,29 @@ class Table:
         return self.header.units[self.index(name)]
 
     def texts(self, name: str) -> list[str]:
-        """A column's stripped cells."""
-        return [str(cell).replace("\xa0", " ") for cell in self.body.columns[self.index(name)]]
+        """A column's cells as stripped text, with "" for a blank."""
+        cells = column_texts(self.body.columns[self.index(name)])
+        return [str(cell).replace("\xa0", " ") for cell in cells]
+
+    def cells(self, name: str) -> list[object]:
+        """As `texts`, except that a DataFrame's cell gives whatever object it holds."""
+        texts = self.texts(name)
+        if not isinstance(self.grid, FrameGrid):
+            return list(texts)
+        objects = list(self.grid.frame_columns[self.index(name)])
+        held = [objects[line - FIRST_DATA_LINE] for line in self.body.lines]
+        return [
+            one if text and not isinstance(one, str) else text
+            for text, one in zip(texts, held, strict=True)
+        ]
 
     def numbers(self, name: str, blank_ok: bool = False) -> Array:
         """A column's finite numbers, unconverted. With `blank_ok`, an empty cell gives NaN."""
         index = self.index(name)
-        values = self.values(index)
-        for row in np.flatnonzero(~np.isfinite(values)).tolist():
-            if self.body.columns[index][row] or not blank_ok:
-                raise InputError(f"{self.fault(index, row)}.")
+        values = self.values(index).copy()
+        needed = is_filled(self.body.columns[index]) if blank_ok else True
+        for row in np.flatnonzero(~np.isfinite(values) & needed).tolist():
+            raise InputError(f"{self.fault(index, row)}.")
         return values
 
     def times_s(self, name: str) -> tuple[Array, datetime | None]:
@@ -81,19 +110,18 @@ class Table:
         return stamps.values * stamps.unit_s, stamps.start
 
     def index(self, name: str) -> int:
-        """The position of the one column that answers to a name."""
-        found = self._matches(name)
-        place = self.grid.place(self.header.line) if self.header.line else self.grid.label
+        """The position of the one column that a name finds. It must be in that name's unit."""
+        found, place = self._matches(name), self.header_place
         if not found:
             cure = suggest(name, self.names)
-            if _stem(key(name))[0] in map(key, self.names):
+            if _split_suffix(name)[0] in map(name_key, self.names):
                 cure = f"Add its unit to the header, as in '{name}'."
             raise InputError(f"{place}: there is no column '{name}'. {cure}")
         if len(found) > 1:
             numbers = " and ".join(str(index + 1) for index in found)
             raise InputError(f"{place}: columns {numbers} are each '{name}'. Rename or remove one.")
         written, unit = self.header.names[found[0]], self.header.units[found[0]]
-        suffix = _stem(key(written))[1] or _stem(key(name))[1]
+        suffix = _split_suffix(written)[1] or _split_suffix(name)[1]
         if unit and suffix and spelling(unit).replace("/", "_") != suffix:
             raise InputError(
                 f"{place}: the column '{written}' is in {unit}, but '{name}' must be in "
@@ -102,115 +130,125 @@ class Table:
         return found[0]
 
     def values(self, index: int) -> Array:
-        """The numbers of a column by position, with NaN where there is none."""
+        """The numbers of the column at a position, with NaN where a cell has none."""
         cells = self.body.columns[index]
-        return (
-            self.grid.numbers(cells, self.place) if isinstance(cells, list) else np.asarray(cells)
-        )
+        if isinstance(cells, list) or cells.dtype.kind != "f":
+            return self.grid.numbers(column_texts(cells), self.place)
+        return cells
 
     def holds_stamps(self, index: int) -> bool:
-        """Whether a column has dates or times of day rather than numbers."""
+        """Whether a column has dates, times of day or durations, rather than numbers."""
         cells = self.body.columns[index][:20]
-        return isinstance(cells, list) and sum(map(is_stamp, cells)) > sum(map(is_number, cells))
+        if isinstance(cells, list):
+            return sum(map(is_stamp, cells)) > sum(map(is_number, cells))
+        return cells.dtype.kind in "Mm"
 
     def stamps(self, index: int) -> Stamps:
-        """A column as time, with NaN where there is none."""
+        """A column as time, with NaN where a cell has none."""
         cells = self.body.columns[index]
         if isinstance(cells, list) and self.holds_stamps(index):
-            seconds, start = parse_stamps(cells, self.place)
-            return Stamps(seconds, 1.0, start)
-        values = self.values(index)
+            return parse_stamps(cells, self.place)
+        values = self.values(index) if isinstance(cells, list) else cells
         with located(self.grid.label):
-            return numeric_stamps(values, self.header.names[index], self.header.units[index])
+            return array_stamps(values, self.header.names[index], self.header.units[index])
 
     def fault(self, index: int, row: int, time: bool = False) -> str:
-        """What is wrong with a cell that gave no number: place, cause and cure."""
+        """What is wrong with a cell that gave no number or time: place, cause and cure."""
         if row in self.body.ragged:
             return self.body.ragged[row].rstrip(".")
-        cell = self.body.columns[index][row]
-        if not isinstance(cell, str):
-            infinite = np.isinf(self.values(index)[row])
-            cause = f"the value is {'infinite' if infinite else 'NaN or empty'}. Correct it"
+        column = self.body.columns[index]
+        cell = column_texts(column[row : row + 1])[0]
+        if not isinstance(column, list) and column.dtype.kind == "f":
+            cause = f"the value is {'infinite' if cell else 'NaN or empty'}. Correct it"
         elif time and cell and self.holds_stamps(index):
             cause = f"'{cell[:60]}' is not a date and time. Write it like 2024-01-31 12:30:00"
         else:
-            cause = complaint(cell)
+            cause = why_no_number(cell)
         return f"{self.place(row)}, column '{self.header.names[index]}': {cause}"
 
     def _matches(self, name: str) -> list[int]:
+        """The columns whose header is exactly `name`, or else those that fit it best."""
         if name not in self._found:
-            self._found[name] = self._find(name)
+            header = self.header
+            fits = {i: _fit(name, header.names[i], header.units[i]) for i in self.columns}
+            exact = [i for i in self.columns if header.units[i] and header.labels[i] == name]
+            best = max(fits.values(), default=0)
+            self._found[name] = exact or [i for i, fit in fits.items() if fit == best > 0]
         return self._found[name]
 
-    def _find(self, name: str) -> list[int]:
-        header = self.header
-        ranks = {i: _rank(name, header.names[i], header.units[i]) for i in self.columns}
-        exact = [i for i in self.columns if header.units[i] and header.labels[i] == name]
-        best = max(ranks.values(), default=0)
-        return exact or [index for index, rank in ranks.items() if rank == best > 0]
 
-
-def read_table(path: PathLike, expect: Collection[str] = (), *, sheet: str | None = None) -> Table:
+def read_table(
+    path: PathLike | Source, expect: Collection[str] = (), *, sheet: str | None = None
+) -> Table:
     """Read a table whose header has at least one of the names in `expect`.
 
     Without `expect`, the header is what stands above the first rows of numbers.
     """
-    grid = expecting(Path(path), expect, sheet)
-    table = named_table(grid, expect) if expect else _whole(grid, numeric_header(grid), False)
-    if table is None:
-        row = max(grid.head[:20], key=lambda row: (not row.comment, row.width))
-        raise InputError(
-            f"{grid.label} has no header with any of the columns {', '.join(expect)}; line "
-            f"{row.line} reads '{', '.join(row.cells)[:80]}'. Add or correct the header."
-        )
-    return table
+    source = as_source(path)
+    with recognised(source, TABLE, sheet):
+        grid = open_grid(source, sheet, expect)
+        table = named_table(grid, expect) if expect else _checked(grid, header_above_numbers(grid))
+        if table is None:
+            row = max(grid.head[:20], key=lambda row: (not row.comment, row.width))
+            where = f"{grid.row_word} {row.line}"
+            if isinstance(grid, FrameGrid):
+                row, where = grid.head[0], "it"
+            raise InputError(
+                f"{grid.label} has no header with any of the columns {', '.join(expect)}; {where} "
+                f"reads '{', '.join(row.cells)[:80]}'. Add or correct the header."
+            )
+        return table
 
 
-def expecting(path: Path, expect: Collection[str], sheet: str | None) -> Grid:
-    """A file's cells, with the separator or sheet that shows the expected names."""
-    return Grid(path, sheet, lambda cells: _count_known(cells, tuple(expect)))
+def open_grid(source: Source, sheet: str | None, expect: Collection[str] = ()) -> Grid:
+    """An input's cells, by the separator or from the sheet that shows the expected names."""
+    found = recognise(source, TABLE)
+    grid: Grid = found.reader.read(source, sheet, partial(_count_known, tuple(expect)))
+    grid.facts = {"format": found.name, **grid.facts}
+    return grid
 
 
 def named_table(grid: Grid, expect: Collection[str]) -> Table | None:
-    header = named_header(grid, lambda cells: _count_known(cells, tuple(expect)))
-    return None if header is None else _whole(grid, header, True)
+    """The table under the row that has most of the expected names, if any row has one."""
+    header = header_with_names(grid, partial(_count_known, tuple(expect)))
+    return None if header is None else _checked(grid, header, is_list=True)
 
 
-def numeric_table(grid: Grid) -> Table:
-    """A table of samples, read for speed. Rows that do not line up are left in `body.ragged`."""
-    header = numeric_header(grid)
-    return Table(grid, header, read_bulk(grid, header) or read_cells(grid, header, False))
+def table_of_samples(grid: Grid) -> Table:
+    """A table read for speed. A row that does not line up is an error only if it is used."""
+    header = header_above_numbers(grid)
+    body = read_bulk(grid, header) if isinstance(grid, TextGrid) else None
+    return Table(grid, header, body or read_cells(grid, header, is_list=False))
 
 
-def _whole(grid: Grid, header: Header, short_rows_ok: bool) -> Table:
-    body = read_cells(grid, header, short_rows_ok)
+def _checked(grid: Grid, header: Header, is_list: bool = False) -> Table:
+    body = read_cells(grid, header, is_list)
     if body.ragged:
         raise InputError(*list(body.ragged.values())[:5])
     return Table(grid, header, body)
 
 
-def _count_known(cells: list[str], expect: tuple[str, ...]) -> int:
-    if not expect:
-        return 0
-    return sum(_is_known(cell, expect) for cell in cells if cell[:1].isalpha())
+def _count_known(expect: tuple[str, ...], cells: list[str]) -> int:
+    return sum(_is_known(cell, expect) for cell in cells if expect and cell[:1].isalpha())
 
 
 @lru_cache(maxsize=4096)
 def _is_known(label: str, expect: tuple[str, ...]) -> bool:
     # Even without its unit a name shows the header, so that the error can ask for the unit.
-    name = key(split_label(label)[0])
-    return any(name in (wanted, _stem(wanted)[0]) for wanted in map(key, expect))
+    name = name_key(split_label(label)[0])
+    return any(name in (name_key(wanted), _split_suffix(wanted)[0]) for wanted in expect)
 
 
-def _stem(name: str) -> tuple[str, str]:
-    """A key parted from the unit that ends it, if one does."""
+def _split_suffix(name: str) -> tuple[str, str]:
+    """The quantity and the unit in a name such as `hs_m`. The unit is "" if it has none."""
+    name = name_key(name)
     suffix = next((suffix for suffix in _SUFFIXES if name.endswith(f"_{suffix}")), "")
     return name.removesuffix(f"_{suffix}") if suffix else name, suffix
 
 
-def _rank(wanted: str, name: str, unit: str) -> int:
-    """2 if a column is the wanted one, 1 if it is that quantity in another unit, else 0."""
-    wanted, name = key(wanted), key(name)
+def _fit(wanted: str, name: str, unit: str) -> int:
+    """2 if a column is the wanted one, 1 if it is that quantity in another unit, and else 0."""
+    wanted, name = name_key(wanted), name_key(name)
     if wanted == name or (unit and wanted == f"{name}_{spelling(unit).replace('/', '_')}"):
         return 2
-    return int(bool(unit) and _stem(wanted)[0] == name)
+    return int(bool(unit) and _split_suffix(wanted)[0] == name)

@@ -3,15 +3,13 @@
 import html
 import re
 import zipfile
-from collections.abc import Callable
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, located, suggest
-from tdfatigue.formats.tables.cells import Stored, is_value
-from tdfatigue.formats.tables.delimited import COMMENT, HEAD_ROWS, Row
+from tdfatigue.formats.tables.cells import cell_text, is_value
+from tdfatigue.formats.tables.grid import COMMENT, HEAD_ROWS, Grid, NameCounter, Row
 from tdfatigue.formats.text import reading
 
 _CELL = re.compile(rb"<(?:\w+:)?c\b[^>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^>]*(?<!/)>")
@@ -22,14 +20,12 @@ _UNREADABLE = re.compile(
 )
 
 
-def read_sheet(
-    path: Path, sheet: str | None, known_names: Callable[[list[str]], int]
-) -> tuple[str, list[Row]]:
-    """The name and rows of `sheet`, or else of the only visible sheet that holds a table."""
+def read(path: Path, sheet: str | None, count_known_names: NameCounter) -> Grid:
+    """The cells of `sheet`, or else of the only visible sheet that holds a table."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with reading(path, "an xlsx workbook"), located(str(path)):
-        unreadable = _survey(path)
+        unreadable = _unreadable_cells(path)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
             if sheet is None:
@@ -46,25 +42,29 @@ def read_sheet(
                 )
                 for name in names
             }
-        scores = {name: _score(rows[:HEAD_ROWS], known_names) for name, rows in found.items()}
+        scores = {
+            name: _signs_of_table(rows[:HEAD_ROWS], count_known_names)
+            for name, rows in found.items()
+        }
         best = [name for name in found if scores[name] == max(scores.values())]
         if len(best) > 1 and any(scores[best[0]]):
             raise InputError(
                 f"the sheets {', '.join(map(repr, best))} each hold a table. "
                 f'Choose with sheet = "{best[0]}", or keep only one in the workbook.'
             )
-        return best[0], found[best[0]]
+        name = best[0]
+    return Grid(path, f"{path}, sheet '{name}'", found[name], {"sheet": name})
 
 
-def _score(rows: list[Row], known_names: Callable[[list[str]], int]) -> tuple[bool, bool]:
+def _signs_of_table(rows: list[Row], count_known_names: NameCounter) -> tuple[bool, bool]:
     """Whether a sheet has an expected name, and rows of numbers rather than a few notes."""
     counts = [(sum(map(is_value, row.cells)), sum(map(bool, row.cells))) for row in rows[-50:]]
-    named = any(known_names(row.cells) for row in rows[:50])
+    named = any(count_known_names(row.cells) for row in rows[:50])
     numeric = sum(values > (0 if named else filled / 2) for values, filled in counts)
     return named, numeric >= (1 if named else 2)
 
 
-def _survey(path: Path) -> dict[str, dict[tuple[int, int], str]]:
+def _unreadable_cells(path: Path) -> dict[str, dict[tuple[int, int], str]]:
     """Check the sizes, and find each sheet's errors and formulas that have no saved result.
 
     The library gives both as empty cells, and an empty cell can mean "use the default".
@@ -79,29 +79,31 @@ def _survey(path: Path) -> dict[str, dict[tuple[int, int], str]]:
             xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
             # The library sets aside the whole rectangle, however few of its cells are filled.
             places = _CELL.findall(xml)
-            width = max(map(_column, {letters for letters, _ in places}), default=0)
+            width = max(map(_column_number, {letters for letters, _ in places}), default=0)
             limits.SHEET_CELLS.check(width * max((int(row) for _, row in places), default=0))
             suspect = b't="e"' in xml or b"<f" in xml
             unreadable[sheet["name"]] = {
-                (int(row), _column(letters)): error.decode() or "#UNCALCULATED!"
+                (int(row), _column_number(letters)): error.decode() or "#UNCALCULATED!"
                 for letters, row, error in (_UNREADABLE.findall(xml) if suspect else ())
             }
     return unreadable
 
 
 def _tags(xml: bytes, tag: str) -> list[dict[str, str]]:
+    """The attributes of each XML element with this tag."""
     return [
         {name: html.unescape(value) for name, _, value in re.findall(r"(\w+)=([\"'])(.*?)\2", text)}
         for text in re.findall(rf"<(?:\w+:)?{tag}\s((?:\"[^\"]*\"|[^>\"])*)>", xml.decode())
     ]
 
 
-def _column(letters: bytes) -> int:
+def _column_number(letters: bytes) -> int:
     return sum((code - 64) * 26**power for power, code in enumerate(letters.upper()[::-1]))
 
 
 def _rows(values: list[list[Any]], unreadable: dict[tuple[int, int], str]) -> list[Row]:
-    table = [[_text(value) for value in row] for row in values]
+    """A sheet's filled rows, without the empty columns to the left of the table."""
+    table = [[cell_text(value) for value in row] for row in values]
     for (line, column), text in unreadable.items():
         table += [[] for _ in range(line - len(table))]
         table[line - 1] += [""] * (column - len(table[line - 1]))
@@ -115,14 +117,5 @@ def _rows(values: list[list[Any]], unreadable: dict[tuple[int, int], str]) -> li
         mark = COMMENT.match(cells[0])
         if mark:
             cells[0] = cells[0][mark.end() :]
-        rows.append(Row(line, cells, bool(mark), ""))
+        rows.append(Row(line, cells, bool(mark)))
     return rows
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Stored(repr(value).removesuffix(".0"))
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return str(value).strip()

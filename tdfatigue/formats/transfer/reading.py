@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, warn
-from tdfatigue.formats.tables.grid import refuse_sheet
-from tdfatigue.formats.text import PathLike, read_bytes
-from tdfatigue.formats.transfer.solvers import read_hydrostar, read_wamit
-from tdfatigue.formats.transfer.table import read_transfer_table
-from tdfatigue.formats.transfer.tabulated import Tabulated
-from tdfatigue.formats.units import settle_unit, spelling
+from tdfatigue.formats.catalogue import TABLE, TRANSFER, recognised, refuse_sheet
+from tdfatigue.formats.sources import InMemory, Source, as_source
+from tdfatigue.formats.text import PathLike
+from tdfatigue.formats.transfer.table import refuse_negative, transfer_in_table
+from tdfatigue.formats.transfer.tabulated import OUR_CONVENTIONS, Selection, Tabulated
+from tdfatigue.formats.units import looks_like_load, settle_unit, spelling
 from tdfatigue.response.transfer import TransferFunction, mirrored
 
 _CHOICES: dict[str, tuple[Any, ...]] = {
@@ -36,7 +36,7 @@ _QUESTIONS = {
 
 
 def read_transfer(
-    path: PathLike,
+    path: PathLike | Source,
     *,
     head_sea_deg: float | None = None,
     phase: str | None = None,
@@ -50,7 +50,7 @@ def read_transfer(
     sheet: str | None = None,
     wave_reference_m: Sequence[float] | None = None,
 ) -> TransferFunction:
-    """Read a HydroStar .rao, a WAMIT .4, or a long or matrix table in text or xlsx.
+    """Read an RAO from a solver's file, a table, a DataFrame or a `TransferFunction`.
 
     The keywords give what the file leaves open, and must not contradict what it states.
     `head_sea_deg` is 180 or 0, `phase` "lead" or "lag", `symmetry` "even", "odd" or "none",
@@ -58,8 +58,13 @@ def read_transfer(
     the response to a wave of 1 m amplitude, and `mode` is WAMIT's mode number.
     `wave_reference_m` is the point (x, y) at which the wave's phase is taken.
     """
-    path = Path(path)
-    table = tabulate(path, mode, sheet, speed_m_s)
+    source = as_source(path)
+    held = source.value if isinstance(source, InMemory) else None
+    if isinstance(held, TransferFunction):
+        refuse_sheet(source, sheet)
+        table = _points_of(held, str(source), unit)
+    else:
+        table = tabulate(source, sheet, Selection(mode, speed_m_s))
     given = {
         "head_sea_deg": head_sea_deg,
         "phase": phase,
@@ -69,44 +74,27 @@ def read_transfer(
         "frequency": frequency,
         "heading_unit": heading_unit,
     }
-    with located(str(path)):
+    with located(str(source)):
         if mode is not None and "mode" not in table.stated:
             raise InputError("only a WAMIT .4 file has modes. Remove mode.")
         settled = {name: _settle(name, table.stated.get(name), one) for name, one in given.items()}
         reference_m = _wave_reference(table.stated.get("wave_reference_m"), wave_reference_m)
-        missing = open_conventions(table, settled)
-        if table.asymmetry and (
-            "symmetry" in missing
-            or (settled["symmetry"] in ("even", "odd") and _is_one_sided(table, settled))
-        ):
-            raise InputError(
-                f"{table.asymmetry} One side of the ship is then no mirror image of the other. "
-                'Export all headings from 0 to 360 deg, or write symmetry = "none" and keep the '
-                "climate to the headings that the file has."
-            )
-        if missing:
-            raise InputError(
-                *(
-                    f"it does not state {_QUESTIONS[name]}. Add {_options(name)}."
-                    for name in missing
-                )
-            )
-        factor, package_unit = settle_unit(
-            response_unit(table.stated.get("unit")), response_unit(unit)
-        )
+        _require_conventions(table, settled)
+        stated_unit = response_unit(table.stated.get("unit"))
+        factor, package_unit = settle_unit(stated_unit, response_unit(unit))
         with np.errstate(all="ignore"):
             values = factor * (table.values.conj() if settled["phase"] == "lag" else table.values)
         heading_deg = _degrees(table.heading, settled["heading_unit"])
-        heading_deg = np.round(heading_deg + 180 - settled["head_sea_deg"], 6) % 360
-        omega, headings, grid = _gridded(
-            table, _omega(table, settled["frequency"]), heading_deg, values
-        )
-    if table.caveat and not unit:
-        warn(table.caveat)
+        if not isinstance(held, TransferFunction):
+            heading_deg = np.round(heading_deg + 180 - settled["head_sea_deg"], 6) % 360
+        omega_rad_s = _omega_rad_s(table, settled["frequency"])
+        omega_rad_s, heading_deg, values = _gridded(table, omega_rad_s, heading_deg, values)
+    if table.unit_warning and not unit:
+        warn(table.unit_warning)
     transfer = TransferFunction(
-        omega,
-        headings,
-        grid,
+        omega_rad_s,
+        heading_deg,
+        values,
         speed_m_s=settled["speed_m_s"],
         water_depth_m=settled["water_depth_m"],
         unit=package_unit,
@@ -117,38 +105,73 @@ def read_transfer(
     if settled["symmetry"] not in ("even", "odd"):
         return transfer
     odd = settled["symmetry"] == "odd"
-    ahead = np.abs(grid[headings % 180 == 0]).max(initial=0)
-    if odd and symmetry and ahead > 0.1 * np.abs(grid).max():
+    ahead = np.abs(values[heading_deg % 180 == 0]).max(initial=0)
+    if odd and symmetry and ahead > 0.1 * np.abs(values).max():
         warn(
-            f"{path}: an odd response is zero in head and following seas, but this one reaches "
-            f'{ahead / np.abs(grid).max():.0%} of its peak there. Check symmetry = "odd".'
+            f"{source}: an odd response is zero in head and following seas, but this one reaches "
+            f'{ahead / np.abs(values).max():.0%} of its peak there. Check symmetry = "odd".'
         )
-    return mirrored(transfer, -1 if odd and table.has_phase else 1)
+    whole = mirrored(transfer, -1 if odd and table.has_phase else 1)
+    # With no heading to add, mirroring would only leave rounding errors in the user's values.
+    is_whole = isinstance(held, TransferFunction) and len(whole.heading_deg) == len(heading_deg)
+    return transfer if is_whole else whole
 
 
-def solver_of(path: Path) -> str:
-    """ "hydrostar" or "wamit" if the file is one's output, and otherwise ""."""
-    start = read_bytes(path, 4000).replace(b"\0", b"").upper()
-    if re.search(rb"#\s*(NBHEADING|RAOTYPE)|#HEADING\s+[-\d]", start):
-        return "hydrostar"
-    return "wamit" if path.suffix == ".4" else ""
+def tabulate(source: Source, sheet: str | None, selection: Selection) -> Tabulated:
+    """The points and conventions of a file or a DataFrame, as it has them."""
+    with recognised(source, TRANSFER, sheet) as found:
+        if found.holds == TABLE:
+            return transfer_in_table(source, sheet, selection.speed_m_s)
+        table: Tabulated = found.reader.read(source, selection)
+        return replace(table, facts={"format": found.name, **table.facts})
 
 
-def tabulate(
-    path: Path, mode: int | None = None, sheet: str | None = None, speed_m_s: float | None = None
-) -> Tabulated:
-    """The points and conventions of a file, as it has them."""
-    solver = solver_of(path)
-    if not solver:
-        return read_transfer_table(path, sheet, speed_m_s)
-    refuse_sheet(path, sheet)
-    return read_hydrostar(path) if solver == "hydrostar" else read_wamit(path, mode)
+def _points_of(transfer: TransferFunction, name: str, given_unit: str | None) -> Tabulated:
+    """A `TransferFunction` as a file that states the package's conventions would have it."""
+    unit, values = transfer.unit, transfer.values.ravel()
+    if looks_like_load(unit) and response_unit(unit) != unit.strip():
+        # A file's unit is per metre of wave amplitude, and an object's is not.
+        if not given_unit:
+            raise InputError(
+                f"{name}: its unit '{unit}' may or may not be per metre of wave amplitude. If it "
+                f"is, write '{response_unit(unit)}'. If not, add unit = \"{unit}/m\"."
+            )
+        unit = f"{unit}/m" if spelling(given_unit) == spelling(f"{unit}/m") else unit
+    omega_rad_s, heading_deg = map(
+        np.ravel, np.meshgrid(transfer.omega_rad_s, transfer.heading_deg)
+    )
+    stated = {**vars(transfer), **OUR_CONVENTIONS, "frequency": "rad/s", "unit": unit}
+    points = omega_rad_s, heading_deg, values, np.arange(len(values))
+    table = Tabulated(
+        *points,
+        transfer.has_phase,
+        stated,
+        row_word="heading",
+        row_name=lambda point: f"{heading_deg[point]:g}",
+    )
+    if not transfer.has_phase:
+        refuse_negative(values.real, lambda point: f"{name}, {table.place(point)}")
+    return table
+
+
+def _require_conventions(table: Tabulated, settled: dict[str, Any]) -> None:
+    missing = open_conventions(table, settled)
+    is_mirrored = settled["symmetry"] in ("even", "odd") and _is_one_sided(table, settled)
+    if table.asymmetry and ("symmetry" in missing or is_mirrored):
+        raise InputError(
+            f"{table.asymmetry} One side of the ship is then no mirror image of the other. "
+            'Export all headings from 0 to 360 deg, or write symmetry = "none" and keep the '
+            "climate to the headings that the file has."
+        )
+    if missing:
+        problems = [f"it does not state {_QUESTIONS[one]}. Add {_options(one)}." for one in missing]
+        raise InputError(*problems)
 
 
 def open_conventions(table: Tabulated, known: dict[str, Any]) -> list[str]:
     """The keywords that a table needs, beyond those that are `known`."""
-    idle = {"phase": not table.has_phase, "symmetry": not _is_one_sided(table, known)}
-    return [name for name in _CHOICES if known.get(name) is None and not idle.get(name)]
+    needless = {"phase": not table.has_phase, "symmetry": not _is_one_sided(table, known)}
+    return [name for name in _CHOICES if known.get(name) is None and not needless.get(name)]
 
 
 def _is_one_sided(table: Tabulated, known: dict[str, Any]) -> bool:
@@ -178,6 +201,7 @@ def _options(name: str) -> str:
 
 
 def _settle(name: str, stated: Any, given: Any) -> Any:
+    """The value of a keyword, from the file or the user. Where both give it, they must agree."""
     given = given.casefold() if isinstance(given, str) else given
     if given is not None and name in _CHOICES and given not in _CHOICES[name]:
         raise InputError(f"{name} cannot be {given!r}. Write {_options(name)}.")
@@ -189,11 +213,8 @@ def _settle(name: str, stated: Any, given: Any) -> Any:
     # A solver cannot know that a hull is symmetric, so the user may decline the mirror image.
     if stated is None or given is None or given == "none":
         return value if given is None else given
-    if (
-        stated != given
-        if isinstance(stated, str)
-        else not math.isclose(stated, given, rel_tol=1e-3)
-    ):
+    agree = stated == given if name in _CHOICES else math.isclose(stated, given, rel_tol=1e-3)
+    if not agree:
         raise InputError(
             f"the file has {name} = {stated!r}, but {given!r} is given. Remove {name}."
         )
@@ -211,13 +232,13 @@ def response_unit(unit: str | None) -> str:
     return unit[1:-1] if re.fullmatch(r"\(.*\)", unit) else unit
 
 
-def _omega(table: Tabulated, kind: str) -> Array:
+def _omega_rad_s(table: Tabulated, kind: str) -> Array:
     frequency = table.frequency
     with np.errstate(all="ignore"):
         omega = {"rad/s": frequency, "hz": 2 * np.pi * frequency, "period": 2 * np.pi / frequency}
     for index in np.flatnonzero(~((omega[kind] >= 0) & (omega[kind] < 1e3))):
         raise InputError(
-            f"line {table.lines[index]}: {frequency[index]:g} cannot be the "
+            f"{table.place(index)}: {frequency[index]:g} cannot be the "
             f"{'period' if kind == 'period' else 'frequency'} of a wave. Remove or correct it."
         )
     return omega[kind]
@@ -242,28 +263,28 @@ def _degrees(heading: Array, unit: str) -> Array:
 
 
 def _gridded(table: Tabulated, omega: Array, heading: Array, values: Array) -> tuple[Array, ...]:
-    """Both axes in order, and the values on them. Every point must be there, once."""
+    """The frequencies and headings in order, and the matrix of values. No point may be missing."""
     omegas, column = np.unique(omega, return_inverse=True)
     headings, row = np.unique(heading, return_inverse=True)
     limits.TRANSFER_POINTS.check(len(omegas) * len(headings))
     if len(omegas) < 2:
         raise InputError("it has only one frequency. Tabulate the whole range of the waves.")
     for index in np.flatnonzero(~(np.abs(values) < 1e100)):
-        raise InputError(f"line {table.lines[index]}: the value is far too large. Correct it.")
-    source = np.full((len(headings), len(omegas)), -1)
-    source[row, column] = np.arange(len(values))
-    twin = source[row, column]
+        raise InputError(f"{table.place(index)}: the value is far too large. Correct it.")
+    point_at = np.full((len(headings), len(omegas)), -1)
+    point_at[row, column] = np.arange(len(values))
+    twin = point_at[row, column]
     # 0 and 360 deg may both be tabulated, and then differ by rounding.
     tolerance = np.where(table.heading == table.heading[twin], 0, 1e-3 * np.abs(values).max())
     for index in np.flatnonzero(np.abs(values - values[twin]) > tolerance):
         raise InputError(
-            f"lines {table.lines[index]} and {table.lines[twin[index]]} give different values for "
+            f"{table.place(index, twin[index])} give different values for "
             f"heading {table.heading[index]:g} at frequency or period {table.frequency[index]:g}. "
             "Keep one response and one speed to a file."
         )
-    for at_heading, at_omega in np.argwhere(source < 0):
+    for at_heading, at_omega in np.argwhere(point_at < 0):
         raise InputError(
             f"heading {table.heading[row == at_heading][0]:g} has no value at frequency or period "
             f"{table.frequency[column == at_omega][0]:g}. Give every heading the same frequencies."
         )
-    return omegas, headings, values[source]
+    return omegas, headings, values[point_at]

@@ -3,22 +3,23 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.names import key, split_label
+from tdfatigue.formats.names import name_key, split_label
+from tdfatigue.formats.sources import Source
 from tdfatigue.formats.tables.cells import finite_numbers, is_missing, is_number
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.matrix import Matrix, find_matrix
-from tdfatigue.formats.tables.table import Table, expecting, named_table
+from tdfatigue.formats.tables.table import Table, named_table, open_grid
 from tdfatigue.formats.transfer.tabulated import Tabulated
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
-_NAMES = {
+_NAMES_BY_ROLE = {
     "frequency": "omega w ω frequency freq f period t",
     "heading": "heading headings beta β direction dir angle",
     "real": "real re real_part",
@@ -31,9 +32,9 @@ _NAMES = {
     "wave_reference_x": "reference_x",
     "wave_reference_y": "reference_y",
 }
-_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+_ROLES = {name: role for role, names in _NAMES_BY_ROLE.items() for name in names.split()}
 _SUFFIX = re.compile(r"(?:wave_)?(.+?)(?:_(rad_s|m_s|hz|s|deg|rad|m|kn|knots))?")
-EXPECTED = [
+_EXPECTED = [
     f"{name}{suffix}"
     for name, role in _ROLES.items()
     if role in ("real", "imag", "amplitude", "phase")
@@ -43,40 +44,51 @@ _FREQUENCIES = {"rad/s": "rad/s", "hz": "hz", "s": "period"}
 _LABEL = re.compile(
     r"(?:[^\W\d]+[ _=:]*)?([-+\u2212]?[\d.,]+(?:e[-+]?\d+)?)\s*([^\W\d][\w/]*|°)?", re.I
 )
+_LIKE_PHASE = re.compile("pha|phi|φ|eps|theta|lag|lead|arg")
 _COMPLEX = re.compile(r"\(?[-+\d.,eE ]+[ij]\)?")
 
 
-def read_transfer_table(path: Path, sheet: str | None, speed_m_s: float | None) -> Tabulated:
-    grid = expecting(path, EXPECTED, sheet)
-    is_long = any(
-        len({_role(*split_label(cell))[0] for cell in row.cells} - {""}) > 1
+class _Column(NamedTuple):
+    """A header, what it stands for (its `role`), its name without the unit, and that unit."""
+
+    label: str
+    role: str
+    stem: str
+    unit: str
+
+
+def transfer_in_table(source: Source, sheet: str | None, speed_m_s: float | None) -> Tabulated:
+    grid = open_grid(source, sheet, _EXPECTED)
+    has_row_per_point = any(
+        len({_column(cell, *split_label(cell)).role for cell in row.cells} - {""}) > 1
         and not any(map(is_number, row.cells))
         and row.width > 2
         for row in grid.head[:50]
     )
-    table = named_table(grid, EXPECTED) if is_long else None
-    if table is not None:
-        return _long(table, speed_m_s)
-    matrix = None if is_long else find_matrix(grid, _is_label)
-    if matrix is None:
+    if has_row_per_point and (table := named_table(grid, _EXPECTED)):
+        found = _from_rows(table, speed_m_s)
+    elif not has_row_per_point and (matrix := find_matrix(grid, _is_label)):
+        found = _from_matrix(grid, matrix)
+    else:
         raise InputError(
             f"{grid.label} is not a transfer function that can be read. Give it the columns "
             "omega_rad_s, heading_deg, real and imag (or amplitude and phase_deg), or make it a "
             "matrix with a row for each frequency and a column for each heading."
         )
-    return _matrix(grid, matrix)
+    return replace(found, row_word=grid.row_word, row_name=grid.row_name)
 
 
-def _role(name: str, unit: str) -> tuple[str, str, str]:
-    """What a column holds, the stem of its name, and the unit in its name or beside it."""
-    match = _SUFFIX.fullmatch(key(name))
+def _column(label: str, name: str, unit: str) -> _Column:
+    match = _SUFFIX.fullmatch(name_key(name))
     if match is None or match[1] not in _ROLES:
-        return "", "", ""
-    return _ROLES[match[1]], match[1], spelling(unit or (match[2] or "").replace("_", "/"))
+        return _Column(label, "", "", "")
+    unit = spelling(unit or (match[2] or "").replace("_", "/"))
+    return _Column(label, _ROLES[match[1]], match[1], unit)
 
 
-def _axis(place: str, role: str, stem: str, unit: str) -> dict[str, Any]:
+def _axis_convention(place: str, axis: _Column) -> dict[str, Any]:
     """The convention that the name and unit of an axis state, if they do."""
+    _, role, stem, unit = axis
     if role == "heading":
         if unit in ("", "deg", "rad"):
             return {"heading_unit": unit or None}
@@ -91,33 +103,24 @@ def _axis(place: str, role: str, stem: str, unit: str) -> dict[str, Any]:
     raise InputError(f"{place}: '{stem}' cannot be in '{unit}'. Use {choices}.")
 
 
-def _long(table: Table, speed_m_s: float | None) -> Tabulated:
-    place = table.grid.place(table.header.line or 1)
-    found: dict[str, list[tuple[str, str, str]]] = {}
-    for index in table.columns:
-        name, label = table.header.names[index], table.header.labels[index]
-        role, stem, unit = _role(name, table.header.units[index])
-        found.setdefault(role, []).append((label if label != name else name, stem, unit))
-    for role, columns in found.items():
-        # The same axis may be tabulated as both frequency and period.
-        if role and len(columns) > 1 and (role != "frequency" or len({c[1:] for c in columns}) < 2):
-            listed = " and ".join(f"'{column[0]}'" for column in columns)
-            raise InputError(f"{place}: {listed} each give the {role}. Keep one of them.")
-    column = {role: max(columns, key=lambda one: bool(one[2])) for role, columns in found.items()}
-    parts = ("real", "imag") if "real" in column or "imag" in column else ("amplitude",)
+def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
+    place, columns = table.header_place, _columns_by_role(table)
+    parts = ("real", "imag") if "real" in columns or "imag" in columns else ("amplitude",)
     for role in ("frequency", "heading", *parts):
-        if role not in column:
+        if role not in columns:
             name = {"frequency": "omega_rad_s", "heading": "heading_deg"}.get(role, role)
             raise InputError(
                 f"{place}: there is no column '{name}' among {', '.join(table.names[:20])}. Add it."
             )
 
     def numbers(role: str) -> Array:
-        return table.numbers(column[role][0])
+        return table.numbers(columns[role].label)
 
-    stated = _axis(place, "frequency", *column["frequency"][1:])
-    stated |= _axis(place, "heading", *column["heading"][1:])
-    units = [unit for role in parts if (unit := table.unit(column[role][0]) or column[role][2])]
+    stated = _axis_convention(place, columns["frequency"])
+    stated |= _axis_convention(place, columns["heading"])
+    units = [
+        unit for role in parts if (unit := table.unit(columns[role].label) or columns[role].unit)
+    ]
     if len(set(map(spelling, units))) > 1:
         raise InputError(f"{place}: real and imag are in {' and '.join(units)}. Use one unit.")
     stated["unit"] = units[0] if units else None
@@ -125,61 +128,74 @@ def _long(table: Table, speed_m_s: float | None) -> Tabulated:
     if "imag" in parts:
         values += 1j * numbers("imag")
     else:
-        _refuse_negative(values.real, table.place)
-        stray = [
-            name for name in table.names if re.search("pha|phi|φ|eps|theta|lag|lead|arg", key(name))
-        ]
-        if "phase" in column:
-            label, stem, unit = column["phase"]
-            if unit not in ("deg", "rad"):
-                raise InputError(f"{place}: name the column '{label}' phase_deg or phase_rad.")
-            values *= np.exp(1j * numbers("phase") * (np.pi / 180 if unit == "deg" else 1))
-            stated["phase"] = {"phase_lead": "lead", "phase_lag": "lag"}.get(stem)
-        elif stray:
-            raise InputError(
-                f"{place}: if '{stray[0]}' is the phase, name it phase_deg or phase_rad."
-            )
+        refuse_negative(values.real, table.place)
+        if phase := columns.get("phase"):
+            if phase.unit not in ("deg", "rad"):
+                raise InputError(
+                    f"{place}: name the column '{phase.label}' phase_deg or phase_rad."
+                )
+            values *= np.exp(1j * numbers("phase") * (np.pi / 180 if phase.unit == "deg" else 1))
+            stated["phase"] = {"phase_lead": "lead", "phase_lag": "lag"}.get(phase.stem)
+        for name in table.names if not phase else ():
+            if _LIKE_PHASE.search(name_key(name)):
+                raise InputError(
+                    f"{place}: if '{name}' is the phase, name it phase_deg or phase_rad."
+                )
+    unit_of = {role: column.unit for role, column in columns.items()}
     keep = np.ones(len(table), bool)
-    if column.get("speed", "   ")[2] == "m/s":
+    if unit_of.get("speed") == "m/s":
         speeds = numbers("speed")
         if speed_m_s is not None and np.isclose(speeds, speed_m_s, rtol=1e-3).any():
             keep = np.isclose(speeds, speed_m_s, rtol=1e-3)
-        stated["speed_m_s"] = _single(place, speeds[keep], "speeds", "Choose with speed_m_s")
-    if column.get("depth", "   ")[2] == "m":
-        texts = table.texts(column["depth"][0])
-        deep = all(text.lower().startswith("inf") for text in texts)
+        stated["speed_m_s"] = _only_value(place, speeds[keep], "speeds", "Choose with speed_m_s")
+    if unit_of.get("depth") == "m":
+        deep = all(text.lower().startswith("inf") for text in table.texts(columns["depth"].label))
         depths = np.full(1, np.inf) if deep else numbers("depth")[keep]
-        stated["water_depth_m"] = _single(place, depths, "water depths", "Keep one to a file")
-    if any(role.startswith("wave_reference") for role in column):
-        roles = ("wave_reference_x", "wave_reference_y")
-        if any(column.get(role, "   ")[2] != "m" for role in roles):
+        stated["water_depth_m"] = _only_value(place, depths, "water depths")
+    roles = ("wave_reference_x", "wave_reference_y")
+    if any(role in columns for role in roles):
+        if any(unit_of.get(role) != "m" for role in roles):
             raise InputError(
                 f"{place}: give the wave's reference point in both of the columns "
                 "wave_reference_x_m and wave_reference_y_m."
             )
-        stated["wave_reference_m"] = tuple(
-            _single(place, numbers(role)[keep], "wave reference points", "Keep one to a file")
-            for role in roles
-        )
-    return Tabulated(
+        point_m = (_only_value(place, numbers(one)[keep], "wave reference points") for one in roles)
+        stated["wave_reference_m"] = tuple(point_m)
+    points = (
         numbers("frequency")[keep],
         numbers("heading")[keep],
         values[keep],
         table.body.lines[keep],
-        "imag" in parts or "phase" in column,
-        stated,
-        {**table.facts, "layout": "a row for each point"},
     )
+    facts = {**table.facts, "layout": "a row for each point"}
+    return Tabulated(*points, "imag" in parts or "phase" in columns, stated, facts)
 
 
-def _single(place: str, values: Array, what: str, cure: str) -> float:
+def _columns_by_role(table: Table) -> dict[str, _Column]:
+    header = table.header
+    found: dict[str, list[_Column]] = {}
+    for index in table.columns:
+        column = _column(header.labels[index], header.names[index], header.units[index])
+        found.setdefault(column.role, []).append(column)
+    for role, columns in found.items():
+        # The same axis may be tabulated as both frequency and period.
+        both_ways = role == "frequency" and len({(one.stem, one.unit) for one in columns}) > 1
+        if role and len(columns) > 1 and not both_ways:
+            listed = " and ".join(f"'{one.label}'" for one in columns)
+            raise InputError(
+                f"{table.header_place}: {listed} each give the {role}. Keep one of them."
+            )
+    return {role: max(columns, key=lambda one: bool(one.unit)) for role, columns in found.items()}
+
+
+def _only_value(place: str, values: Array, what: str, cure: str = "Keep one to a file") -> float:
     if (values != values[0]).any():
         listed = ", ".join(f"{value:g}" for value in np.unique(values)[:10])
         raise InputError(f"{place}: the table holds the {what} {listed}. {cure}.")
     return float(values[0])
 
 
-def _refuse_negative(amplitudes: Array, place: Callable[[int], str]) -> None:
+def refuse_negative(amplitudes: Array, place: Callable[[int], str]) -> None:
     for index in np.flatnonzero(amplitudes < 0).tolist():
         raise InputError(
             f"{place(index)}: the amplitude {amplitudes[index]:g} is negative. "
@@ -192,27 +208,24 @@ def _is_label(cell: str) -> bool:
     return bool(match and is_number(match[1]) and (not match[2] or is_unit(match[2])))
 
 
-def _matrix(grid: Grid, matrix: Matrix) -> Tabulated:
+def _from_matrix(grid: Grid, matrix: Matrix) -> Tabulated:
     top = grid.place(matrix.line)
     rows = [row for row in matrix.rows if any(re.search(r"\d", cell) for cell in row.cells)]
+    # Columns of remarks have neither a label nor a value.
     used = [
         index
         for index, label in enumerate(matrix.labels, matrix.margin)
-        if label or any(re.search(r"\d", row.cells[index]) for row in rows)
-    ]
-    used = [
-        index
-        for index in used
-        if _is_label(matrix.labels[index - matrix.margin])
-        or any(_is_entry(row.cells[index]) for row in rows)
+        if (label or any(re.search(r"\d", row.cells[index]) for row in rows))
+        and (_is_label(label) or any(_is_entry(row.cells[index]) for row in rows))
     ]
     if matrix.margin != 1 or is_number(matrix.corner):
         raise InputError(
             f"{top}: a matrix needs one column of frequencies, with an empty cell or a name above "
             "it. For a row per point, add the header omega_rad_s,heading_deg,real,imag."
         )
-    across = _labels(grid, [matrix.labels[index - 1] for index in used], lambda _: top)
-    down = _labels(grid, [row.cells[0] for row in rows], lambda i: grid.place(rows[i].line))
+    across, across_unit = _labels(grid, [matrix.labels[index - 1] for index in used], lambda _: top)
+    sides = [row.cells[0] for row in rows]
+    down, down_unit = _labels(grid, sides, lambda i: grid.place(rows[i].line))
     cells = [row.cells[index] for row in rows for index in used]
     lines = np.repeat([row.line for row in rows], len(used))
     values = _entries(grid, cells, lambda index: grid.place(lines[index]))
@@ -220,33 +233,29 @@ def _matrix(grid: Grid, matrix: Matrix) -> Tabulated:
     parts = re.split(
         r"\\|\||(?<![\[(]rad)(?<![\[(]r)(?<![\[(]1)/|\s+(?:vs|by)\s+", matrix.corner, flags=re.I
     )
-    axes = [
-        axis for part in parts if (axis := _role(*split_label(part)))[0] in ("frequency", "heading")
-    ]
-    transposed = (bool(axes) and axes[0][0] == "heading") or down[1] in ("deg", "rad")
-    if across[1] in ("deg", "rad"):
-        transposed = False
-    points = np.repeat(down[0], len(used)), np.tile(across[0], len(rows))
+    named = [_column(part, *split_label(part)) for part in parts]
+    axes = [axis for axis in named if axis.role in ("frequency", "heading")]
+    transposed = (bool(axes) and axes[0].role == "heading") or down_unit in ("deg", "rad")
+    transposed = transposed and across_unit not in ("deg", "rad")
+    points = np.repeat(down, len(used)), np.tile(across, len(rows))
     frequency, heading = points[::-1] if transposed else points
     if (frequency == 0).any() and not (heading == 0).any():
         raise InputError(
             f"{top}: the frequencies start at 0, so they may be the headings. Name the side and "
             "then the top in the corner cell, as in heading_deg\\omega_rad_s."
         )
-    units = dict(
-        zip(("heading", "frequency")[:: 1 if transposed else -1], (down[1], across[1]), strict=True)
-    )
+    roles = ("heading", "frequency") if transposed else ("frequency", "heading")
     stated: dict[str, Any] = {}
-    for role, unit in units.items():
-        _, stem, own = next((axis for axis in axes if axis[0] == role), (role, role, ""))
-        stated |= _axis(top, role, stem, own or unit)
+    for role, unit in zip(roles, (down_unit, across_unit), strict=True):
+        axis = next((axis for axis in axes if axis.role == role), _Column("", role, role, ""))
+        stated |= _axis_convention(top, axis._replace(unit=axis.unit or unit))
     loads = [
         unit
         for text in (*parts, *matrix.titles[:3])
         if looks_like_load(unit := split_label(text)[1]) and text.endswith(("]", ")"))
     ]
     stated["unit"] = loads[0] if loads else None
-    layout = "matrix with a row for each " + ("heading" if transposed else "frequency")
+    layout = f"matrix with a row for each {roles[0]}"
     facts = {**grid.facts, "header line": str(matrix.line), "layout": layout}
     has_phase = np.iscomplexobj(values)
     return Tabulated(frequency, heading, values.astype(complex), lines, has_phase, stated, facts)
@@ -273,7 +282,7 @@ def _entries(grid: Grid, cells: list[str], place: Callable[[int], str]) -> Array
     """Complex values if any is written as one, and otherwise amplitudes."""
     if not any(_COMPLEX.fullmatch(cell) for cell in cells):
         amplitudes = finite_numbers(grid.numbers(cells, place), cells, place)
-        _refuse_negative(amplitudes, place)
+        refuse_negative(amplitudes, place)
         return amplitudes
     values = np.full(len(cells), np.nan, complex)
     for index, cell in enumerate(cells):

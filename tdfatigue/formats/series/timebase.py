@@ -1,65 +1,30 @@
 """Judging time stamps: even, merely rounded, really variable, or broken by gaps."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
-from tdfatigue.formats.names import key, time_name
-from tdfatigue.formats.units import TIME_S, spelling
 
-# How far a stamp may lie from an even grid: as a share of the step, and of its last digit.
-_JITTER = 0.25
-_ROUNDING = 0.51
-# Serial day numbers of the years 1970 to 2100, in Excel and in MATLAB.
-_SERIAL_DAYS = ((25569, 73051), (719529, 767011))
-
-
-@dataclass(frozen=True)
-class Stamps:
-    """Times as a file has them, each worth `unit_s` seconds. `start` is the date-time of 0."""
-
-    values: Array
-    unit_s: float = 1.0
-    start: datetime | None = None
+# How far a time stamp may lie from an even grid, and the record still count as evenly sampled.
+_JITTER_IN_STEPS = 0.25
+_ROUNDING_IN_LAST_DIGITS = 0.51
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """The unbroken samples from `first` on, with their times and step in the stamps' unit."""
+    """Unbroken samples, with their times and step in the file's unit. A variable step is None."""
 
-    first: int
+    first_row: int
     time: Array
     step: float | None
     verdict: str
 
 
-def numeric_stamps(values: Array, name: str, unit: str) -> Stamps:
-    """Numbers as time, in the unit beside their name or in it. With neither, they are seconds."""
-    suffix = spelling(time_name(name) or "")
-    spelt = spelling(unit).partition(".since")[0].partition(".")[0] or suffix
-    if spelt and (spelt not in TIME_S or suffix not in ("", spelt)):
-        raise InputError(
-            f"the time '{name}' cannot be in '{unit}'. Give it one of {', '.join(TIME_S)}."
-        )
-    known = values[:1000][np.isfinite(values[:1000])]
-    if not spelt and len(known) > 1:
-        step = np.abs(known[-1] - known[0]) / (len(known) - 1)
-        dated = "date" in key(name) or "stamp" in key(name)
-        serial = any(low < known[0] < high for low, high in _SERIAL_DAYS) and (dated or step < 1e-3)
-        if serial or known[0] > 1e10 or "date" in key(name):
-            raise InputError(
-                f"the time '{name}' starts at {known[0]:.12g} and has no unit; it looks like a "
-                f"date as a number. Add the unit, as in '{name} [days]' or '{name} [ms]'."
-            )
-    return Stamps(values, TIME_S[spelt or "s"])
-
-
 def stretches(time: Array, first: int = 0) -> list[Stretch]:
-    """Finite stamps, cut at each gap, repeat and step backwards. `first` numbers the first."""
+    """Cut the times at each gap, repeat and step backwards. `first` is the row of `time[0]`."""
     if len(time) < 2:
         return [Stretch(first, time, None, "one sample")]
     steps = np.diff(time)
@@ -70,26 +35,29 @@ def stretches(time: Array, first: int = 0) -> list[Stretch]:
     if steps.min() < 0:
         return _cut(time, first, steps < 0)
     digit = _last_digit(time)
-    odd = _gaps(steps) | (steps == 0)
-    if odd.any():
+    suspect = _gaps(steps) | (steps == 0)
+    if suspect.any():
         # Rounding moves a step by one last digit at most, so anything more is a real break.
         slack = 1.001 * np.maximum(digit[1:], digit[:-1]) + noise
         usual = steps[steps <= 2 * _median(steps) + slack].mean()
-        broken = odd & (np.abs(steps - usual) > slack)
+        broken = suspect & (np.abs(steps - usual) > slack)
         if broken.any():
             return _cut(time, first, broken)
         # One sample dropped from a clean 0.1 s record also fits a line to within the last digit.
-        # Rounding shows itself by odd steps that recur, or by unequal steps elsewhere.
-        where = np.flatnonzero(odd)
+        # Rounding shows itself by such steps recurring, or by unequal steps elsewhere.
+        where = np.flatnonzero(suspect)
         recurs = len(where) >= max(4, 0.02 * (where[-1] - where[0]))
-        unequal = not odd.all() and np.ptp(steps[~odd]) > noise
-        even = _even(time, first, digit, 0.0) if recurs or unequal else None
-        return [even] if even else _cut(time, first, odd)
+        unequal = not suspect.all() and np.ptp(steps[~suspect]) > noise
+        even = _even_grid(time, first, digit, 0.0) if recurs or unequal else None
+        return [even] if even else _cut(time, first, suspect)
     variable = f"variable, from {steps.min() / mean:.3g} to {steps.max() / mean:.3g} times the mean"
-    return [_even(time, first, digit, _JITTER) or Stretch(first, time, None, variable)]
+    return [
+        _even_grid(time, first, digit, _JITTER_IN_STEPS) or Stretch(first, time, None, variable)
+    ]
 
 
 def _cut(time: Array, first: int, breaks: Array) -> list[Stretch]:
+    """Cut at the steps that `breaks` marks, and judge each part by itself."""
     edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(time)]
     if len(edges) > max(20, len(time) / 20):
         raise InputError(
@@ -117,7 +85,7 @@ def _gaps(steps: Array) -> Array:
 
 
 def _last_digit(time: Array) -> Array:
-    """The worth of each stamp's last printed digit, with fixed decimals or significant digits."""
+    """The size of each stamp's last printed digit: 0.01 for 12.34, and 10 for 1.23e3."""
     size = np.abs(time)
     decade = 10.0 ** np.floor(np.log10(np.maximum(size, 1e-9)))
     digit = np.zeros(len(time))
@@ -131,14 +99,14 @@ def _last_digit(time: Array) -> Array:
     return digit
 
 
-def _even(time: Array, first: int, digit: Array, jitter: float) -> Stretch | None:
+def _even_grid(time: Array, first: int, digit: Array, jitter: float) -> Stretch | None:
     """The even grid that best fits the stamps, if some even grid lies close enough to them all."""
     weight = (max(digit.max(), 1e-12) / np.maximum(digit, max(digit.max() / 100, 1e-12))) ** 2
     index = np.arange(len(time)) - np.average(np.arange(len(time)), weights=weight)
     offset = time - time[0] - np.average(time - time[0], weights=weight)
     step = float(np.sum(weight * index * offset) / np.sum(weight * index**2))
     error = offset - step * index
-    rounding = np.maximum(_ROUNDING * digit, 0.02 * step)
+    rounding = np.maximum(_ROUNDING_IN_LAST_DIGITS * digit, 0.02 * step)
     rounded = _near_a_line(error, rounding)
     if not (step > 0 and (rounded or _near_a_line(error, np.maximum(rounding, jitter * step)))):
         return None

@@ -1,7 +1,8 @@
-"""Dates and times of day in the cells of a table."""
+"""Time stamps: numbers with a unit of time, dates, and times of day."""
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
@@ -9,7 +10,11 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
+from tdfatigue.formats.names import name_key, time_unit_in_name
+from tdfatigue.formats.units import TIME_S, spelling
 
+# Serial day numbers of the years 1970 to 2100, in Excel and in MATLAB.
+_SERIAL_DAYS = ((25569, 73051), (719529, 767011))
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?\n)++")
@@ -21,51 +26,88 @@ _STAMP = re.compile(
 )
 
 
-def parse_stamps(
-    cells: Sequence[str], place: Callable[[int], str]
-) -> tuple[Array, datetime | None]:
-    """Seconds from the first stamp (NaN for a cell that is none), and that first date-time.
+@dataclass(frozen=True)
+class Stamps:
+    """Times as a file has them, in units of `unit_s` seconds.
 
-    Stamps with a time zone are taken to UTC. Times of day alone give no date-time.
+    `start` is the date-time of time 0, and `step_s` the even step, where these are known.
+    """
+
+    values: Array
+    unit_s: float = 1.0
+    start: datetime | None = None
+    step_s: float | None = None
+
+    def seconds(self, values: Array) -> Array:
+        # Copies take a good part of the time to read a large file, so one is made only if needed.
+        return np.ascontiguousarray(values if self.unit_s == 1 else values * self.unit_s, float)
+
+
+def array_stamps(values: Array, name: str, unit: str) -> Stamps:
+    """An array as time. Numbers are in `unit` or the unit in their name, and else in seconds."""
+    if values.dtype.kind == "M":
+        first = values[0].astype("datetime64[us]").item()
+        seconds = (values - values[0]) / np.timedelta64(1, "s")
+        return Stamps(seconds, 1.0, first if isinstance(first, datetime) else None)
+    if values.dtype.kind == "m":
+        return Stamps(values / np.timedelta64(1, "s"))
+    values = np.asarray(values, float)
+    suffix = spelling(time_unit_in_name(name) or "")
+    spelt = spelling(unit).partition(".since")[0].partition(".")[0] or suffix
+    if spelt and (spelt not in TIME_S or suffix not in ("", spelt)):
+        raise InputError(
+            f"the time '{name}' cannot be in '{unit}'. Give it one of {', '.join(TIME_S)}."
+        )
+    known = values[:1000][np.isfinite(values[:1000])]
+    if not spelt and len(known) > 1:
+        step = np.abs(known[-1] - known[0]) / (len(known) - 1)
+        dated = "date" in name_key(name) or "stamp" in name_key(name)
+        serial = any(low < known[0] < high for low, high in _SERIAL_DAYS) and (dated or step < 1e-3)
+        if serial or known[0] > 1e10 or "date" in name_key(name):
+            raise InputError(
+                f"the time '{name}' starts at {known[0]:.12g} and has no unit; it looks like a "
+                f"date as a number. Add the unit, as in '{name} [days]' or '{name} [ms]'."
+            )
+    return Stamps(values, TIME_S[spelt or "s"])
+
+
+def parse_stamps(cells: Sequence[str], place: Callable[[int], str]) -> Stamps:
+    """Dates and times as seconds from the first, with NaN for a cell that is neither.
+
+    Stamps with a time zone are taken to UTC. Times of day alone give no `start`.
     """
     if _ISO.fullmatch("\n".join(cells) + "\n"):
         try:
-            return since_first(np.array(cells, dtype="datetime64[us]"))
+            return array_stamps(np.array(cells, dtype="datetime64[us]"), "time", "")
         except ValueError:
             pass
     matches = [_STAMP.fullmatch(cell) if cell else None for cell in cells]
     clock_s = np.array([_clock_s(match) if match else np.nan for match in matches])
     days = [match["day"] if match else None for match in matches]
     if not any(days):
-        return _times_of_day(clock_s, matches, place), None
+        return Stamps(_times_of_day(clock_s, matches, place))
     day_first, month_first = (
-        np.array([_day_number(day, order) for day in days]) for order in (True, False)
+        np.array([_day_number(text, order) for text in days]) for order in (True, False)
     )
-    bad = np.isnan(day_first).sum(), np.isnan(month_first).sum()
-    number = day_first if bad[0] <= bad[1] else month_first
-    valid = np.flatnonzero(np.isfinite(number + clock_s))
+    failures = np.isnan(day_first).sum(), np.isnan(month_first).sum()
+    day = day_first if failures[0] <= failures[1] else month_first
+    valid = np.flatnonzero(np.isfinite(day + clock_s))
     if not len(valid):
-        return number + clock_s, None
+        return Stamps(day + clock_s)
     first = int(valid[0])
-    time_s = np.round((number - number[first]) * 86400.0 + clock_s - clock_s[first], 6)
-    if bad[0] == bad[1] and (day_first != month_first)[valid].any():
+    time_s = np.round((day - day[first]) * 86400.0 + clock_s - clock_s[first], 6)
+    if failures[0] == failures[1] and (day_first != month_first)[valid].any():
         row = int(valid[(day_first != month_first)[valid]][0])
         doubt = f"{place(row)}: '{cells[row]}' could have the day or the month first"
         if np.ptp((day_first - month_first)[valid]):
             raise InputError(f"{doubt}. Write the dates like 2024-01-31.")
         warn(f"{doubt}, so only the time since the first row is used. Write dates like 2024-01-31.")
-        return time_s, None
-    return time_s, _EPOCH + timedelta(days=number[first], seconds=clock_s[first])
-
-
-def since_first(stamps: Array) -> tuple[Array, datetime | None]:
-    """Seconds from the first of NumPy date-times, and that first one."""
-    first = stamps[0].astype("datetime64[us]").item()
-    seconds = (stamps - stamps[0]) / np.timedelta64(1, "s")
-    return seconds, first if isinstance(first, datetime) else None
+        return Stamps(time_s)
+    return Stamps(time_s, 1.0, _EPOCH + timedelta(days=day[first], seconds=clock_s[first]))
 
 
 def _clock_s(match: re.Match[str]) -> float:
+    """Seconds since midnight in UTC, or NaN for an impossible time."""
     hours, minutes, seconds = (int(match[part] or 0) for part in "hms")
     fraction = float((match["fraction"] or "0").replace(",", "."))
     if minutes > 59 or seconds > 60 or (match["day"] and hours > 24):
@@ -83,6 +125,7 @@ def _clock_s(match: re.Match[str]) -> float:
 def _times_of_day(
     clock_s: Array, matches: list[re.Match[str] | None], place: Callable[[int], str]
 ) -> Array:
+    """Seconds from the first of times with no date. A step back of over 23 h is a midnight."""
     for row, match in enumerate(matches):
         if match and ":" not in match[0]:
             clock_s[row] = np.nan
@@ -100,7 +143,7 @@ def _times_of_day(
 
 @lru_cache(maxsize=4096)
 def _day_number(text: str | None, day_first: bool) -> float:
-    """Days since 1970, or NaN."""
+    """The days from 1970 to a date, or NaN if the text is no date."""
     if text is None:
         return np.nan
     parts = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall(r"\w+", text.lower())

@@ -1,0 +1,120 @@
+"""Every file format: what it holds, how it is recognised, and its reader or the export that works.
+
+To add a format, write its module and list it in `FORMATS`. The module has a function `read`:
+
+    TABLE     read(path, sheet, count_known_names) -> Grid
+    SERIES    read(path, open_files) -> Recording
+    TRANSFER  read(path, selection) -> Tabulated
+    SCATTER   read(path) -> Occurrences
+
+Unless a `signature` settles it, the module also has `recognises(path, first_bytes) -> bool`.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from tdfatigue.errors import InputError
+from tdfatigue.formats.sources import InMemory, Source, is_frame, wrong_kind
+from tdfatigue.formats.text import read_bytes
+
+# What a format holds. A table may in turn hold any of the other three.
+TABLE, SERIES, TRANSFER, SCATTER = "table", "series", "transfer function", "scatter diagram"
+_CLASSES = {SERIES: "Series", TRANSFER: "TransferFunction"}
+
+
+@dataclass(frozen=True)
+class Format:
+    """One format. `recognised_by` says in words, for the manual, how a file is found to have it.
+
+    `signature` is a regular expression for the start of the file. A format that is recognised
+    but not read has an `export`: a sentence that tells the user how to get a file that is read.
+    """
+
+    name: str
+    holds: str
+    recognised_by: str
+    module: str = ""
+    signature: bytes | None = None
+    export: str = ""
+
+    @property
+    def reader(self) -> ModuleType:
+        return import_module(self.module, __package__)
+
+    def matches(self, path: Path, first_bytes: bytes) -> bool:
+        if self.signature is None:
+            return bool(self.reader.recognises(path, first_bytes))
+        return bool(re.match(self.signature, first_bytes, re.DOTALL))
+
+
+# The first match wins, so a special format comes before the general one that it is built on.
+FORMATS = [
+    Format("HydroStar .rao", TRANSFER, "A line `#RAOTYPE` or `#HEADING`", ".transfer.hydrostar"),
+    Format("WAMIT .4", TRANSFER, "Its extension", ".transfer.wamit"),
+    Format("NumPy .npz", SERIES, "A zip archive of `.npy` files", ".series.numpy_arrays"),
+    Format("xlsx workbook", TABLE, "Any other zip archive", ".tables.workbook", rb"PK\x03\x04"),
+    Format("HDF5", SERIES, "Its signature, which MATLAB 7.3 files also have", ".series.hdf5"),
+    Format("TDMS", SERIES, "Its signature", ".series.tdms", rb"TDSm"),
+    Format("NumPy .npy", SERIES, "Its signature", ".series.numpy_arrays", rb"\x93NUMPY"),
+    Format("MATLAB", SERIES, "Its signature", ".series.matlab", rb".{124}(\0\x01IM|\x01\0MI)"),
+    Format("SIMO .ts", SERIES, "Its extension, and binary content", ".series.simo"),
+    Format(
+        "old .xls, or a workbook with a password",
+        TABLE,
+        "Its signature",
+        signature=rb"\xd0\xcf\x11\xe0",
+        export="Save it as plain xlsx or CSV.",
+    ),
+    Format("delimited text", TABLE, "Any other file", ".tables.delimited", rb""),
+]
+_FRAME = Format("DataFrame", TABLE, "Its type", ".tables.frame")
+
+
+def recognise(source: Source, holds: str | None = None, sheet: str | None = None) -> Format:
+    """The format of an input. With `holds`, only the formats that can hold that are tried."""
+    if isinstance(source, InMemory):
+        if not is_frame(source.value):
+            raise wrong_kind(source, *([_CLASSES[holds]] if holds in _CLASSES else []))
+        return _FRAME
+    first_bytes = read_bytes(source, 4000)
+    candidates = (one for one in FORMATS if one.export or holds is None or _can_hold(one, holds))
+    found = next(one for one in candidates if one.matches(source, first_bytes))
+    if found.export:
+        raise InputError(f"{source} is not read: its format is {found.name}. {found.export}")
+    if found.holds != TABLE:
+        refuse_sheet(source, sheet)
+    return found
+
+
+@contextmanager
+def recognised(source: Source, holds: str, sheet: str | None) -> Iterator[Format]:
+    """The format to read an input by. If that fails on a file of another kind, say which kind."""
+    found = recognise(source, holds, sheet)
+    try:
+        yield found
+    except InputError as error:
+        actual = found
+        with suppress(InputError):
+            actual = recognise(source) if found.holds == TABLE else found
+        if _can_hold(actual, holds):
+            raise
+        readable = [one.name for one in FORMATS if _can_hold(one, holds) and not one.export]
+        raise InputError(
+            f"{source} seems to be a {actual.holds} in the format {actual.name}, but a {holds} is "
+            f"needed here. Give one of: {', '.join(readable)}.",
+            *error.problems,
+        ) from None
+
+
+def refuse_sheet(source: Source, sheet: str | None) -> None:
+    if sheet is not None:
+        raise InputError(f"{source} is not a workbook, so it has no sheet '{sheet}'. Remove sheet.")
+
+
+def _can_hold(file_format: Format, holds: str) -> bool:
+    return file_format.holds in (TABLE, holds)

@@ -1,0 +1,86 @@
+"""Series in MATLAB files up to version 7. Those of version 7.3 are HDF5."""
+
+import math
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tdfatigue import limits
+from tdfatigue.constants import Array
+from tdfatigue.errors import located
+from tdfatigue.formats.series.channels import Recording, recording_of_arrays
+
+# The numbers that the MAT-file format gives to types of data element, and to classes of array.
+_MATRIX, _COMPRESSED = 14, 15
+_ELEMENT_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, *range(12, 19))
+_SPARSE, _OPAQUE, _CONTAINERS, _NUMBERS_OR_TEXT = 5, 17, (1, 2, 3, 16), range(4, 16)
+
+_Elements = list[tuple[int, memoryview]]
+
+
+def read(path: Path, open_files: ExitStack) -> Recording:
+    from scipy.io import loadmat
+
+    with located(str(path)):
+        limits.ARRAY_BYTES.check(path.stat().st_size)
+        data = path.read_bytes()
+        _check_elements(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">", [])
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        variables = loadmat(file, simplify_cells=True)
+    return recording_of_arrays(str(path), dict(_arrays(variables, "")))
+
+
+def _check_elements(data: memoryview, byte_order: str, unpacked_bytes: list[int]) -> _Elements:
+    """Walk the tags of a MAT-file, since SciPy trusts them and a bad one crashes Python."""
+    elements, position = [], 0
+    while position < len(data):
+        kind, size = struct.unpack_from(f"{byte_order}II", data, position)
+        start, end = position + 8, position + 8 + size + (-size % 8 if kind != _COMPRESSED else 0)
+        if kind >> 16:  # a small element, which has its size and its data within the tag
+            kind, size, start, end = kind & 0xFFFF, kind >> 16, position + 4, position + 8
+        content, position = data[start : min(start + size, end)], end
+        if len(content) != size or kind not in _ELEMENT_TYPES:
+            raise ValueError("a data element is damaged")
+        if kind == _COMPRESSED:
+            stream = zlib.decompressobj()
+            tag = stream.decompress(content, 8)
+            declared = struct.unpack(f"{byte_order}II", tag)[1]
+            unpacked_bytes[:] = [sum(unpacked_bytes) + declared]
+            limits.ARRAY_BYTES.check(unpacked_bytes[0])
+            rest = stream.decompress(stream.unconsumed_tail, declared + 1)
+            _check_elements(memoryview(tag + rest), byte_order, unpacked_bytes)
+        elif kind == _MATRIX and size:
+            _check_matrix(_check_elements(content, byte_order, unpacked_bytes), byte_order, size)
+        elements.append((kind, content))
+    return elements
+
+
+def _check_matrix(parts: _Elements, byte_order: str, size_bytes: int) -> None:
+    flags = struct.unpack_from(f"{byte_order}I", parts[0][1])[0]
+    kind, is_complex = flags & 0xFF, bool(flags & 0x800)
+    if kind == _OPAQUE:  # an object such as a table, which has no dimensions and is passed over
+        return
+    count = math.prod(np.frombuffer(parts[1][1], f"{byte_order}i4").tolist())
+    if kind != _SPARSE:  # a sparse matrix stores less than its dimensions
+        limits.ARRAY_BYTES.check(8 * count)
+    sound = kind in _CONTAINERS
+    if kind in _NUMBERS_OR_TEXT:
+        nested = any(part in (_MATRIX, _COMPRESSED) for part, _ in parts)
+        sound = len(parts) == (6 if kind == _SPARSE else 4) + is_complex and not nested
+    if not sound or len(parts[0][1]) != 8 or count < 0 or (kind != _SPARSE and count > size_bytes):
+        raise ValueError("a variable is damaged")
+
+
+def _arrays(variables: dict[str, Any], prefix: str) -> Iterator[tuple[str, Array]]:
+    """Each array and its name. A field of a struct is named `struct/field`."""
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            yield from _arrays(value, f"{prefix}{name}/")
+        elif type(value) is np.ndarray and not name.startswith("__"):
+            yield f"{prefix}{name}", value
