@@ -26,7 +26,7 @@ _AXES = ("longitudinal", "transverse", "vertical")
 
 @dataclass(frozen=True)
 class Setting:
-    """What a condition is resolved against. `climate` is None if that has faults of its own.
+    """What a condition is resolved against. `climate` is None if it has faults of its own.
 
     `summed_channels` are those of `used_channels` that some detail adds to another.
     """
@@ -38,46 +38,44 @@ class Setting:
     summed_channels: Collection[str]
 
 
-def resolve_response(given: keys.Condition, band: keys.Speed, setting: Setting) -> Response:
-    """`band` is the condition itself, or one of its heavy-weather speeds."""
+def resolve_response(entry: keys.Condition, speed: keys.Speed, setting: Setting) -> Response:
+    """The condition's channels at one `speed`: its own, or one of its heavy-weather speeds."""
     problems = Problems()
-    read: dict[str, Channels] = {"transfer": {}, "rigid_transfer": {}}
-    for key, channels in read.items():
-        for name, entry in getattr(band, key).items():
+    runs: dict[str, Channels] = {"transfer": {}, "rigid_transfer": {}}
+    for key, channels in runs.items():
+        for name, options in getattr(speed, key).items():
             with problems.gather(f"{key}.{name}"):
-                options = entry.model_dump(exclude={"file"})
-                channels[name] = read_transfer(setting.inputs.find(entry.file), **options)
+                source = setting.inputs.find(options.file)
+                channels[name] = read_transfer(source, **options.model_dump(exclude={"file"}))
     problems.raise_any()
-    stated = [*read["transfer"].items(), *read["rigid_transfer"].items()]
-    speed_m_s = _agreed("speed_m_s", band.speed_m_s, stated)
+    files = [*runs["transfer"].items(), *runs["rigid_transfer"].items()]
+    speed_m_s = _agreed_value("speed_m_s", speed.speed_m_s, files)
     if speed_m_s is None:
         raise InputError("speed_m_s is missing, and no file states a speed. Add it.")
-    depth_m = _agreed("water_depth_m", given.water_depth_m, stated)
+    depth_m = _agreed_value("water_depth_m", entry.water_depth_m, files)
     reference_m = common_wave_reference(
-        given, stated, setting.used_channels, setting.summed_channels
+        entry, files, setting.used_channels, setting.summed_channels
     )
 
-    def response_of(files: Channels) -> Response:
+    def response_of(run: Channels) -> Response:
         if reference_m:
-            files = {name: one.referred_to(reference_m, depth_m) for name, one in files.items()}
-        bare = Response(getattr(band, "above_hs_m", 0.0), speed_m_s, depth_m, files)
-        return _with_derived(given, _filled_for_weathervaning(given, bare, setting))
+            run = {name: one.referred_to(reference_m, depth_m) for name, one in run.items()}
+        bare = Response(getattr(speed, "above_hs_m", 0.0), speed_m_s, depth_m, run)
+        return _with_modelled_loads(entry, _filled_for_weathervaning(entry, bare, setting))
 
-    response = response_of(read["transfer"])
+    response = response_of(runs["transfer"])
     with located("whipping"):
-        whipping = (
-            resolve_whipping(given, given.whipping, response.channels) if given.whipping else None
-        )
-    response = replace(with_hull_mode(given, response), whipping=whipping)
-    if read["rigid_transfer"]:
-        response = replace(response, rigid=response_of(read["rigid_transfer"]), has_rigid_run=True)
+        whipping = resolve_whipping(entry, response.channels)
+    response = replace(with_hull_mode(entry, response), whipping=whipping)
+    if runs["rigid_transfer"]:
+        response = replace(response, rigid=response_of(runs["rigid_transfer"]), has_rigid_run=True)
     return response
 
 
 def _filled_for_weathervaning(
-    given: keys.Condition, response: Response, setting: Setting
+    entry: keys.Condition, response: Response, setting: Setting
 ) -> Response:
-    """Let the spreading reach beyond the five headings to which BKI 6/B limits such a hull."""
+    """Fill in the other headings of a weathervaning hull, which BKI 6/B solves at only five."""
     if not (setting.climate and setting.society.allows_weathervaning and response.speed_m_s == 0):
         return response
     main_deg = np.array([heading for heading, _ in setting.climate.systems.spreads])
@@ -91,18 +89,19 @@ def _filled_for_weathervaning(
             channels[name] = weathervaning.filled_all_round(transfer, sector)
             solved_deg[name] = sector
             warn(
-                f"Condition '{given.name}' is taken to weathervane (BKI 6/B), as it has headings "
+                f"Condition '{entry.name}' is taken to weathervane (BKI 6/B), as it has headings "
                 f"from {sector[0]:g} to {sector[1]:g} deg only. Waves that spread beyond those "
                 "take the response at the nearer one, and the grid error allows for that."
             )
     return replace(response, channels=channels, solved_deg=solved_deg)
 
 
-def _agreed(
-    key: str, given: float | None, stated: list[tuple[str, TransferFunction]]
+def _agreed_value(
+    key: str, in_scenario: float | None, files: list[tuple[str, TransferFunction]]
 ) -> float | None:
-    values = [(f"the file of {name}", getattr(transfer, key)) for name, transfer in stated]
-    values = [entry for entry in (*values, ("the scenario", given)) if entry[1] is not None]
+    """The speed or depth on which the files and the scenario agree, or None if none states it."""
+    in_files = [(f"the file of {name}", getattr(transfer, key)) for name, transfer in files]
+    values = [pair for pair in (*in_files, ("the scenario", in_scenario)) if pair[1] is not None]
     for source, value in values[1:]:
         if not math.isclose(value, values[0][1], rel_tol=5e-3):
             raise InputError(
@@ -112,17 +111,18 @@ def _agreed(
     return values[0][1] if values else None
 
 
-def _with_derived(given: keys.Condition, response: Response) -> Response:
+def _with_modelled_loads(entry: keys.Condition, response: Response) -> Response:
+    """Add the screening hull, the wetting of sea pressures (ABS) and the loads from cargo."""
     channels, hull = dict(response.channels), None
     nonlinear: dict[str, local_loads.NonlinearLoad] = {}
-    if given.hull:
+    if entry.hull:
         if response.water_depth_m not in (None, math.inf):
             raise InputError("the screening hull is for deep water; leave out water_depth_m.")
-        if not given.hull.draught_m < given.hull.length_m > given.hull.breadth_m:
+        if not entry.hull.draught_m < entry.hull.length_m > entry.hull.breadth_m:
             raise InputError("the hull is wider or deeper than it is long; give all three in m.")
-        hull = ScreeningHull(**given.hull.model_dump(), speed_m_s=response.speed_m_s)
+        hull = ScreeningHull(**entry.hull.model_dump(), speed_m_s=response.speed_m_s)
         channels = hull.channels() | channels
-    for name, side in given.sea_pressure.items():
+    for name, side in entry.sea_pressure.items():
         if name not in channels:
             if hull is None or side.x_m is None:
                 raise InputError(f"sea_pressure.{name} needs transfer.{name}, or a hull and x_m.")
@@ -133,7 +133,7 @@ def _with_derived(given: keys.Condition, response: Response) -> Response:
         if side.wetting != "none":
             channels[name] = channels[name].times(local_loads.wetting_factor(side.depth_m))
     solved_deg = dict(response.solved_deg)
-    for name, centre_m, weights, unit in _cargo_loads(given):
+    for name, centre_m, weights, unit in _cargo_loads(entry):
         if name in channels:
             raise InputError(f"there are two channels named '{name}'; rename one.")
         motions = motions_of(channels)
@@ -151,25 +151,25 @@ def _with_derived(given: keys.Condition, response: Response) -> Response:
         if sectors := [solved_deg[motion] for motion in motions if motion in solved_deg]:
             solved_deg[name] = sectors[0]
         if absent := [motion for motion in MOTIONS if motion not in channels]:
-            warn(f"Condition '{given.name}': cargo loads take {', '.join(absent)} as zero.")
+            warn(f"Condition '{entry.name}': cargo loads take {', '.join(absent)} as zero.")
     return replace(response, channels=channels, nonlinear=nonlinear, solved_deg=solved_deg)
 
 
-def _cargo_loads(given: keys.Condition) -> Iterator[tuple[str, list[float], list[Array], str]]:
+def _cargo_loads(entry: keys.Condition) -> Iterator[tuple[str, list[float], list[Array], str]]:
     """Each load's name, centre, weights on the three accelerations, and unit.
 
     A full tank has three sets of weights, for the parts of `FullTankPressure`.
     """
-    for name, tank in given.tank_pressure.items():
+    for name, tank in entry.tank_pressure.items():
         with located(f"tank_pressure.{name}"):
             rows = [local_loads.tank_weights(tank.density_kg_m3, tank.point_m, tank.top_m)]
             if roof := tank.full:
                 rows += local_loads.roof_weights(rows[0], tank.density_kg_m3, **roof.model_dump())
         yield name, tank.centre_m, rows, "MPa"
-    for name, bulk in given.bulk_pressure.items():
+    for name, bulk in entry.bulk_pressure.items():
         with located(f"bulk_pressure.{name}"):
             liquid = local_loads.tank_weights(bulk.density_kg_m3, bulk.point_m, bulk.top_m)
             weights = local_loads.bulk_weights(liquid, bulk.normal, bulk.repose_deg, bulk.component)
         yield name, bulk.centre_m, [weights], "MPa"
-    for name, box in given.container_force.items():
+    for name, box in entry.container_force.items():
         yield name, box.centre_m, [box.mass_kg * np.eye(3)[_AXES.index(box.direction)]], "N"

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from tdfatigue.errors import InputError, located
-from tdfatigue.fatigue.curve_library import in_air, sn_curve
+from tdfatigue.fatigue.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.scenario import keys
 
@@ -16,16 +16,31 @@ class CurveReader:
     """Reads each curve once, however many details name it."""
 
     def __init__(self) -> None:
-        self._known: dict[str, SNCurve] = {}
+        self._by_value: dict[str | SNCurve, SNCurve] = {}
+        self._by_name: dict[str, SNCurve] = {}
 
     def read(self, key: str, value: object) -> SNCurve:
-        """The curve that is the value of this key."""
-        if (written := repr(value)) not in self._known:
+        """The curve that is the value of this key: a name, a table of constants or an SNCurve."""
+        written = value if isinstance(value, SNCurve) else repr(value)
+        if written not in self._by_value:
             with located(key):
-                if not isinstance(value, str | dict):
-                    raise InputError('give a name such as "abs:D", or { log_a = ..., m = ... }.')
-                self._known[written] = sn_curve(value)
-        return self._known[written]
+                self._by_value[written] = self._checked(value)
+        return self._by_value[written]
+
+    def _checked(self, value: object) -> SNCurve:
+        if isinstance(value, dict):
+            value = {name: number for name, number in value.items() if number is not None}
+        elif not isinstance(value, str | SNCurve):
+            raise InputError('give a name such as "abs:D", or { log_a = ..., m = ... }.')
+        curve = sn_curve(value)
+        # The report shows a curve by its name, and a built-in name earns what the rules allow it.
+        if ":" in curve.name and built_in_curves().get(curve.name.casefold()) != curve:
+            raise InputError(
+                f"this is not the built-in curve '{curve.name}'. Give it a name with no colon."
+            )
+        if self._by_name.setdefault(curve.name, curve) != curve:
+            raise InputError(f"two different curves are named '{curve.name}'. Rename one.")
+        return curve
 
 
 @lru_cache(maxsize=256)

@@ -9,45 +9,45 @@ from tdfatigue import limits
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import InputError, suggest, warn
 from tdfatigue.formats.tables import Table, read_table
-from tdfatigue.scenario import keys
-from tdfatigue.scenario.climate import SEA_STATE_COLUMNS, table_sea_states
+from tdfatigue.scenario import keys, tables
+from tdfatigue.scenario.climate import WaveSettings
 from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.model import History, Loading, Offloading, Service
-from tdfatigue.scenario.tables import warn_of_other_columns
 from tdfatigue.sea.climate import Climate
 
-# A hindcast goes into classes, so that its sea states share records. Heights need them only where
-# a record cannot be scaled.
+# A hindcast is rounded to classes, so that its sea states can share records. Heights need classes
+# only where a record cannot be scaled to another height.
 _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG = 0.25, 0.25, 15.0
 
 
 def resolve_history(
     scenario: keys.Scenario,
-    given: keys.Lifetime,
+    entry: keys.Lifetime,
     offloading: Offloading,
     site: Service,
     inputs: Inputs,
 ) -> History:
+    """The [lifetime] table: the sea states and loading states of the life on site, in order."""
     if site.at_sea_fraction != 1 or any(condition.records for condition in site.conditions):
         raise InputError("it needs synthesised records, and an at_sea_fraction of 1.")
     life_s, step_s = site.years * SECONDS_PER_YEAR, scenario.simulation.duration_s
     hindcast = sea_start = log_start = None
-    if given.hindcast:
-        table = read_table(inputs.find(given.hindcast), expect=["hs_m"])
-        time_s, sea_start = _times(table)
-        step_s = _even_step(table, time_s)
-        site, hindcast = _hindcast(table, scenario, site, inputs)
-        _note_span(table, step_s * len(table), life_s)
+    if entry.hindcast:
+        table = read_table(inputs.find(entry.hindcast), expect=["hs_m"])
+        time_s, sea_start = _elapsed_times(table)
+        step_s = _even_step_s(table, time_s)
+        site, hindcast = _with_hindcast(table, scenario, site, inputs)
+        _warn_of_span(table, step_s * len(table), life_s)
     limits.LIFETIME_STEPS.check(life_s / step_s)
     names = [condition.name for condition in site.conditions]
-    if given.loading_log:
-        table = read_table(inputs.find(given.loading_log), expect=["condition", "fill"])
-        time_s, log_start = _times(table)
-        loading = _logged(table, time_s, names, offloading.between)
-        _note_span(table, loading.period_s, life_s)
+    if entry.loading_log:
+        table = read_table(inputs.find(entry.loading_log), expect=["condition", "fill"])
+        time_s, log_start = _elapsed_times(table)
+        loading = _logged_loading(table, time_s, names, offloading.between)
+        _warn_of_span(table, loading.period_s, life_s)
         _compare_with_scenario(loading, site, offloading)
     else:
-        loading = _regular(site, offloading.between, life_s / offloading.cycles)
+        loading = _regular_loading(site, offloading.between, life_s / offloading.cycles)
     if sea_start and log_start and sea_start != log_start:
         raise InputError(
             f"the hindcast starts at {sea_start} and the loading log at {log_start}. Both begin "
@@ -59,10 +59,11 @@ def resolve_history(
             f"a loading state lasts {held_s.min():.0f} s, less than one sea state of {step_s:g} s, "
             "and could be missed. Use shorter sea states, or fewer loading states."
         )
-    return History(step_s, max(round(life_s / step_s), 1), given.seeds, loading, site, hindcast)
+    return History(step_s, max(round(life_s / step_s), 1), entry.seeds, loading, site, hindcast)
 
 
-def _times(table: Table) -> tuple[Array, datetime | None]:
+def _elapsed_times(table: Table) -> tuple[Array, datetime | None]:
+    """The seconds since the first row, and that row's date-time if the table has dates."""
     time_s, start = table.times_s("time")
     if len(table) < 2 or np.diff(time_s).min() <= 0:
         row = int(np.diff(time_s, prepend=-np.inf).argmin())
@@ -70,7 +71,7 @@ def _times(table: Table) -> tuple[Array, datetime | None]:
     return time_s - time_s[0], start
 
 
-def _even_step(table: Table, time_s: Array) -> float:
+def _even_step_s(table: Table, time_s: Array) -> float:
     step_s = float(np.median(np.diff(time_s)))
     uneven = abs(np.diff(time_s) - step_s) > 0.01 * step_s
     if uneven.any():
@@ -80,21 +81,21 @@ def _even_step(table: Table, time_s: Array) -> float:
         )
     if step_s < 600:
         raise InputError(
-            f"{table.path.name}: a sea state of {step_s:g} s is too short. Give the time's unit in "
+            f"{table.name}: a sea state of {step_s:g} s is too short. Give the time's unit in "
             "its header, such as time [h]."
         )
     return step_s
 
 
-def _note_span(table: Table, span_s: float, life_s: float) -> None:
+def _warn_of_span(table: Table, span_s: float, life_s: float) -> None:
     if abs(span_s / life_s - 1) > 0.005:
         use = "is repeated to fill" if span_s < life_s else "is cut off at the end of"
         years = span_s / SECONDS_PER_YEAR
-        warn(f"{table.path.name} spans {years:.3g} years, and {use} the design life.")
+        warn(f"{table.name} spans {years:.3g} years, and {use} the design life.")
 
 
 def _compare_with_scenario(log: Loading, site: Service, offloading: Offloading) -> None:
-    """The closed form goes by the scenario, and can be set beside the count only if they agree."""
+    """Warn if the log differs from the scenario's keys, on which the closed form rests."""
     index = [condition.name for condition in site.conditions].index(offloading.between[0])
     fill, held_s = log.shares[:, index], log.held_s
     cycles = abs(fill - np.roll(fill, 1)).sum() / 2 * site.years * SECONDS_PER_YEAR / log.period_s
@@ -108,23 +109,25 @@ def _compare_with_scenario(log: Loading, site: Service, offloading: Offloading) 
         )
 
 
-def _hindcast(
+def _with_hindcast(
     table: Table, scenario: keys.Scenario, site: Service, inputs: Inputs
 ) -> tuple[Service, Array]:
-    warn_of_other_columns(table, ("time", *SEA_STATE_COLUMNS))
+    """The service with the hindcast's sea states as its climate, and the index of each row's."""
+    tables.warn_of_other_columns(table, ("time", *tables.SEA_STATE_COLUMNS))
     if "heading_deg" not in table:
-        raise InputError(f"{table.path.name} needs heading_deg, from the bow: 180 is head sea.")
+        raise InputError(f"{table.name} needs heading_deg, from the bow: 180 is head sea.")
     if scenario.climate.route:
         raise InputError("a hindcast takes its spectrum from the climate, which must be no route.")
     swell = scenario.climate.swell
     linear = all(condition.scales_with_hs for condition in site.conditions) and not swell
-    classes = (0 if linear else _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG)
+    class_widths = (0 if linear else _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG)
     warn(
-        f"The lifetime count rounds the periods of {table.path.name} to {_PERIOD_CLASS_S} s"
+        f"The lifetime count rounds the periods of {table.name} to {_PERIOD_CLASS_S} s"
         + ("" if linear else f", its wave heights to {_HS_CLASS_M} m")
         + f" and its headings to {_HEADING_CLASS_DEG:g} deg."
     )
-    seas = [row[0][0] for row in table_sea_states(table, scenario.climate, inputs, classes)]
+    rows = WaveSettings(scenario.climate, inputs).sea_states_by_row(table, class_widths)
+    seas = [sea for ((sea, _),) in rows]
     climate = Climate.of((sea, 1.0) for sea in seas)
     index = {sea: number for number, sea in enumerate(climate.sea_states)}
     conditions = list(site.conditions)
@@ -132,13 +135,13 @@ def _hindcast(
         warn("Each hindcast sea state takes the low-frequency part of the climate's nearest one.")
         nearest = [site.climate.nearest(s.hs_m, s.period_s, s.heading_deg) for s in index]
         for number, condition in enumerate(conditions):
-            slow = {name: [v[i] for i in nearest] for name, v in condition.low_frequency.items()}
+            slow = {name: [m[i] for i in nearest] for name, m in condition.low_frequency.items()}
             conditions[number] = replace(condition, low_frequency=slow)
     service = replace(site, climate=climate, conditions=tuple(conditions))
     return service, np.array([index[sea] for sea in seas])
 
 
-def _regular(site: Service, between: tuple[str, str], period_s: float) -> Loading:
+def _regular_loading(site: Service, between: tuple[str, str], period_s: float) -> Loading:
     """Each condition for its time fraction: the two ends of the cycle, then the others as listed.
 
     The life begins and ends in the middle of the first, so that it holds whole cycles.
@@ -151,11 +154,13 @@ def _regular(site: Service, between: tuple[str, str], period_s: float) -> Loadin
     return Loading(start_s, np.eye(len(names))[order], period_s, first_s=held_s[0] / 2)
 
 
-def _logged(table: Table, time_s: Array, names: list[str], between: tuple[str, str]) -> Loading:
+def _logged_loading(
+    table: Table, time_s: Array, names: list[str], between: tuple[str, str]
+) -> Loading:
     """Each row holds until the next; the last row only marks the end of the log."""
-    warn_of_other_columns(table, ("time", "condition", "fill"))
+    tables.warn_of_other_columns(table, ("time", "condition", "fill"))
     if "condition" in table and "fill" in table:
-        raise InputError(f"{table.path.name}: give the column condition or fill, not both.")
+        raise InputError(f"{table.name}: give the column condition or fill, not both.")
     shares = np.zeros((len(table), len(names)))
     if "fill" in table:
         fill = table.numbers("fill")

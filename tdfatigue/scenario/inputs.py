@@ -1,28 +1,65 @@
 """The files and objects that a scenario names, and their checksums."""
 
 import os
+from collections.abc import Hashable
 from pathlib import Path
 
-from tdfatigue.formats.sources import checksum
+from tdfatigue.errors import InputError
+from tdfatigue.formats.sources import InMemory, Source, checksum
+from tdfatigue.formats.tables import Table
 from tdfatigue.formats.text import resolve_path
+from tdfatigue.scenario.python_input import plain_values
 
 
 class Inputs:
-    """Finds files relative to the scenario's folder, and remembers each one's SHA-256."""
+    """Finds a scenario's inputs, and keeps the SHA-256 of each under its name in the results.
 
-    def __init__(self, scenario: Path) -> None:
-        self.folder = scenario.absolute().parent
-        self.checksums = {scenario.absolute(): checksum(scenario)}
+    A relative path starts from `folder`: that of the scenario file, or else the working folder.
+    """
 
-    def find(self, written: str, folder: Path | None = None) -> Path:
-        path = resolve_path(written, folder or self.folder).absolute()
-        if path not in self.checksums:
-            self.checksums[path] = checksum(path)
-        return path
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.checksums: dict[str, str] = {}
+        self._known: dict[Hashable, tuple[Source, str]] = {}
 
-    def shown(self, path: Path) -> str:
-        """The path from the scenario's folder, so that results do not depend on where that is."""
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(source for source, _ in self._known.values() if isinstance(source, Path))
+
+    def find(self, written: str | Source, folder: Path | None = None) -> Source:
+        """The file or object that a key names."""
+        source = written
+        if not isinstance(source, InMemory):
+            source = resolve_path(str(source), folder or self.folder).absolute()
+        self.add(source)
+        return source
+
+    def find_in_cell(self, table: Table, column: str, row: int, cell: object) -> Source:
+        """The file or object in a table's cell. A path starts from the table's own folder."""
+        written = plain_values(cell, f"{table.name.strip('<>')}.{column}[{row + 1}]")
+        if not isinstance(written, str | Source):
+            raise InputError(f"{column} is {written!r:.60}. Give a path, or the object itself.")
+        return self.find(written, table.folder)
+
+    def add(self, source: Source) -> str:
+        """Note an input for the results, and return its checksum."""
+        if identity(source) not in self._known:
+            self._known[identity(source)] = source, checksum(source)
+        name, digest = self._name(source), self._known[identity(source)][1]
+        if self.checksums.setdefault(name, digest) != digest:
+            raise InputError(f"two inputs would both be called {name} in the results. Rename one.")
+        return digest
+
+    def _name(self, source: Source) -> str:
+        """A file goes by its relative path, so that results do not depend on where they are run."""
+        if isinstance(source, InMemory):
+            return source.name
         try:
-            return Path(os.path.relpath(path, self.folder)).as_posix()
-        except ValueError:  # on another Windows drive
-            return path.as_posix()
+            return Path(os.path.relpath(source, self.folder)).as_posix()
+        except ValueError:  # The file is on another Windows drive.
+            return source.as_posix()
+
+
+def identity(source: Source) -> Hashable:
+    """What is equal for two mentions of the same file, or of the very same object."""
+    return id(source.value) if isinstance(source, InMemory) else source

@@ -1,6 +1,5 @@
 """Every key of a scenario file. docs/scenario.md says what each means."""
 
-from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -9,11 +8,15 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
+    PlainValidator,
     ValidationInfo,
     field_validator,
+    model_validator,
 )
 from pydantic_core import PydanticCustomError, PydanticKnownError
 
+from tdfatigue.formats.sources import Source
 from tdfatigue.rules import SOCIETIES, Society
 
 # Only some assessments read these keys. The others warn, so that none is passed over in silence.
@@ -42,18 +45,37 @@ Point = Annotated[list[float], Field(min_length=3, max_length=3)]
 Weights = Annotated[dict[str, float], Field(min_length=1)]
 
 
-def _short_for(key: str) -> BeforeValidator:
-    """Lets a plain string stand for a table with this one key."""
-    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+def _is_a_file(value: object) -> object:
+    if not isinstance(value, str | Source):
+        raise PydanticCustomError("file_type", "Input should be a valid string")
+    return value
 
 
-def _spelt(change: Callable[[str], Any]) -> BeforeValidator:
-    return BeforeValidator(lambda value: change(value) if isinstance(value, str) else value)
+# A path, or an object in Python that stands for a file
+File = Annotated[str | Source, PlainValidator(_is_a_file), PlainSerializer(str)]
+
+
+def _short_for(key: str, **for_a_file: str) -> BeforeValidator:
+    """Lets text stand for a table with this one key, and a Path or object for one with `file`."""
+
+    def expand(value: object) -> object:
+        if isinstance(value, Source):
+            return {"file": value, **for_a_file}
+        return {key: value} if isinstance(value, str) else value
+
+    return BeforeValidator(expand)
 
 
 def _none_for(word: str) -> BeforeValidator:
-    """TOML has no null."""
-    return _spelt(lambda given: None if given == word else given)
+    """Lets a word stand for None, which TOML cannot write."""
+
+    def translate(value: object) -> object:
+        # Elsewhere None means the default. For a SeaState's spreading, it means a long-crested sea.
+        if value is None:
+            raise PydanticCustomError("unclear", f'Input should be "{word}", a number, or left out')
+        return None if value == word else value
+
+    return BeforeValidator(translate)
 
 
 def _deep_if_vast(depth_m: float) -> float:
@@ -70,26 +92,35 @@ Spreading = Annotated[Positive | None, _none_for("none")]
 
 
 class Keys(BaseModel):
+    """A table of the scenario. It refuses unknown keys, and converts no text into numbers."""
+
     model_config = ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_none(cls, table: Any) -> Any:
+        """In a mapping, a key that is None is left out. A channel's weight is no key."""
+        if not isinstance(table, dict) or all(value is not None for value in table.values()):
+            return table
+        optional = cls.model_fields.keys() - {"spreading"}
+        return {key: one for key, one in table.items() if one is not None or key not in optional}
+
     @field_validator("*")
     @classmethod
     def _of_a_possible_size(cls, value: Any) -> Any:
-        """Infinity is refused with the key's type, except where it means deep water."""
+        """Refuse a vast number. Infinity is left to the key's type, since deep water allows it."""
         numbers = value.values() if isinstance(value, dict) else value
         for number in numbers if isinstance(value, dict | list) else [value]:
             if isinstance(number, float) and _LARGEST < abs(number) < float("inf"):
-                raise PydanticCustomError(
-                    "too_large", f"Input should be under {_LARGEST:g} in size"
-                )
+                raise PydanticCustomError("vast", f"Input should be under {_LARGEST:g} in size")
         return value
 
 
 class Scatter(Keys):
     name: str | None = None
-    file: str | None = None
+    file: File | None = None
     period: Literal["tz", "tp", "tm01", "t0m1", "te"] | None = None
     sheet: str | None = None
 
@@ -102,7 +133,7 @@ class Spectrum(Keys):
     second_energy_share: float | None = None
     second_period_ratio: float | None = None
     relative_width: float | None = None
-    file: str | None = None
+    file: File | None = None
 
 
 class Period(Keys):
@@ -122,7 +153,7 @@ class LoneSea(Period):
 
 
 class Swell(Period):
-    spectrum: Annotated[Spectrum, _short_for("name")]
+    spectrum: Annotated[Spectrum, _short_for("name", name="tabulated")]
     spreading: Spreading
     hs_m: Positive | None = None
     heading_deg: float | None = None
@@ -136,8 +167,8 @@ class Rosette(Keys):
 
 class Waves(Keys):
     scatter: Annotated[Scatter | None, _short_for("name")] = None
-    sea_states: str | None = None
-    spectrum: Annotated[Spectrum | None, _short_for("name")] = None
+    sea_states: File | None = None
+    spectrum: Annotated[Spectrum | None, _short_for("name", name="tabulated")] = None
     spreading: Spreading = 2.0
     headings_deg: Annotated[list[float], Field(min_length=1)] | None = None
     heading_weights: Annotated[list[NotNegative] | None, _none_for("equal")] = None
@@ -167,7 +198,7 @@ class Simulation(Keys):
 
 
 class Transfer(Keys):
-    file: str
+    file: File
     head_sea_deg: float | None = None
     phase: Literal["lead", "lag"] | None = None
     symmetry: Literal["even", "odd", "none"] | None = None
@@ -190,7 +221,7 @@ Transfers = dict[str, Annotated[Transfer, _short_for("file")]]
 
 
 class Records(Keys):
-    file: str
+    file: File
     short_crested: bool = False
     unit: dict[str, str] = {}
     time_step_s: Positive | None = None
@@ -254,7 +285,7 @@ class Container(Keys):
 
 
 class LowFrequency(Keys):
-    file: str | None = None
+    file: File | None = None
     standard_deviation: NotNegative | None = None
     period_s: Positive | None = None
     unit: str = ""
@@ -326,9 +357,11 @@ class CycleCorrection(Keys):
     exponent: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
-def _steel(word: str) -> str:
-    word = word.upper().replace(" ", "")
-    return "mild" if word == "MILD" else word
+def _steel_grade(value: object) -> object:
+    """Lets "ht 32" stand for "HT32"."""
+    return (
+        value.upper().replace(" ", "").replace("MILD", "mild") if isinstance(value, str) else value
+    )
 
 
 class Detail(Keys):
@@ -345,7 +378,9 @@ class Detail(Keys):
     thickness_mm: Positive | None = None
     thickness_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
     joint: str | None = None
-    steel: Annotated[Literal["mild", "HT32", "HT36", "HT40"] | None, _spelt(_steel)] = None
+    steel: Annotated[
+        Literal["mild", "HT32", "HT36", "HT40"] | None, BeforeValidator(_steel_grade)
+    ] = None
     parent_material: bool | None = None
     material_factor: Positive | None = None
     mean_stress_mpa: float | None = None
@@ -370,8 +405,8 @@ class Offloading(Keys):
 
 class Lifetime(Keys):
     seeds: Annotated[int, Field(ge=1, le=1000)] = 3
-    hindcast: str | None = None
-    loading_log: str | None = None
+    hindcast: File | None = None
+    loading_log: File | None = None
 
 
 class Phase(Keys):
@@ -389,7 +424,7 @@ class Scenario(Keys):
     climate: Climate
     condition: Annotated[list[Condition], Field(min_length=1)]
     detail: list[Detail] = []
-    detail_table: str | None = None
+    detail_table: File | None = None
     title: str | None = None
     method: str | None = None
     estimator: str | None = None

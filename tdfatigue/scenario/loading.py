@@ -17,6 +17,7 @@ from tdfatigue.scenario.history import resolve_history
 from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.model import Condition, Detail, Model, Needs, Service, Simulation
 from tdfatigue.scenario.parsing import check_keys, parse_toml
+from tdfatigue.scenario.python_input import plain_values, toml_text
 
 Inspection = Callable[[Sequence[Condition], Sequence[Detail], Problems], None]
 
@@ -32,29 +33,31 @@ def load_scenario(
     Planning goes without records, as they do not exist yet. `inspect` may add its own problems
     about the conditions and details that resolved, even if others did not.
     """
-    assert isinstance(scenario, Path)
-    problems, choices = Problems(), {"assessment": assessments, "rules": SOCIETIES}
+    if isinstance(scenario, Mapping):
+        loader = _Loader(plain_values(scenario), assessments, Inputs(Path.cwd()), in_python=True)
+        return loader.model(None, with_records, inspect)
     with located(str(scenario)):
         limits.SCENARIO_BYTES.check(scenario.stat().st_size if scenario.is_file() else 0)
-    text = read_text(scenario)
+    text, inputs = read_text(scenario), Inputs(scenario.absolute().parent)
     with located(str(scenario)):
-        checked = check_keys(keys.Scenario, parse_toml(text), problems, choices)
-        if checked is None:
-            raise InputError(*problems.found)
-        loader = _Loader(checked, assessments, Inputs(scenario), problems)
-        return loader.model(text, with_records, inspect)
+        inputs.add(scenario.absolute())
+        return _Loader(parse_toml(text), assessments, inputs).model(text, with_records, inspect)
 
 
 class _Loader:
-    """Resolves checked keys into the model. It starts with the details, which all else needs."""
+    """Resolves the keys into the model. The details come first, as they say which channels count."""
 
     def __init__(
         self,
-        scenario: keys.Scenario,
+        written: dict[str, object],
         assessments: Mapping[str, Needs],
         inputs: Inputs,
-        problems: Problems,
+        in_python: bool = False,
     ) -> None:
+        problems, choices = Problems(), {"assessment": assessments, "rules": SOCIETIES}
+        scenario = check_keys(keys.Scenario, written, problems, choices, in_python)
+        if scenario is None:
+            raise InputError(*problems.found)
         self.scenario, self.inputs, self.problems = scenario, inputs, problems
         self.needs = assessments[scenario.assessment]
         entries = self._detail_entries()
@@ -65,17 +68,15 @@ class _Loader:
         for one in self.details:
             use = tuple(one.channels), tuple(one.section_modulus_m3), one.stiffener_channels
             self.alike.setdefault(use, []).append(one)
-        self.used_channels = {
-            name: None for one, *_ in self.alike.values() for name in one.channels
-        }
-        self.summed_channels = {
-            name
-            for group in self.alike.values()
-            if any(detail.recipe.channels[1:] for detail in group if group[0].channels[1:])
-            for name in group[0].channels
-        }
+        self.used_channels: dict[str, None] = {}  # a set that keeps its order
+        self.summed_channels: set[str] = set()
+        for group in self.alike.values():
+            self.used_channels.update(dict.fromkeys(group[0].channels))
+            if group[0].channels[1:] and any(one.recipe.channels[1:] for one in group):
+                self.summed_channels.update(group[0].channels)
 
-    def model(self, text: str, with_records: bool, inspect: Inspection | None) -> Model:
+    def model(self, text: str | None, with_records: bool, inspect: Inspection | None) -> Model:
+        """The model, or an InputError with every problem. A mapping has no `text` of its own."""
         scenario, needs, problems, inputs = self.scenario, self.needs, self.problems, self.inputs
         earlier = scenario.phase if "phase" in needs.optional_keys else []
         # A moored unit never goes into port.
@@ -110,10 +111,8 @@ class _Loader:
                 history = resolve_history(scenario, scenario.lifetime, offloading, service, inputs)
         entries = [entry for phase in (design_life, *earlier) for entry in phase.condition]
         if any(entry.hull and entry.natural_frequency_hz for entry in entries):
-            warn(
-                "The screening hull has almost no short-wave excitation, and so almost no "
-                "springing."
-            )
+            cause = "The screening hull has almost no short-wave excitation"
+            warn(f"{cause}, and so almost no springing.")
         scatter = None if scenario.climate.route else scenario.climate.scatter
         return Model(
             title=scenario.title,
@@ -134,9 +133,9 @@ class _Loader:
             phases=tuple(phases),
             details=self.details,
             history=history,
-            text=text,
-            checksums={inputs.shown(path): digest for path, digest in inputs.checksums.items()},
-            input_paths=tuple(inputs.checksums),
+            text=text or toml_text(scenario.model_dump(exclude_unset=True)),
+            checksums=inputs.checksums,
+            input_paths=inputs.paths,
         )
 
     def _detail_entries(self) -> list[keys.Detail]:

@@ -28,6 +28,7 @@ def motions_of(channels: Channels) -> Channels:
 
 
 def require_unit(channels: Channels, name: str, unit: str) -> None:
+    """Refuse a channel that is missing, or is not known to be in this unit."""
     if name not in channels:
         raise InputError(f"there is no channel '{name}'. {suggest(name, channels)}")
     if channels[name].unit != unit:

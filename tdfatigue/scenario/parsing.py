@@ -1,25 +1,29 @@
-"""From TOML text to checked keys, with every fault put in the user's terms."""
+"""From TOML text or a mapping to checked keys, with every fault put in the user's terms."""
 
-import copy
 import difflib
 import re
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from tdfatigue.errors import InputError, Problems, suggest
+from tdfatigue.formats.sources import InMemory
 from tdfatigue.scenario import keys
+from tdfatigue.scenario.python_input import item_place, plain_values
 
 Checked = TypeVar("Checked", bound=keys.Keys)
+# The keys and list positions that lead to a value
+KeyPath = Sequence[str | int]
 
-# A quoted string that ends in a file extension
-_PATH = re.compile(r'"[^"\n\\]*\\[^"\n]*\.[A-Za-z0-9]{1,5}"')
+# A quoted string that has a backslash and ends in a file extension
+_WINDOWS_PATH = re.compile(r'"[^"\n\\]*\\[^"\n]*\.[A-Za-z0-9]{1,5}"')
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """TOML, except that a backslash in a quoted file name is taken as Windows means it.
+    """Parse TOML, except that a backslash in a quoted file name is taken as Windows means it.
 
     Strictly read, "runs\\new.csv" would hold a line break and "C:\\Users" would be an error.
     """
@@ -30,7 +34,7 @@ def parse_toml(text: str) -> dict[str, Any]:
         return written if escaped else written.replace("\\", "\\\\")
 
     try:
-        return tomllib.loads(_PATH.sub(as_path, text))
+        return tomllib.loads(_WINDOWS_PATH.sub(as_path, text))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"this is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal "
@@ -39,33 +43,40 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def check_keys(
-    table: type[Checked], given: dict[str, Any], problems: Problems, choices: Any = None
+    table: type[Checked],
+    written: dict[str, Any],
+    problems: Problems,
+    choices: Mapping[str, Collection[str]] | None = None,
+    in_python: bool = False,
 ) -> Checked | None:
-    """The checked table, with its faults added to `problems`.
+    """The checked table, with its faults added to `problems`; None if it lacks a required key.
 
-    So that the other faults of the scenario can be found too, a misspelt key is put right, and any
-    other faulty key or detail is left out. Without a key that is needed, there is no table.
+    So that the scenario's other faults can be found too, a misspelt key is put right, and any other
+    faulty key or detail is left out. `choices` lists the values of `assessment` and `rules`.
     """
     try:
-        return table.model_validate(given, context=choices)
+        return table.model_validate(written, context=choices)
     except ValidationError as error:
-        faults: list[Any] = list(error.errors())
-    mended, meant = copy.deepcopy(given), set()
+        faults = error.errors()
+    mended, respelt = plain_values(written), set()
     for fault in faults:
-        path = fault["loc"]
-        keys_at = [step for step in range(len(path)) if isinstance(path[step], str)]
-        outer, key = path[: keys_at[-1]], path[keys_at[-1]]
-        inner: Any = mended
-        for step in outer:
-            inner = inner.get(step) if isinstance(inner, dict) else inner and inner[step]
-        if not isinstance(inner, dict) or key not in inner:
-            continue
-        value = inner.pop(key)
-        nearest = difflib.get_close_matches(key, set(_keys_at(table, outer)) - set(inner), 1, 0.8)
-        if fault["type"] == "extra_forbidden" and nearest:
-            inner[nearest[0]] = value
-            meant.add((*outer, nearest[0]))
-    problems.found += [_explain(table, given, f) for f in faults if f["loc"] not in meant]
+        path = list(fault["loc"])
+        while isinstance(path[-1], int):
+            path.pop()
+        *outer, key = path
+        inner = _values_along(mended, outer)[-1]
+        if isinstance(inner, dict) and key in inner:
+            value, free = inner.pop(key), set(_table_at(table, outer).model_fields) - set(inner)
+            nearest = difflib.get_close_matches(str(key), free, n=1, cutoff=0.8)
+            if fault["type"] == "extra_forbidden" and nearest:
+                inner[nearest[0]] = value
+                respelt.add((*outer, nearest[0]))
+    for fault in faults:
+        if fault["loc"] not in respelt:
+            cause = _python_cause(table, fault) if in_python else None
+            problems.found.append(
+                f"{_place(written, fault['loc'])}: {cause or _cause(table, fault)}"
+            )
     for _ in range(2):
         try:
             return table.model_validate(mended, context=choices)
@@ -76,49 +87,76 @@ def check_keys(
     return None
 
 
-def _explain(table: type[keys.Keys], given: Any, fault: Any) -> str:
+def _cause(table: type[keys.Keys], fault: ErrorDetails) -> str:
     path, kind, value = fault["loc"], fault["type"], fault["input"]
-    place = _place(given, path)
     if kind == "extra_forbidden":
-        known = _keys_at(table, path[:-1])
         if path[-1] in table.model_fields:
-            return f"{place}: this key belongs at the top of the file, above the first [table]."
-        return f"{place}: unknown key. {suggest(path[-1], known)}"
+            return "this key belongs at the top of the file, above the first [table]."
+        return f"unknown key. {suggest(str(path[-1]), _table_at(table, path[:-1]).model_fields)}"
     if kind == "missing":
-        return f"{place}: this key is missing; add it."
+        return "this key is missing; add it."
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
-        return f"{place}: {value!r} is not one of the choices. {suggest(str(value), choices)}"
+        return f"{_shown(value)} is not one of the choices. {suggest(str(value), choices)}"
     if kind == "list_type" and isinstance(value, dict):
-        return f"{place}: this is a list of tables; head each with [[{path[-1]}]]."
+        return f"this is a list of tables; head each with [[{path[-1]}]]."
     if kind in ("model_type", "dict_type"):
-        return f"{place}: give a table here, such as {{ NAME = {value!r:.30} }}."
-    return f"{place}: {fault['msg'].replace('Input', 'the value')}, but it is {value!r:.60}."
+        return f"give a table here, such as {{ NAME = {value!r:.30} }}."
+    return f"{fault['msg'].replace('Input', 'the value')}, but it is {_shown(value):.60}."
 
 
-def _place(given: Any, path: Sequence[str | int]) -> str:
-    """A key's path, with list items under their names: condition[laden].speed_m_s."""
-    place = ""
+def _python_cause(table: type[keys.Keys], fault: ErrorDetails) -> str | None:
+    """The cause and cure, where the words for a TOML file would not fit a mapping."""
+    path, kind, found = fault["loc"], fault["type"], f"but it is {_shown(fault['input']):.60}"
+    if kind == "extra_forbidden" and path[-1] in table.model_fields:
+        return "this key belongs in the outermost mapping."
+    if kind == "file_type" or (
+        kind == "model_type" and "file" in _table_at(table, path).model_fields
+    ):
+        return f"give a path, or the DataFrame, Series or TransferFunction itself, {found}."
+    if kind in ("model_type", "dict_type"):
+        return f"give a mapping such as a dict, {found}."
+    if kind == "list_type":
+        hint = " A DataFrame of details goes under detail_table." if path == ("detail",) else ""
+        return f"give a list, even of one item, {found}.{hint}"
+    return None
+
+
+def _shown(value: object) -> str:
+    return (
+        f"of the type {type(value.value).__name__}" if isinstance(value, InMemory) else repr(value)
+    )
+
+
+def _values_along(written: Any, path: KeyPath) -> list[Any]:
+    """The whole table, and then the value after each step of the path, or None if there is none."""
+    values = [written]
     for step in path:
-        if isinstance(step, int):
-            given = given[step]
-            name = given.get("name") if isinstance(given, dict) else None
-            place += f"[{name or step + 1}]"
-        else:
-            given = given.get(step) if isinstance(given, dict) else None
-            place += f".{step}"
+        outer = values[-1]
+        is_item = isinstance(outer, list) and isinstance(step, int)
+        values.append(
+            outer[step] if is_item else outer.get(step) if isinstance(outer, dict) else None
+        )
+    return values
+
+
+def _place(written: dict[str, Any], path: KeyPath) -> str:
+    """A key's path, with list items under their names, as in condition[laden].speed_m_s."""
+    place = ""
+    for step, value in zip(path, _values_along(written, path)[1:], strict=True):
+        place = item_place(place, step, value) if isinstance(step, int) else f"{place}.{step}"
     return place.lstrip(".")
 
 
-def _keys_at(table: type[keys.Keys], path: Sequence[str | int]) -> list[str]:
-    # A step that is no field is a list index or a channel's name, and stays in the same table.
+def _table_at(table: type[keys.Keys], path: KeyPath) -> type[keys.Keys]:
+    # A step that is no field is a list position or a channel's name, and stays in the same table.
     for step in path:
         if step in table.model_fields:
             table = next(_tables_in(table.model_fields[str(step)].annotation), table)
-    return list(table.model_fields)
+    return table
 
 
-def _tables_in(annotation: Any) -> Iterator[type[keys.Keys]]:
+def _tables_in(annotation: object) -> Iterator[type[keys.Keys]]:
     if isinstance(annotation, type) and issubclass(annotation, keys.Keys):
         yield annotation
     for argument in get_args(annotation):

@@ -1,18 +1,22 @@
 """Columns that several of a scenario's tables share."""
 
-from collections.abc import Collection
-from pathlib import Path
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, suggest, warn
+from tdfatigue.formats.sources import Source
 from tdfatigue.formats.tables import Table, read_table
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.directions import angle_between
 from tdfatigue.sea.scatter import PERIOD_KINDS
 
+# The key of a sea state that each column of periods gives. The energy period is T0m1.
 PERIOD_COLUMNS = {f"{kind}_s": f"{kind}_s" for kind in PERIOD_KINDS} | {"te_s": "t0m1_s"}
+SEA_STATE_COLUMNS = tuple(
+    prefix + name for prefix in ("", "swell_") for name in ("hs_m", "heading_deg", *PERIOD_COLUMNS)
+)
 
 
 def period_column(table: Table, prefix: str = "") -> tuple[str, str]:
@@ -20,33 +24,48 @@ def period_column(table: Table, prefix: str = "") -> tuple[str, str]:
     found = [name for name in PERIOD_COLUMNS if prefix + name in table]
     if len(found) != 1:
         choices = ", ".join(prefix + name for name in PERIOD_COLUMNS)
-        raise InputError(f"{table.path.name}: give exactly one of the columns {choices}.")
+        raise InputError(f"{table.name}: give exactly one of the columns {choices}.")
     return PERIOD_COLUMNS[found[0]], prefix + found[0]
+
+
+def sea_state_rows(
+    table: Table, prefix: str, class_widths: Sequence[float]
+) -> list[dict[str, float]]:
+    """Each row's height, period and any heading, each rounded to its class width if above 0."""
+    period_key, period_name = period_column(table, prefix)
+    names = {"hs_m": f"{prefix}hs_m", period_key: period_name}
+    if f"{prefix}heading_deg" in table:
+        names["heading_deg"] = f"{prefix}heading_deg"
+    columns = [
+        (np.round(table.numbers(name) / width) * width if width else table.numbers(name)).tolist()
+        for name, width in zip(names.values(), class_widths, strict=False)
+    ]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def sea_state_matches(table: Table, climate: Climate, required: bool) -> list[Array]:
     """For each row, the indices of the sea states that have its Hs, period and heading.
 
-    Unless they are `required`, a column that the table lacks matches every sea state.
+    Unless all three columns are `required`, one that the table lacks matches every sea state.
     """
-    tests = []
+    comparisons = []
     if required or "hs_m" in table:
-        tests.append((climate.hs_m, table.numbers("hs_m")))
+        comparisons.append((climate.hs_m, table.numbers("hs_m")))
     if required or any(name in table for name in PERIOD_COLUMNS):
         key, column = period_column(table)
         periods = np.array([getattr(sea, key) or np.nan for sea in climate.sea_states])
         if np.isnan(periods).all():
             raise InputError(
-                f"{table.path.name} has the column {column}, but the climate's period is "
+                f"{table.name} has the column {column}, but the climate's period is "
                 f"{climate.sea_states[0].period_kind}_s. Give that period."
             )
-        tests.append((periods, table.numbers(column)))
+        comparisons.append((periods, table.numbers(column)))
     headings = table.numbers("heading_deg") if required or "heading_deg" in table else None
     matches = []
     for row in range(len(table)):
         same = np.ones(len(climate.sea_states), bool)
-        for known, given in tests:
-            same &= abs(known - given[row]) < 5e-3
+        for in_climate, in_table in comparisons:
+            same &= abs(in_climate - in_table[row]) < 5e-3
         if headings is not None:
             same &= angle_between(climate.heading_deg, headings[row]) < 5e-3
         matches.append(np.flatnonzero(same))
@@ -54,17 +73,17 @@ def sea_state_matches(table: Table, climate: Climate, required: bool) -> list[Ar
 
 
 def warn_of_other_columns(table: Table, known: Collection[str]) -> None:
-    """A misspelt optional column would otherwise be passed over in silence."""
+    """Warn of each column that is not `known`, as it may be an optional one that is misspelt."""
     used = {table.name_of(name) for name in known if name in table}
     for name in table.names:
         if name and name not in used:
-            warn(f"{table.path.name}: the column '{name}' is not used. {suggest(name, known)}")
+            warn(f"{table.name}: the column '{name}' is not used. {suggest(name, known)}")
 
 
-def read_spectrum(path: Path) -> tuple[Array, Array]:
-    """Ascending frequencies in rad/s, and densities per rad/s."""
-    table = read_table(path, expect=["omega_rad_s", "frequency_hz"])
-    to_rad_s = 1.0 if "omega_rad_s" in table else 2 * np.pi
-    omega = to_rad_s * table.numbers("omega_rad_s" if to_rad_s == 1 else "frequency_hz")
-    order = np.argsort(omega)
-    return omega[order], table.numbers("density")[order] / to_rad_s
+def read_spectrum(source: Source) -> tuple[Array, Array]:
+    """A tabulated spectrum's ascending frequencies in rad/s, and its densities per rad/s."""
+    table = read_table(source, expect=["omega_rad_s", "frequency_hz"])
+    name, to_rad_s = ("omega_rad_s", 1.0) if "omega_rad_s" in table else ("frequency_hz", 2 * np.pi)
+    omega_rad_s = to_rad_s * table.numbers(name)
+    order = np.argsort(omega_rad_s)
+    return omega_rad_s[order], table.numbers("density")[order] / to_rad_s

@@ -13,7 +13,7 @@ _SAME_ORIGIN_M = 0.1
 
 
 def common_wave_reference(
-    given: keys.Condition,
+    entry: keys.Condition,
     files: Sequence[tuple[str, TransferFunction]],
     used: Collection[str],
     summed: Collection[str],
@@ -24,8 +24,8 @@ def common_wave_reference(
     the origin of the motions, and so needs that point instead. `summed` are the channels whose
     phases matter, because some detail adds them to another.
     """
-    if given.whipping or given.tank_pressure or given.bulk_pressure or given.container_force:
-        slammed = [given.whipping.channel] if given.whipping else []
+    if entry.whipping or entry.tank_pressure or entry.bulk_pressure or entry.container_force:
+        slammed = [entry.whipping.channel] if entry.whipping else []
         summed = {*summed, *TRANSLATIONS, *ROTATIONS, *slammed}
     in_use = [(name, one) for name, one in files if name in (*used, *summed) and one.has_phase]
     points = Counter(one.wave_reference_m for _, one in in_use if one.wave_reference_m)
@@ -33,7 +33,7 @@ def common_wave_reference(
         return None
     point_m = max(sorted(points), key=points.__getitem__)
     heave = dict(reversed(in_use)).get("heave")
-    if given.whipping and heave and heave.wave_reference_m and heave.point_m:
+    if entry.whipping and heave and heave.wave_reference_m and heave.point_m:
         point_m = heave.point_m[0], heave.point_m[1]
     if unstated := [name for name, one in in_use if name in summed and not one.wave_reference_m]:
         if any(math.dist(other, point_m) > _SAME_ORIGIN_M for other in points):
@@ -42,7 +42,7 @@ def common_wave_reference(
                 "states none. Give it wave_reference_m = [x, y]."
             )
         warn(
-            f"Condition '{given.name}': the channel '{unstated[0]}' does not state where the "
+            f"Condition '{entry.name}': the channel '{unstated[0]}' does not state where the "
             f"wave's phase is taken, so it is taken at ({point_m[0]:g}, {point_m[1]:g}) m as for "
             "the others. If it is elsewhere, give its wave_reference_m."
         )
@@ -50,7 +50,7 @@ def common_wave_reference(
 
 
 def require_one_origin(motions: Mapping[str, TransferFunction]) -> None:
-    """A rotation is the same at every point of the hull, but a translation is not."""
+    """Refuse translations of different points. A rotation is the same at every point of a hull."""
     points = {name: motions[name].point_m for name in TRANSLATIONS if name in motions}
     stated = [(name, point_m) for name, point_m in points.items() if point_m]
     for name, point_m in stated[1:]:

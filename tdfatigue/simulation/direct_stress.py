@@ -12,7 +12,10 @@ from tdfatigue.scenario.model import Detail
 
 
 def direct_stress(detail: Detail, parts: Sequence[Array], scale: float = 1.0) -> Array:
-    """`parts` are the series of the detail's recipe, which will be counted `scale` times over."""
+    """The stress in MPa, from the series of the parts of the detail's recipe (IRS A.3.4).
+
+    The worst direction is the one that does most damage with the stress multiplied by `scale`.
+    """
     if detail.sector_deg is None:
         return parts[0]
     components = np.array(parts)
@@ -22,4 +25,4 @@ def direct_stress(detail: Detail, parts: Sequence[Array], scale: float = 1.0) ->
         range_mpa = scale * detail.factor * cycles.range
         return float(np.sum(cycles.count * mixed_cycle_damage(detail.curves, range_mpa)))
 
-    return direction_weights(worst_direction(damage, detail.sector_deg)) @ components
+    return np.asarray(direction_weights(worst_direction(damage, detail.sector_deg)) @ components)

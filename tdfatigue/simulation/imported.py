@@ -12,6 +12,7 @@ from tdfatigue.response.faults import clipped_share, flat_share
 from tdfatigue.response.filters import low_pass
 from tdfatigue.response.local_loads import wetted_pressure, wetting_factor
 from tdfatigue.scenario.model import Detail, ImportedRecord, RecordFile, used_channels
+from tdfatigue.scenario.response import weight_matrix
 from tdfatigue.simulation.direct_stress import direct_stress
 from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, Stress
 from tdfatigue.simulation.slow_stress import SlowSeries
@@ -22,26 +23,32 @@ _SAMPLES_AT_ONCE = 12_000_000
 
 
 def imported_stress(job: Job, record: Record, source: ImportedRecord) -> Iterator[Stress]:
-    filtered = RIGID in job.variants and source.rigid_file is None
+    """The rigid variant is the rigid run if there is one, or else the low-passed record."""
+    wants_rigid = RIGID in job.variants
+    cutoff_hz = job.low_pass_hz if wants_rigid and not source.rigid_file else None
     for piece in read_record(source, source.file, job.details):
-        yield from _piece(job, record, piece, TOTAL, filtered)
-    if source.rigid_file and RIGID in job.variants:
+        yield from _stress_in_piece(job, record, piece, TOTAL, cutoff_hz)
+    if source.rigid_file and wants_rigid:
         for piece in read_record(source, source.rigid_file, job.details):
-            yield from _piece(job, record, piece, RIGID, False)
+            yield from _stress_in_piece(job, record, piece, RIGID, None)
 
 
 def read_record(
     source: ImportedRecord, file: RecordFile, details: Sequence[Detail]
 ) -> list[Series]:
     """The record's unbroken pieces, with the channels that the details use."""
-    options = {
-        k: getattr(source.reading, k)
-        for k in ("time_step_s", "froude_scale", "density_ratio", "sheet")
-    }
-    options |= {"channels": used_channels(details), "units": source.reading.unit}
-    options |= {"start_s": source.start_s, "end_s": source.end_s}
-    read = read_pieces if source.reading.pieces else read_series
-    found = read(file.path, **options)
+    reading = source.reading
+    found = (read_pieces if reading.pieces else read_series)(
+        file.path,
+        channels=used_channels(details),
+        units=reading.unit,
+        start_s=source.start_s,
+        end_s=source.end_s,
+        time_step_s=reading.time_step_s,
+        froude_scale=reading.froude_scale,
+        density_ratio=reading.density_ratio,
+        sheet=reading.sheet,
+    )
     if checksum(file.path) != file.checksum:
         raise InputError(f"{file.path} has changed since the run began. Run again.")
     pieces = found if isinstance(found, list) else [found]
@@ -53,8 +60,8 @@ def read_record(
     return pieces
 
 
-def _piece(
-    job: Job, record: Record, series: Series, variant: str, filtered: bool
+def _stress_in_piece(
+    job: Job, record: Record, series: Series, variant: str, cutoff_hz: float | None
 ) -> Iterator[Stress]:
     step_s = mean_step_s(series)
     if record.slow and series.time_step_s is None:
@@ -62,16 +69,6 @@ def _piece(
     slow = SlowSeries(job, record, 0, len(series), step_s)
     columns = (series[name] for name in used_channels(job.details))
     still = np.array([(flat_share(one, step_s), clipped_share(one)) for one in columns])
-
-    def channel(name: str) -> Array:
-        assert record.imported
-        values = series[name]
-        if side := record.imported.sea_pressure.get(name):
-            if side.method == "time-domain":
-                values = wetted_pressure(values, side.depth_m)
-            elif side.method == "factor":
-                values = values * wetting_factor(side.depth_m)
-        return values
 
     names: list[str] = []
     matrices: dict[str, Array] = {}
@@ -84,16 +81,25 @@ def _piece(
         needed = dict.fromkeys(name for detail in details for name in detail.recipe.channels)
         if not set(needed) <= set(names):
             names = list(needed)
-            matrices = {variant: np.array([channel(name) for name in names])}
-            if filtered and job.low_pass_hz:
+            matrices = {variant: np.array([_wetted(series, name, record) for name in names])}
+            if cutoff_hz:
                 # The filter is linear, so it acts once on each channel and not on each detail.
                 even = (evenly_sampled(series, row) for row in matrices[variant])
-                matrices[RIGID] = np.array([low_pass(row, step_s, job.low_pass_hz) for row in even])
-        parts = [dict(terms) for detail in details for terms in detail.recipe.parts]
-        weights = np.array([[part.get(name, 0.0) for name in names] for part in parts])
+                matrices[RIGID] = np.array([low_pass(row, step_s, cutoff_hz) for row in even])
+        weights = weight_matrix((detail.recipe for detail in details), names)
         for kind, matrix in matrices.items():
-            rows = iter(np.matmul(weights, matrix, out=product[: len(parts)]))
+            rows = iter(np.matmul(weights, matrix, out=product[: len(weights)]))
             for index, detail in enumerate(details, first):
                 values = direct_stress(detail, [next(rows) for _ in detail.recipe.parts])
                 values = slow.added_to(values, detail)
                 yield Stress(index, kind, values, step_s, slice(0, 1), record.scales, 0, still)
+
+
+def _wetted(series: Series, name: str, record: Record) -> Array:
+    """A channel's values. A sea pressure near the waterline is corrected for coming dry."""
+    wetting = record.imported.sea_pressure.get(name) if record.imported else None
+    if wetting is None or wetting.method == "none":
+        return series[name]
+    if wetting.method == "factor":
+        return series[name] * wetting_factor(wetting.depth_m)
+    return wetted_pressure(series[name], wetting.depth_m)

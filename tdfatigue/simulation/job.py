@@ -9,29 +9,31 @@ from tdfatigue.scenario.model import Condition, Detail, ImportedRecord, Simulati
 from tdfatigue.scenario.response import Response
 from tdfatigue.sea.state import SeaState
 
-# A record is counted whole and as its rigid twin. With whipping, both are also counted without.
+# The variants in which a record is counted: with hull vibration and without it. With a whipping
+# model, each of the two is also counted without the slams.
 TOTAL, RIGID = "total", "rigid"
 UNSLAMMED = {TOTAL: "total-unslammed", RIGID: "rigid-unslammed"}
 
+# The arrays that counting one record gives, by name
 Tallies = dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """With `in_blocks`, each record's damage is also split by time, to judge its scatter."""
+    """What all the records of one loading condition share."""
 
     details: tuple[Detail, ...]
     responses: tuple[Response, ...]
     low_pass_hz: float | None
     variants: tuple[str, ...]
     simulation: Simulation
-    in_blocks: bool = False
+    in_blocks: bool = False  # whether damage is also split by time, to judge its scatter
 
     @classmethod
     def of(cls, details: tuple[Detail, ...], condition: Condition, simulation: Simulation) -> "Job":
         variants = (TOTAL, RIGID) if condition.rigid_reference else (TOTAL,)
         slammed = tuple(UNSLAMMED.values()) if any(r.whipping for r in condition.responses) else ()
-        # Settings that only choose the records are reset, so that changing them keeps the others.
+        # Settings that only choose the records are reset, so that a change keeps those stored.
         used = {"duration_s", "time_step_s", "seed", "components", "residue", "gate_mpa"}
         settings = Simulation(**{name: getattr(simulation, name) for name in used})
         responses = () if condition.records else condition.responses
@@ -44,10 +46,10 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """One realisation of `sea`, imported or else synthesised at the speed `response`.
+    """One realisation of `sea`: imported, or synthesised from the job's response number `response`.
 
-    With its waves taken each of `scales` times, it stands for a sea state of that `probability`
-    and with that entry of `slow`.
+    It may stand for several sea states that differ in height alone. Each has its factor on the
+    waves in `scales`, its `probability`, and its low-frequency part of each channel in `slow`.
     """
 
     sea: SeaState
@@ -59,7 +61,7 @@ class Record:
     slow: dict[str, list[SlowMotion]] = field(default_factory=dict)
 
     def member(self, index: int) -> "Record":
-        """As the record of one of its sea states."""
+        """The same record, standing for just one of its sea states."""
         slow = {name: [motions[index]] for name, motions in self.slow.items()}
         return replace(
             self, scales=self.scales[[index]], probability=self.probability[[index]], slow=slow
@@ -76,10 +78,7 @@ class Record:
 class Stress(NamedTuple):
     """Hot-spot stress in MPa of the job's detail number `detail`, over one unbroken stretch.
 
-    Times each of `scales`, it is that of the record's sea states `members`. A synthesised
-    stress is a sum of so many wave `components`. An imported one has `still_shares`: for each
-    of the job's channels, the share of this stretch in which it is flat, and that in which it is
-    clipped.
+    Multiplied by each of `scales`, it is the stress in each of the record's sea states `members`.
     """
 
     detail: int
@@ -88,5 +87,5 @@ class Stress(NamedTuple):
     time_step_s: float
     members: slice
     scales: Array
-    components: int = 0
-    still_shares: Array | None = None
+    components: int = 0  # the number of wave components, if it is synthesised
+    still_shares: Array | None = None  # if imported: each channel's share of time flat, and clipped

@@ -21,7 +21,10 @@ Group = tuple[Array, list[Record]]
 def synthesised_groups(
     climate: Climate, condition: Condition, chosen: Array, realisations: range
 ) -> list[Group]:
-    """All wave heights share the records of a sea 1 m high, unless a swell lies over them."""
+    """The records for the `chosen` sea states.
+
+    All wave heights share the records of a sea 1 m high, unless a swell lies over them.
+    """
     members: dict[tuple[SeaState, int], list[int]] = {}
     speeds = condition.response_index(climate.hs_m).tolist()
     for index in np.flatnonzero(chosen).tolist():
@@ -45,6 +48,7 @@ def _slow_motions(condition: Condition, indices: list[int]) -> dict[str, list[Sl
 
 
 def imported_groups(climate: Climate, condition: Condition) -> list[Group]:
+    """The condition's imported records, gathered by sea state."""
     groups: dict[int, list[Record]] = {}
     for source in condition.records:
         index = source.sea_state
@@ -56,9 +60,9 @@ def imported_groups(climate: Climate, condition: Condition) -> list[Group]:
 
 
 def stress_series(job: Job, record: Record) -> Iterator[Stress]:
-    """A few series at a time, so that memory does not grow with the number of details.
+    """Each detail's stress in the record, in each of the job's variants.
 
-    A series is valid only until the next one is asked for.
+    A series is valid only until the next is asked for, so that memory does not grow with details.
     """
     if record.imported:
         return imported_stress(job, record, record.imported)

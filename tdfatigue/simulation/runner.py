@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -16,22 +17,22 @@ from tdfatigue.simulation.job import Job, Record, Tallies
 from tdfatigue.simulation.store import RecordStore, code_fingerprint, fingerprint
 
 Work = Callable[[Job, Record], Tallies]
-# Told a label, the records done and their total
+# Is called with a label, the number of records done, and their total
 Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True)
 class Runner:
-    """`share` hands a job to the workers once, and returns what stands for it in a task."""
+    """The workers that count records, and the store that keeps what they finish."""
 
     executor: Executor
-    share: Callable[[Job], Any]
-    ahead: int
+    share: Callable[[Job], Any]  # sends a job to the workers once, and returns a handle to it
+    ahead: int  # how many records are queued at a time
     store: RecordStore | None
     progress: Progress | None
 
     def map(self, work: Work, job: Job, records: Sequence[Record], label: str) -> Iterator[Tallies]:
-        """Results in the order of `records`, so that sums never depend on the workers.
+        """The tallies in the order of `records`, so that sums never depend on the workers.
 
         A bad record stops the results but not the work: the others are finished and stored, and
         then all the bad ones are reported together.
@@ -82,6 +83,7 @@ def open_runner(
     store: RecordStore | None = None,
     progress: Progress | None = None,
 ) -> Iterator[Runner]:
+    """A runner on so many threads (by default all cores), or on the Dask cluster at `scheduler`."""
     from threadpoolctl import threadpool_limits
 
     if workers is not None and not 1 <= workers <= 1024:
@@ -114,11 +116,11 @@ def _cores() -> int:
 
 def _dask_client(address: str) -> Any:
     try:
-        from distributed import Client
+        dask = import_module("distributed")
     except ImportError:
         raise InputError('a scheduler needs Dask: pip install "dask[distributed]".') from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)
+        client = dask.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}). Check the address."

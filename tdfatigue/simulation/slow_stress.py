@@ -26,7 +26,7 @@ class SlowStress(NamedTuple):
 
 
 def slow_stress(detail: Detail, motions: Mapping[str, SlowMotion]) -> SlowStress | None:
-    """From each channel's low-frequency part in one sea state; None if the detail uses none."""
+    """The detail's low-frequency stress in one sea state, or None if no channel of it has any."""
     names = [name for name in detail.recipe.channels if name in motions]
     if not names:
         return None
@@ -42,18 +42,18 @@ def slow_stress(detail: Detail, motions: Mapping[str, SlowMotion]) -> SlowStress
 
 @lru_cache(maxsize=16)
 def _principal_weights(detail: Detail, names: tuple[str, ...]) -> list[float]:
-    """Each channel acts in its own worst direction, which errs high."""
+    """Each channel's weight in its own worst direction, which errs on the safe side."""
     assert detail.sector_deg
     stresses = np.array([[part.get(name, 0.0) for name in names] for part in detail.components])
-    return largest_amplitude(stresses.astype(complex), detail.sector_deg).tolist()
+    return list(map(float, largest_amplitude(stresses.astype(complex), detail.sector_deg)))
 
 
 @lru_cache(maxsize=256)
 def _summed(terms: tuple[tuple[float, SlowMotion], ...], signed: bool) -> SlowMotion:
-    """Records from one file are simultaneous, and so add with their signs.
+    """The weighted sum of several channels' low-frequency parts.
 
-    Otherwise the phases between the channels are unknown. They are then taken to act in phase at
-    every frequency, which gives the most stress that any phases could.
+    Records from one file are simultaneous, and so add with their signs. Other parts have unknown
+    phases, and are taken to act in phase at every frequency, which gives the most stress.
     """
     first = terms[0][1]
     records = [(weight, motion.record[1]) for weight, motion in terms if motion.record]
@@ -78,7 +78,7 @@ class SlowSeries:
     def __init__(self, job: Job, record: Record, member: int, samples: int, step_s: float) -> None:
         self._job, self._record, self._samples, self._step_s = job, record, samples, step_s
         self._motions = {name: motions[member] for name, motions in record.slow.items()}
-        self._made: dict[SlowMotion, Array] = {}
+        self._series_of: dict[SlowMotion, Array] = {}
 
     def added_to(self, values: Array, detail: Detail) -> Array:
         """A detail's stress series in MPa, with its low-frequency part."""
@@ -87,13 +87,16 @@ class SlowSeries:
         slow = slow_stress(detail, self._motions) if self._motions else None
         if slow is None:
             return values
-        if slow.motion not in self._made:
+        if slow.motion not in self._series_of:
             # Details on one channel share its series, and the sums of several are not kept.
-            kept = {m: one for m, one in self._made.items() if m in self._motions.values()}
-            self._made = kept | {slow.motion: self._series(slow)}
-        return weighted_sum(1.0, values, slow.weight, self._made[slow.motion], buffer(len(values)))
+            kept = {m: one for m, one in self._series_of.items() if m in self._motions.values()}
+            self._series_of = kept | {slow.motion: self._series(slow)}
+        return weighted_sum(
+            1.0, values, slow.weight, self._series_of[slow.motion], buffer(len(values))
+        )
 
     def _series(self, slow: SlowStress) -> Array:
+        """This realisation's stretch of a record, or else a sum of cosines from the spectrum."""
         record, simulation = self._record, self._job.simulation
         if slow.motion.record:
             time_s, values = slow.motion.record
@@ -118,7 +121,7 @@ class SlowSeries:
 
 
 def _band_rad_s(spectrum: StressSpectrum) -> tuple[float, float]:
-    """Without a long, empty tail, which would leave too few components under the peak."""
+    """The spectrum's band less any empty tail, which would leave the peak too few components."""
     held = np.cumsum(spectrum.density * np.gradient(spectrum.omega_rad_s))
     last = min(int(held.searchsorted((1 - 1e-6) * held[-1])) + 1, len(held) - 1)
     return spectrum.omega_rad_s[0], spectrum.omega_rad_s[last]

@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from tdfatigue.errors import InputError
+from tdfatigue.formats.sources import Source
 from tdfatigue.simulation.job import Tallies
 from tdfatigue.version import __version__
 
-_OURS = re.compile(r"[0-9a-f]{40}\.(npz|part)")
+_STORE_FILE = re.compile(r"[0-9a-f]{40}\.(npz|part)")
 
 
 def fingerprint(*values: Any) -> str:
@@ -28,13 +29,13 @@ def fingerprint(*values: Any) -> str:
             digest.update(f"{value.dtype}{value.shape}".encode())
             digest.update(value.tobytes())
             return
-        if dataclasses.is_dataclass(value):
+        if isinstance(value, Source):
+            # Its checksum stands beside it. Leaving out the folder lets a study be moved.
+            value = value.name
+        elif dataclasses.is_dataclass(value):
             value = [getattr(value, field.name) for field in dataclasses.fields(value)]
         elif isinstance(value, dict):
             value = list(value.items())
-        elif isinstance(value, Path):
-            # The file's checksum stands beside it, so that a folder can be moved.
-            value = value.name
         if isinstance(value, list | tuple):
             digest.update(f"[{len(value)}".encode())
             for item in value:
@@ -48,7 +49,7 @@ def fingerprint(*values: Any) -> str:
 
 @cache
 def code_fingerprint() -> str:
-    """Changes with the package's version and source, and with the libraries that do its sums."""
+    """A digest of the package's version and source, and of the libraries that do its sums."""
     package = Path(__file__).parent.parent
     paths = sorted(package.rglob("*.py"), key=Path.as_posix)
     libraries = [version(name) for name in ("numpy", "scipy", "numba", "finufft", "fatpack")]
@@ -94,5 +95,5 @@ class RecordStore:
     def prune(self) -> None:
         """Delete the records that this run had no use for, so that the folder does not grow."""
         for path in self._folder.glob("*"):
-            if _OURS.fullmatch(path.name) and path.name not in self._used:
+            if _STORE_FILE.fullmatch(path.name) and path.name not in self._used:
                 path.unlink(missing_ok=True)

@@ -29,8 +29,8 @@ Added = dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
-class _Twin:
-    """How the whole response or its rigid twin is made.
+class _Run:
+    """How the total or the rigid stress is made: from `response`, low-passed at any `cutoff_hz`.
 
     `load_parts` has the linear series from which each nonlinear load follows.
     """
@@ -52,7 +52,7 @@ class _Twin:
 
 
 def synthesised_stress(job: Job, record: Record) -> Iterator[Stress]:
-    """A detail's waves follow from its own channels, so no other detail can change its damage."""
+    """Each detail meets waves that suit its own channels, so no other can change its damage."""
     response = job.responses[record.response]
     groups: dict[tuple[WaveGrid, Response | None], dict[int, Detail]] = {}
     for index, detail in enumerate(job.details):
@@ -69,76 +69,78 @@ def _in_the_same_waves(
 ) -> Iterator[Stress]:
     response, step_s = job.responses[record.response], job.simulation.time_step_s
     waves = grid.draw(record, job.simulation.seed)
-    met = Encounter(waves, response.speed_m_s, response.water_depth_m, job.samples, step_s)
-    twins, whipping = _twins(job, met, response, rigid), response.whipping
+    encounter = Encounter(waves, response.speed_m_s, response.water_depth_m, job.samples, step_s)
+    runs, whipping = _runs(job, encounter, response, rigid), response.whipping
     if whipping:
-        elevation = met.elevation(whipping.x_m - whipping.origin_x_m)
-        relative_m = met.series(elevation - met.response(whipping.motion))
-    only_slams = not (response.nonlinear or record.slow)
-    at_once = 1 if only_slams and not whipping else _DETAILS_AT_ONCE
-    everyone, one, numbered = slice(0, len(record.scales)), np.ones(1), list(details.items())
+        elevation = encounter.elevation(whipping.x_m - whipping.origin_x_m)
+        relative_m = encounter.series(elevation - encounter.response(whipping.motion))
+    linear_but_for_slams = not (response.nonlinear or record.slow)
+    at_once = 1 if linear_but_for_slams and not whipping else _DETAILS_AT_ONCE
+    all_heights, one, numbered = slice(0, len(record.scales)), np.ones(1), list(details.items())
 
     for first in range(0, len(numbered), at_once):
         block = dict(numbered[first : first + at_once])
         linear = {
-            (index, twin): [_linear(met, twin, terms) for terms in detail.recipe.parts]
+            (index, run): [_linear_series(encounter, run, terms) for terms in detail.recipe.parts]
             for index, detail in block.items()
-            for twin in twins
+            for run in runs
         }
-        if only_slams:
-            for (index, twin), parts in linear.items():
+        if linear_but_for_slams:
+            for (index, run), parts in linear.items():
                 values = direct_stress(block[index], parts, record.scales.max())
-                variant = UNSLAMMED[twin.variant] if whipping else twin.variant
-                yield Stress(index, variant, values, step_s, everyone, record.scales)
+                variant = UNSLAMMED[run.variant] if whipping else run.variant
+                yield Stress(index, variant, values, step_s, all_heights, record.scales)
             if not whipping:
                 continue
         for member, scale in enumerate(record.scales.tolist()):
-            alone = slice(member, member + 1)
+            this_height = slice(member, member + 1)
             slow = SlowSeries(job, record, member, job.samples, step_s)
             slams = (
                 {whipping.channel: whipping.moment(relative_m, step_s, scale)} if whipping else {}
             )
-            for twin in twins:
-                loads = twin.filtered(twin.nonlinear_loads(scale), step_s)
-                own_slams = twin.filtered(slams, step_s) if twin.response is response else {}
-                variants = {twin.variant: [loads, own_slams]}
-                if whipping and not only_slams:
-                    variants[UNSLAMMED[twin.variant]] = [loads]
+            for run in runs:
+                loads = run.filtered(run.nonlinear_loads(scale), step_s)
+                own_slams = run.filtered(slams, step_s) if run.response is response else {}
+                variants = {run.variant: [loads, own_slams]}
+                if whipping and not linear_but_for_slams:
+                    variants[UNSLAMMED[run.variant]] = [loads]
                 for index, detail in block.items():
                     for variant, added in variants.items():
-                        pairs = zip(linear[index, twin], detail.recipe.parts, strict=True)
-                        parts = [_sum(scale, series, added, terms) for series, terms in pairs]
+                        pairs = zip(linear[index, run], detail.recipe.parts, strict=True)
+                        parts = [_with_added(scale, one, added, terms) for one, terms in pairs]
                         values = slow.added_to(direct_stress(detail, parts), detail)
-                        yield Stress(index, variant, values, step_s, alone, one)
+                        yield Stress(index, variant, values, step_s, this_height, one)
 
 
-def _twins(job: Job, met: Encounter, response: Response, rigid: Response | None) -> list[_Twin]:
+def _runs(job: Job, encounter: Encounter, response: Response, rigid: Response | None) -> list[_Run]:
     def load_parts(source: Response) -> dict[str, list[Array]]:
         return {
-            name: [met.series(met.response(part)) for part in load.parts]
+            name: [encounter.series(encounter.response(part)) for part in load.parts]
             for name, load in source.nonlinear.items()
         }
 
-    whole = _Twin(TOTAL, response, load_parts(response))
+    whole = _Run(TOTAL, response, load_parts(response))
     if RIGID not in job.variants:
         return [whole]
     if rigid:
-        return [whole, _Twin(RIGID, rigid, load_parts(rigid))]
+        return [whole, _Run(RIGID, rigid, load_parts(rigid))]
     assert job.low_pass_hz
     # A sum of cosines is filtered exactly, and with no ends, by scaling its amplitudes.
-    gain = low_pass_gain(met.omega_rad_s / (2 * np.pi), job.low_pass_hz)
-    return [whole, _Twin(RIGID, response, whole.load_parts, job.low_pass_hz, gain)]
+    gain = low_pass_gain(encounter.omega_rad_s / (2 * np.pi), job.low_pass_hz)
+    return [whole, _Run(RIGID, response, whole.load_parts, job.low_pass_hz, gain)]
 
 
-def _linear(met: Encounter, twin: _Twin, terms: Terms) -> Array:
-    amplitudes = np.zeros(len(met.omega_rad_s), complex)
-    if linear := tuple(term for term in terms if term[0] not in twin.response.nonlinear):
-        transfer, factor = twin.response.transfer(StressRecipe((linear,)))
-        amplitudes = factor * met.response(transfer)
-    return met.series(amplitudes * twin.gain)
+def _linear_series(encounter: Encounter, run: _Run, terms: Terms) -> Array:
+    """The stress from those terms whose channels are linear in the waves."""
+    amplitudes = np.zeros(len(encounter.omega_rad_s), complex)
+    if linear := tuple(term for term in terms if term[0] not in run.response.nonlinear):
+        transfer, factor = run.response.transfer(StressRecipe((linear,)))
+        amplitudes = factor * encounter.response(transfer)
+    return encounter.series(amplitudes * run.gain)
 
 
-def _sum(scale: float, linear: Array, added: list[Added], terms: Terms) -> Array:
+def _with_added(scale: float, linear: Array, added: list[Added], terms: Terms) -> Array:
+    """The linear series times `scale`, plus each added series times its weight in `terms`."""
     from tdfatigue.response.kernels import weighted_sum
 
     total = linear

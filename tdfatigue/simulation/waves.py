@@ -14,7 +14,7 @@ from tdfatigue.simulation.job import Record
 
 
 class WaveGrid(NamedTuple):
-    """Where the components lie. Details with the same grid meet the same waves."""
+    """The band, headings and number of the components. Equal grids give the same waves."""
 
     band_rad_s: tuple[float, float]
     heading_deg: tuple[float, ...]
