@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint validate benchmark
+.PHONY: run test lint manual validate benchmark
 
 run: .venv/base.installed
 	$(BIN)/tdfatigue run scenarios/container-ship/scenario.toml --out container-ship-results
@@ -14,6 +14,9 @@ lint: .venv/lint.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+manual: .venv/base.installed
+	$(BIN)/python docs/list_results.py
 
 validate: .venv/peers.installed
 	$(BIN)/python -m validation

@@ -26,15 +26,17 @@ class InputWarning(UserWarning):
     """Input that was used, but that the user should know about."""
 
 
-_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+# The messages in their order, and as a set, since a model of many details may have as many.
+_collected: ContextVar[tuple[list[str], set[str]] | None] = ContextVar("collected", default=None)
 
 
 def warn(message: str) -> None:
     """Add a message to the enclosing `collect_warnings`, or else issue it as an `InputWarning`."""
-    messages = _collected.get()
-    if messages is None:
-        warnings.warn(message, InputWarning, stacklevel=3)
-    elif message not in messages:
+    if (collected := _collected.get()) is None:
+        return warnings.warn(message, InputWarning, stacklevel=3)
+    messages, seen = collected
+    if message not in seen:
+        seen.add(message)
         messages.append(message)
 
 
@@ -42,7 +44,7 @@ def warn(message: str) -> None:
 def collect_warnings() -> Iterator[list[str]]:
     """Gather this thread's warnings, each once, in the order in which they arise."""
     messages: list[str] = []
-    token = _collected.set(messages)
+    token = _collected.set((messages, set()))
     try:
         yield messages
     finally:

@@ -37,7 +37,7 @@ def run(
     `scheduler`. `progress` is called with a label, the records done and their total.
     """
     with collect_warnings() as warnings, ExitStack() as stack:
-        source = scenario if isinstance(scenario, Mapping) else Path(scenario)
+        source = Path(scenario) if isinstance(scenario, str | os.PathLike) else scenario
         model, folder = load_scenario(source, scenario_needs()), None
         # These load only now, so that a scenario's errors come at once.
         from tdfatigue.assess.judgement import judge

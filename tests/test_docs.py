@@ -3,8 +3,8 @@ import shlex
 from pathlib import Path
 
 import pytest
-from tdfatigue.report.terms import TERMS
 
+from docs import list_results
 from tdfatigue import limits
 from tdfatigue.doubt_kinds import CURES
 from tdfatigue.scenario import keys
@@ -61,7 +61,6 @@ def test_every_key_and_limit_is_documented():
         if isinstance(entry, type) and issubclass(entry, keys.Keys)
     ]
     assert {key for table in tables for key in table.model_fields} <= quoted("scenario")
-    assert {key.partition(".")[0] for key in TERMS} <= quoted("results")
     for limit in vars(limits).values():
         if isinstance(limit, limits.Limit):
             assert f"{limit.what[1:]} | {limit.most:,} |" in text("limits")
@@ -69,3 +68,7 @@ def test_every_key_and_limit_is_documented():
 
 def test_every_kind_of_doubt_is_documented():
     assert all(f"| `{kind}` |" in text("verdict") for kind in CURES)
+
+
+def test_the_list_of_result_keys_follows_the_result_types():
+    assert text("result-keys") == list_results.page(), "run `make manual`"

@@ -60,8 +60,9 @@ def weld_improvement(model: Model, details: Details, damage: Array) -> WeldImpro
         warn("Weld improvement is credited on ABS 6/3's conditions; agree it with the society.")
     for row in np.flatnonzero((factor > 1) & (damage > most)):
         warn(
-            f"Detail '{details.members[row].name}' gets no credit for its weld improvement: without "
-            f"it, the life is {years / damage[row]:.1f} years, and it has to be {years / most:.1f}."
+            f"Detail '{details.members[row].name}' gets no credit for its weld improvement: "
+            f"without it, the life is {years / damage[row]:.1f} years, and it has to be "
+            f"{years / most:.1f}."
         )
     credit = np.where(damage <= most, factor, 1.0)
     asked = np.array([detail.asks_for_improvement for detail in details])

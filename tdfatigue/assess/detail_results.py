@@ -1,4 +1,4 @@
-"""The results that every assessment has for each detail, worked out a block of details at a time."""
+"""The results that every assessment has for each detail, found for a block at a time."""
 
 from dataclasses import dataclass, replace
 from typing import Any

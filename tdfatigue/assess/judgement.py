@@ -47,7 +47,7 @@ class JudgedDetails:
 
 @dataclass(frozen=True, kw_only=True)
 class Judgement:
-    """`details` are in the order of `judged`. `worst` is the first one's most damaging condition."""
+    """`details` are in the order of `judged`. `worst` is the first one's worst condition."""
 
     assessment: Assessment[Any]
     details: Details

@@ -175,7 +175,7 @@ class NonlinearSpringingAssessment(Assessment[NonlinearSpringingDamage]):
         self.bases = [
             Basis(
                 rigid.condition,
-                # Synthesised records come from the elastic transfer functions; imported ones do not.
+                # Only synthesised records come from the elastic transfer functions.
                 rigid if rigid.condition.records else Screening(model, rigid.condition),
                 seas.counted,
                 is_counted=True,

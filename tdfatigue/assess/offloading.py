@@ -24,7 +24,7 @@ class CycleEnd:
     static_stress_mpa: Array = quantity(
         "Static stress",
         "MPa",
-        formula="given, or weights x static loads; x the factor to hot-spot stress, and 0.95 if net",
+        formula="given, or weights x static loads; x the factor to hot-spot stress; 0.95 if net",
     )
     wave_range_mpa: Array = quantity(
         "Wave range S_R", "MPa", formula="exceeded once in 1e4 cycles", clause="BKI 9/C.3.1"

@@ -59,7 +59,7 @@ def _covariances(details: Details, screenings: Sequence[Screening]) -> Array:
 
 
 def _with_direction(detail: Detail, covariance: Array) -> Detail:
-    """Find the direction with the greatest long-term variance, to be shown. No damage rests on it."""
+    """Find the direction of greatest long-term variance, to be shown. No damage rests on it."""
     assert detail.sector_deg
     angle_deg = worst_direction(
         lambda angle: float(direction_weights(angle) @ covariance @ direction_weights(angle)),

@@ -10,7 +10,9 @@ of either by name. NaN is stored as null.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
-from typing import Any, Literal, TypeVar, cast, get_args, get_type_hints
+from functools import cache
+from types import NoneType
+from typing import Any, Literal, NamedTuple, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 
@@ -110,16 +112,27 @@ def by_key(result: Any) -> dict[str, Any]:
     return values
 
 
-def declared(result_type: type) -> dict[str, tuple[Quantity, type | None]]:
-    """By key, each result's declaration, and the result type that is nested under it, if any."""
-    found: dict[str, tuple[Quantity, type | None]] = {}
+class Declaration(NamedTuple):
+    """A key's meaning, and any result type under it: one, or else a collection of them."""
+
+    meaning: Quantity
+    nested: type | None
+    is_collection: bool
+
+
+@cache
+def declared(result_type: type) -> dict[str, Declaration]:
+    """The declaration of each key of a result type."""
+    found: dict[str, Declaration] = {}
     hints = get_type_hints(result_type)
     for entry in fields(result_type):
-        nested = next(_result_types_in(hints[entry.name]), None)
+        hint = hints[entry.name]
+        nested = next(_result_types_in(hint), None)
         if included in entry.metadata and nested:
             found |= declared(nested)
         elif Quantity in entry.metadata:
-            found[entry.name] = entry.metadata[Quantity], nested
+            is_one = nested in (None, hint) or set(get_args(hint)) == {nested, NoneType}
+            found[entry.name] = Declaration(entry.metadata[Quantity], nested, not is_one)
     return found
 
 

@@ -17,7 +17,7 @@ Recipes = tuple[StressRecipe, ...]
 
 
 class Screening:
-    """The spectral response of one loading condition, in the design life or in an earlier `service`.
+    """The spectral response of one loading condition, in the design life or an earlier `service`.
 
     A `rigid` screening uses the rigid transfer functions, or else leaves out the waves that are met
     above the low-pass frequency. A `long_crested` one has no wave spreading.

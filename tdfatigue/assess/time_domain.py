@@ -27,7 +27,7 @@ _ERROR = "shortcut / damage - 1"
 
 @dataclass(frozen=True, kw_only=True)
 class Shortcut:
-    """What KR's dominant sea states give for the same ship, and its error against the full count."""
+    """What KR's dominant sea states give for the same ship, and its error on the full count."""
 
     sea_state_count: int = quantity("sea states", clause="KR 3/102")
     damage_direct: Array = quantity("direct damage", clause="KR 3/106")

@@ -55,26 +55,22 @@ def render_page(results: Mapping[str, Any]) -> str:
 def _steps(
     results: Mapping[str, Any], detail: Mapping[str, Any]
 ) -> Iterator[tuple[str, list[tuple[Quantity, Any]]]]:
-    """The values that lead to a detail's damage, in titled groups: its own, then each condition's."""
+    """The steps to a detail's damage, in titled groups: its own, then each condition's."""
     yield "", list(labels.labelled(detail, labels.detail_declarations(results)))
+    declarations = labels.condition_declarations(results)
     for name in detail["conditions"]:
-        values, meanings = (
-            labels.condition_values(detail, name),
-            labels.condition_declarations(results),
-        )
-        yield f"Condition: {name}", list(labels.labelled(values, meanings))
+        values = labels.condition_values(detail, name)
+        yield f"Condition: {name}", list(labels.labelled(values, declarations))
 
 
 def _leading_sea_states(results: Mapping[str, Any]) -> tuple[list[str], list[list[Any]]]:
     """The column titles and the rows of the governing detail's most damaging sea states."""
-    table, kind = (
-        results["sea_states"][results["governing_detail"]],
-        ASSESSMENTS[results["assessment"]],
-    )
+    table = results["sea_states"][results["governing_detail"]]
+    kind = ASSESSMENTS[results["assessment"]]
     titles = _SEA_STATE_COLUMNS | {
-        key: kind.damage_name if key == "damage" else meaning.heading
-        for key, (meaning, _) in declared(kind.sea_state_type).items()
-        if key in table and meaning.shown_in != "files"
+        key: kind.damage_name if key == "damage" else found.meaning.heading
+        for key, found in declared(kind.sea_state_type).items()
+        if key in table and found.meaning.shown_in != "files"
     }
     rows = [list(row) for row in zip(*(table[key] for key in titles), strict=True)]
     # Sea states with records have a value in every column, and come first.

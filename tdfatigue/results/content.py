@@ -45,11 +45,11 @@ class ConditionUsed:
     water_depth_m: float | None = quantity("Water depth; null is deep water", "m")
     natural_frequency_hz: float | None = quantity("Natural frequency of the hull", "Hz")
     low_pass_hz: float | None = quantity("Cut-off of the low-pass filter", "Hz")
-    rigid_reference: str | None = quantity("Rigid twin: rigid-run, unamplified or low-pass")
+    rigid_reference: str | None = quantity("Rigid records: rigid-run, unamplified or low-pass")
     spectral_rigid_reference: str | None = quantity(
         "Rigid closed form: rigid-transfer, unamplified or frequency-cut"
     )
-    records: str | None = quantity("Whether any records were imported or synthesised")
+    records: str | None = quantity("The records: imported, synthesised, or null for none")
     record_count: int = quantity("Records counted")
     most_components: int | None = quantity("Most wave components in a synthesised record")
 

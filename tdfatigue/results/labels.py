@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from tdfatigue.assess import ASSESSMENTS
+from tdfatigue.assess.assessment import ConditionDamage
 from tdfatigue.assess.judgement import JudgedDetails
-from tdfatigue.assess.quantities import Quantity, declared
+from tdfatigue.assess.quantities import Declaration, Quantity, declared
 from tdfatigue.wording import percentage, printable
 
-Declarations = Mapping[str, tuple[Quantity, type | None]]
+Declarations = Mapping[str, Declaration]
 
 
 def detail_declarations(results: Mapping[str, Any]) -> Declarations:
@@ -19,7 +20,7 @@ def detail_declarations(results: Mapping[str, Any]) -> Declarations:
 
 def condition_declarations(results: Mapping[str, Any]) -> Declarations:
     """The keys that a detail can have for each loading condition."""
-    return declared(detail_declarations(results)["conditions"][1])
+    return declared(detail_declarations(results)["conditions"].nested or ConditionDamage)
 
 
 def labelled(
@@ -27,14 +28,14 @@ def labelled(
 ) -> Iterator[tuple[Quantity, Any]]:
     """Each value that the report lists, or only those of the summary, with its declaration."""
     for key, value in values.items():
-        meaning, nested = declarations[key]
+        meaning, nested, is_collection = declarations[key]
         if meaning.shown_in == "files" or (in_summary and meaning.shown_in != "summary"):
             continue
         if not isinstance(value, Mapping):
             yield meaning, percentage(value) if meaning.kind == "share" else value
             continue
         for name, item in value.items():
-            if nested and isinstance(item, Mapping):
+            if nested and is_collection:
                 for inner, one in labelled(item, declared(nested), in_summary):
                     yield replace(inner, label=f"{inner.label} ({name})"), one
             elif nested:

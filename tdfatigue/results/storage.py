@@ -41,7 +41,7 @@ def _json(results: Results) -> str:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """Load the results that any released version stored, from their folder or their results.json."""
+    """Load the results that any released version stored, from their folder or results.json."""
     file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
     text = read_text(file)
     try:

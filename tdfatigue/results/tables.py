@@ -88,7 +88,7 @@ def data_frame(results: Mapping[str, Any], name: str, cycles: Cycles | None) -> 
     for key in frame.columns[frame.dtypes == np.dtype(object)]:
         known = frame[key].dropna()
         if known.empty:
-            is_text = key in declarations and declarations[key][0].kind == "text"
+            is_text = key in declarations and declarations[key].meaning.kind == "text"
             frame[key] = frame[key].astype("string" if is_text else "float64")
         elif set(map(type, known)) == {bool}:
             frame[key] = frame[key].astype("boolean")

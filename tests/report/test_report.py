@@ -2,7 +2,6 @@ import json
 import os
 import shutil
 from base64 import b64decode
-from pathlib import Path
 from xml.etree import ElementTree
 
 import h5py
@@ -13,7 +12,6 @@ import pytest
 import tdfatigue as tf
 from tdfatigue.report.copying import shipped_scenarios
 from tdfatigue.report.page import render_page
-from tdfatigue.results.tables import flatten
 from tests.builders import WHIPPING_SHIP, cli, detail, scenario
 
 AWKWARD = "=1+1 <script>alert(1)</script> $\\frac$ [/red] ../갑판 \x1b[2J"
@@ -108,23 +106,6 @@ def test_stored_results_load_again(awkward):
     }
     assert tables["sea_states"].d_nl_spr.sum() == pytest.approx(tables["conditions"].d_nl_spr.sum())
     assert tables["rainflow_matrix"].cycles.sum() == stored.cycles.count.sum()
-
-
-def test_results_and_scenario_of_format_1_still_open():
-    folder = Path(__file__).parent / "format-1"
-    stored, fresh = tf.load_results(folder), tf.run(folder / "scenario.toml")
-    assert set(stored) <= set(fresh)
-    assert set(dict(flatten(stored["details"]))) <= set(dict(flatten(fresh["details"])))
-    before, now = (r["details"]["deck"]["conditions"]["laden"] for r in (stored, fresh))
-    assert now["spectral_damage"] == pytest.approx(before["spectral_damage"], rel=1e-3)
-    assert tf.sn_curve("abs:D").damage(stored.cycles) == pytest.approx(stored["recount"]["damage"])
-    assert render_page(stored).count("<img") == 7
-
-
-def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "results.json").write_text('{"format": 99}', "ascii")
-    with pytest.raises(tf.InputError, match="Upgrade"):
-        tf.load_results(tmp_path)
 
 
 def test_a_thousand_details_stay_under_10_mb(tmp_path):

@@ -11,6 +11,7 @@ import tdfatigue as tf
 from tdfatigue.assess import scenario_needs
 from tdfatigue.assess.screening import Screening
 from tdfatigue.constants import Array
+from tdfatigue.scenario.detail_arrays import Details
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.sea.components import draw_components
 from tdfatigue.simulation.job import Job
@@ -126,7 +127,7 @@ def whole_record(scratch: Path) -> Iterator[Row]:
 
 def long_term(scratch: Path) -> Iterator[Row]:
     model = load_scenario(reference("cases/whole-scatter/scenario.toml"), scenario_needs())
-    service, (detail,) = replace(model.service, at_sea_fraction=1.0), model.details
+    service, details = replace(model.service, at_sea_fraction=1.0), Details.of(model.details)
     case = reference("data/transfer/Mys5.rao"), 2.5e-7, "iacs-rec34-rev1", tf.sn_curve("abs:D"), 25
     routes = {
         "closed form": peers.snoopy_long_term_damage(*case, closed_form=True),
@@ -136,14 +137,14 @@ def long_term(scratch: Path) -> Iterator[Row]:
     def ours() -> float:
         # A fresh climate, so that nothing is remembered from the call before
         fresh = replace(service, climate=replace(service.climate))
-        return Screening(fresh, fresh.conditions[0], [detail]).damage(detail, "narrow-band").sum()
+        return Screening(model, fresh.conditions[0], fresh).damage(details, "narrow-band").sum()
 
     # The peer interpolates to 5 deg headings, so ours is checked on those, and timed on the file's.
     (laden,) = service.conditions
     moment = laden.responses[0].channels["vbm"]
     finer = {"vbm": peers.on_snoopy_headings(moment)}
     laden = replace(laden, responses=(replace(laden.responses[0], channels=finer),))
-    alike = Screening(service, laden, [detail]).damage(detail, "narrow-band").sum()
+    alike = Screening(model, laden, service).damage(details, "narrow-band").sum()
     best = fastest_s({"ours": ours, **routes}, 5)
     for route, theirs in routes.items():
         require_agreement(f"snoopy-bv's {route} and we", alike, theirs(), 0.01)

@@ -20,8 +20,8 @@ UNKNOWN_FACTOR = 100.0
 class Concerns:
     """Each concern is of a `kind` in `doubt_kinds`, and is about the detail at its `row`.
 
-    That detail's damage may lie from `lowest` to `highest`. `finding` goes on from "Detail 'deck': ".
-    A `serious` concern deserves a warning even where it cannot change the verdict.
+    That detail's damage may lie from `lowest` to `highest`. `finding` is a sentence that goes on
+    from "Detail 'deck': ". A `serious` concern gets a warning even if it cannot change the verdict.
     """
 
     row: Array

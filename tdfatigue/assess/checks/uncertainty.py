@@ -72,7 +72,7 @@ def estimate_errors(
 
 
 def _sampling_error(bases: Sequence[Basis], details: Details, found: Damage) -> Array | None:
-    """A direct damage goes as the whole count, and a comparative one as that over the rigid count."""
+    """A direct damage goes as the whole count, and a comparative one as that over the rigid."""
     counts, effects = [], []
     for basis in bases:
         if counted := basis.decisive_counts:
