@@ -11,7 +11,6 @@ from tdfatigue.version import __version__ as __version__
 if TYPE_CHECKING:
     from tdfatigue.errors import InputError as InputError
     from tdfatigue.errors import InputWarning as InputWarning
-    from tdfatigue.fatigue.curve_library import sn_curve as sn_curve
     from tdfatigue.fatigue.curves import SNCurve as SNCurve
     from tdfatigue.fatigue.cycles import Cycles as Cycles
     from tdfatigue.fatigue.long_term import weibull_damage as weibull_damage
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
     from tdfatigue.response.transfer import TransferFunction as TransferFunction
     from tdfatigue.results.results import Results as Results
     from tdfatigue.results.storage import load_results as load_results
+    from tdfatigue.rules.curve_library import sn_curve as sn_curve
     from tdfatigue.sea.spectra import WaveSpectrum as WaveSpectrum
     from tdfatigue.sea.state import SeaState as SeaState
 
@@ -40,7 +40,7 @@ _HOMES = {
     "Results": "results.results",
     "InputError": "errors",
     "InputWarning": "errors",
-    "sn_curve": "fatigue.curve_library",
+    "sn_curve": "rules.curve_library",
     "SNCurve": "fatigue.curves",
     "Cycles": "fatigue.cycles",
     "weibull_damage": "fatigue.long_term",

@@ -27,6 +27,9 @@ class NorthernRegister(Society):
     at_sea_fraction = 0.8
     thickness_exponent = 0.3
 
+    def curves(self):
+        yield tf.SNCurve("nr:D", (1e12,), (3,), source="NR Table 5")
+
     def demands(self, analysis):
         yield demands.two_conditions("NR 4.1", analysis)
         yield demands.time_at_sea("NR 4.2", analysis, self.at_sea_fraction)
@@ -36,7 +39,7 @@ class NorthernRegister(Society):
 
 
 def test_a_fifth_society_is_one_class_and_one_line(tmp_path, monkeypatch):
-    keys = {"detail": detail(stress={"stress": 0.3}, thickness_mm=44)}
+    keys = {"detail": detail(stress={"stress": 0.3}, curve="nr:D", thickness_mm=44)}
     with pytest.raises(tf.InputError, match="'nr' is not one of the choices"):
         deck(tmp_path, rules="nr", **keys)
     monkeypatch.setitem(SOCIETIES, "nr", NorthernRegister())
@@ -47,7 +50,8 @@ def test_a_fifth_society_is_one_class_and_one_line(tmp_path, monkeypatch):
     assert "NR rules" in cli("run", path, "--out", tmp_path / "out").stdout
     results = tf.load_results(tmp_path / "out")
     assert results["notation"] == "FAT-20"
-    assert "NR 4.2" in (tmp_path / "out/report.html").read_text("utf-8")
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "NR 4.2" in page and "NR Table 5" in page
     plain = deck(tmp_path, estimator="wirsching", at_sea_fraction=1)["damage"]
     expected = 0.8 * plain * (0.3 * (44 / 22) ** 0.3) ** 3
     assert results["details"]["deck"]["damage"] == pytest.approx(expected, rel=1e-9)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import tdfatigue as tf
+from tdfatigue.assess import ASSESSMENTS
 from tdfatigue.rules import SOCIETIES
 
 PACKAGE = Path(tf.__file__).parent
@@ -51,6 +52,15 @@ def test_only_the_rules_compare_a_societys_name():
             if isinstance(node, ast.Compare):
                 words = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
                 assert not words & set(SOCIETIES), path
+
+
+def test_only_the_rules_compare_the_name_of_an_assessment():
+    """A society says which assessments earn its notations. All else asks the assessment itself."""
+    for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("rules/*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Compare) and "assessment" in ast.unparse(node):
+                words = {one.value for one in ast.walk(node) if isinstance(one, ast.Constant)}
+                assert not words & set(ASSESSMENTS), path
 
 
 @pytest.mark.parametrize("module", ["__main__", "benchmark.commands", "benchmark.in_process"])

@@ -139,7 +139,8 @@ class Assessment(ABC, Generic[Result]):
         return [*(one.screening for one in self.bases if one.screening), *self.earlier_screenings]
 
     def life_years(self, damage: Array) -> Array:
-        return quotient(self.model.service.years, damage)
+        """The life at this damage over the design life. A damage that overflowed gives none."""
+        return np.where(np.isinf(damage), np.nan, quotient(self.model.service.years, damage))
 
 
 def total(damages: Iterable[Array]) -> Array:

@@ -24,11 +24,12 @@ Reading = Annotated[
 ]
 
 
-def _checked(table: str, given: dict[str, Any]) -> Any:
+def _checked(table: str, written: dict[str, Any]) -> Any:
+    """The pairs of an option, checked as that table of a scenario's keys would be."""
     from tdfatigue.scenario import keys, parsing
 
     problems = Problems()
-    checked = parsing.check_keys(getattr(keys, table), given, problems)
+    checked = parsing.check_keys(getattr(keys, table), written, problems)
     problems.raise_any()
     return checked
 
@@ -36,8 +37,8 @@ def _checked(table: str, given: dict[str, Any]) -> Any:
 def _transfer(file: Path, reading: str) -> Any:
     from tdfatigue.formats.transfer import read_transfer
 
-    given = _checked("LoneTransfer", pairs(reading) | {"file": str(file)})
-    return read_transfer(file, **given.model_dump(exclude={"file"}))
+    options = _checked("LoneTransfer", pairs(reading) | {"file": str(file)})
+    return read_transfer(file, **options.model_dump(exclude={"file"}))
 
 
 @app.command()
@@ -65,9 +66,9 @@ def synthesise(
         from tdfatigue.sea.state import SeaState
 
         require_new(out, transfer)
-        given = _checked("LoneSea", pairs(sea))
-        spectrum = WaveSpectrum("jonswap", given.gamma) if given.gamma else WaveSpectrum()
-        state = SeaState(**given.model_dump(exclude={"gamma"}), spectrum=spectrum)
+        sea_keys = _checked("LoneSea", pairs(sea))
+        spectrum = WaveSpectrum("jonswap", sea_keys.gamma) if sea_keys.gamma else WaveSpectrum()
+        state = SeaState(**sea_keys.model_dump(exclude={"gamma"}), spectrum=spectrum)
         response = _transfer(transfer, reading)
         wave = replace(response, values=np.ones_like(response.values))
         channels = {

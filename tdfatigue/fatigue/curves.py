@@ -135,6 +135,13 @@ def weibull_cycle_damage(curve: SNCurve, scale_mpa: Array, shape: Array | float)
     return np.where(scale_mpa <= 0, 0.0, total)
 
 
+def two_slope_curve(
+    name: str, intercepts: tuple[float, float], slopes: tuple[float, float], knee_cycles: float
+) -> SNCurve:
+    """Build a curve from both intercepts as a standard prints them, which may not quite meet."""
+    return SNCurve(name, intercepts, slopes, ((intercepts[0] / knee_cycles) ** (1 / slopes[0]),))
+
+
 def continuous_curve(
     name: str, intercept: float, slopes: Sequence[float], knee_cycles: Sequence[float]
 ) -> SNCurve:

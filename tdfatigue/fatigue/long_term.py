@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import require_not_negative, require_positive
-from tdfatigue.fatigue.curve_library import sn_curve
+from tdfatigue.errors import require_not_negative, require_positive, require_type
 from tdfatigue.fatigue.curves import SNCurve, weibull_cycle_damage
 
 _REFERENCE_CYCLES = 1e4
@@ -102,6 +101,7 @@ def weibull_damages(
 
 def weibull_damage(curve: SNCurve, range_1e4_mpa: float, shape: float, cycles: float) -> float:
     """The damage of `cycles` Weibull ranges, of which one in 1e4 exceeds `range_1e4_mpa`."""
+    require_type("curve", curve, SNCurve, 'an SNCurve, such as sn_curve("abs:D")')
     require_positive(shape=shape)
     require_not_negative(range_1e4_mpa=range_1e4_mpa, cycles=cycles)
-    return float(weibull_damages(sn_curve(curve), range_1e4_mpa, shape, cycles))
+    return float(weibull_damages(curve, range_1e4_mpa, shape, cycles))

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, as_number, require_positive
-from tdfatigue.fatigue.curve_library import sn_curve
+from tdfatigue.errors import InputError, as_number, require_positive, require_type
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.estimators import Moments, damage_rate, moment_orders
 from tdfatigue.samples import as_samples, ascending_axis, finite_copy, require_finite
@@ -56,7 +55,8 @@ class StressSpectrum:
     ) -> float:
         """The damage over `duration_s`. A two-band estimator splits the spectrum at `split_hz`."""
         require_positive(duration_s=duration_s)
-        curve, slow = sn_curve(curve), None
+        require_type("curve", curve, SNCurve, 'an SNCurve, such as sn_curve("abs:D")')
+        slow = None
         if split_hz is not None:
             require_positive(split_hz=split_hz)
             below = self.density * (self.omega_rad_s <= 2 * np.pi * split_hz)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from tdfatigue.errors import InputError, collect_warnings, require_positive, warn
-from tdfatigue.fatigue.curve_library import sn_curve
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.cycles import join_cycles
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
@@ -31,6 +30,7 @@ from tdfatigue.response.filters import low_pass
 from tdfatigue.results.plain import Content, plain
 from tdfatigue.results.plots import exceedance_plot, matrix_plot, record_plots
 from tdfatigue.results.results import FORMAT, Results
+from tdfatigue.rules.curve_library import sn_curve
 
 
 def count_files(

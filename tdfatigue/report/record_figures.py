@@ -4,14 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from tdfatigue.report.drawing import (
-    BLUE,
-    GREY,
-    ORANGE,
-    Content,
-    label,
-    plain_log_ticks,
-)
+from tdfatigue.assess import ASSESSMENTS
+from tdfatigue.report.drawing import BLUE, GREY, ORANGE, Content, label, plain_log_ticks
 from tdfatigue.results.labels import stress_unit
 
 
@@ -41,9 +35,8 @@ def spectrum(axes: Axes, results: Content) -> None:
 def exceedance(axes: Axes, results: Content) -> None:
     plot = results["plots"]["exceedance"]
     ranges, highest = np.array(plot["range"]), 0.0
-    recorded = (
-        "sea states with records" if results.get("assessment") == "nonlinear-springing" else ""
-    )
+    kind = ASSESSMENTS.get(results.get("assessment", ""))
+    recorded = "sea states with records" if kind and kind.needs.counts_dominant_sea_states else ""
     names = {"total": "counted", "rigid": "rigid reference", "spectral": "Rayleigh ranges"}
     for name, counts in plot["cycles"].items():
         cycles = np.array(counts)

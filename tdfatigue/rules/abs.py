@@ -1,14 +1,28 @@
 """American Bureau of Shipping: the guide for spectral-based fatigue analysis of vessels, 2016."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from tdfatigue.constants import Array
+from tdfatigue.fatigue.curves import SNCurve, two_slope_curve
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis
 from tdfatigue.rules.demands import Demand
 from tdfatigue.rules.society import Society
+
+# For each class of joint: the slope m, and the intercepts A and C (Appendix 1, Table 1)
+_CLASSES = {
+    "B": (4.0, 1.013e15, 1.020e19),
+    "C": (3.5, 4.227e13, 2.584e17),
+    "D": (3.0, 1.519e12, 4.239e15),
+    "E": (3.0, 1.035e12, 2.300e15),
+    "F": (3.0, 6.315e11, 9.975e14),
+    "F2": (3.0, 4.307e11, 5.278e14),
+    "G": (3.0, 2.477e11, 2.138e14),
+    "W": (3.0, 1.574e11, 1.016e14),
+}
 
 # The notation that each scatter diagram supports, and its shortest life in years (1/1)
 _NOTATIONS = {"abs-north-atlantic": ("SFA ({:g})", 20), "abs-worldwide": ("SFA ({:g}, WWT)", 40)}
@@ -45,6 +59,16 @@ class Abs(Society):
     least_mean_stress_factor = 0.7
     least_material_factor = 0.87
     has_mean_stress_formula = sets_weld_improvement = True
+
+    def curves(self) -> Iterator[SNCurve]:
+        for name, (slope, upper, lower) in _CLASSES.items():
+            meeting = upper * (upper / 1e7) ** (2 / slope)
+            note = f"C = {lower:.4g} is as printed; continuity needs {meeting:.4g}"
+            yield replace(
+                two_slope_curve(f"abs:{name}", (upper, lower), (slope, slope + 2), 1e7),
+                source="ABS Appendix 1, Table 1",
+                note=note if abs(lower / meeting - 1) > 0.005 else "",
+            )
 
     @np.errstate(all="ignore")
     def mean_stress_factor(

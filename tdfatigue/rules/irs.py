@@ -1,11 +1,25 @@
 """Indian Register of Shipping: the guidelines on spectral fatigue analysis, 2020."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from tdfatigue.fatigue.curves import SNCurve, continuous_curve
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis
 from tdfatigue.rules.demands import Demand
 from tdfatigue.rules.society import Society
+
+# For each class of joint: the slope m and the intercept K2 of the HSE curve (Table A.2.1)
+HSE_CLASSES = {
+    "B": (4.0, 1.01e15),
+    "C": (3.5, 4.23e13),
+    "D": (3.0, 1.52e12),
+    "E": (3.0, 1.04e12),
+    "F": (3.0, 0.63e12),
+    "F2": (3.0, 0.43e12),
+    "G": (3.0, 0.25e12),
+    "W": (3.0, 0.16e12),
+}
 
 
 class Irs(Society):
@@ -21,6 +35,13 @@ class Irs(Society):
     thickness_exponent = least_thickness_exponent = 0.25  # A.2.4.4
     # Clause 7.2.1 takes both factors from other IRS rules, so the user's values stand.
     least_mean_stress_factor = least_material_factor = 0.0
+
+    def curves(self) -> Iterator[SNCurve]:
+        for name, (slope, k2) in HSE_CLASSES.items():
+            air = continuous_curve(f"irs:{name}", k2, (slope, slope + 2), [1e7])
+            yield replace(air, source="IRS Table A.2.1")
+            half = tuple(intercept / 2 for intercept in air.intercepts)
+            yield replace(air, name=f"irs:{name}:corrosive", intercepts=half, source="IRS A.2.4.6")
 
     def demands(self, analysis: Analysis) -> Iterator[Demand]:
         yield demands.solver_loads("IRS 4.5", analysis)

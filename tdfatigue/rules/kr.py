@@ -5,11 +5,14 @@ The springing assessments are KR's under any rules, so they take their limits fr
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tdfatigue.constants import Array
+from tdfatigue.fatigue.curves import SNCurve, continuous_curve
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis, ConditionFacts, RecordFacts
 from tdfatigue.rules.demands import Demand
+from tdfatigue.rules.irs import HSE_CLASSES
 from tdfatigue.rules.society import Society
 from tdfatigue.sea.dispersion import encounter_frequency
 
@@ -88,6 +91,18 @@ class Kr(Society):
     hot_spot_curve = "abs:D"
     least_thickness_exponent = 0.0
     assessments_with_notation = ("spectral", *_NOTATIONS)
+
+    def curves(self) -> Iterator[SNCurve]:
+        for name, (slope, k2) in HSE_CLASSES.items():
+            air = continuous_curve(f"kr:{name}", k2, (slope, slope + 2), [1e7])
+            yield replace(air, source="The HSE curve of IRS Table A.2.1, for KR")
+            yield SNCurve(
+                f"kr:{name}:corrosive",
+                (k2 / 2,),
+                (slope,),
+                source="IRS Table A.2.1 with K2 halved, one slope as in KR 2/204.2",
+                note="unconfirmed: KR's own table of corrosive curves was not available",
+            )
 
     def demands(self, analysis: Analysis) -> Iterator[Demand]:
         yield Demand(

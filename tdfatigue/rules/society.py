@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from tdfatigue.constants import Array
+from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.rules import demands
 from tdfatigue.rules.analysis import Analysis
 from tdfatigue.rules.demands import Demand
@@ -52,6 +53,10 @@ class Society:
     has_mean_stress_formula = sets_weld_improvement = allows_net_scantlings = False
     # Whether a moored hull may be solved for the headings round the bow alone
     allows_weathervaning = False
+
+    def curves(self) -> Iterator[SNCurve]:
+        """The S-N curves that the society prints, with names like "abs:D" or "kr:D:corrosive"."""
+        yield from ()
 
     def demands(self, analysis: Analysis) -> Iterator[Demand]:
         """Everything that the society requires of an analysis before it gives a notation."""

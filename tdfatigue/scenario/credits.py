@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from tdfatigue.fatigue.corrections import CycleCorrection, thickness_factor
-from tdfatigue.fatigue.curve_library import sn_curve
 from tdfatigue.fatigue.curves import SNCurve, range_at_cycles
 from tdfatigue.rules import Society
+from tdfatigue.rules.curve_library import sn_curve
 from tdfatigue.scenario import curves, keys
 
 # No society has a stronger curve than class B.

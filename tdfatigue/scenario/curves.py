@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from tdfatigue.errors import InputError, located
-from tdfatigue.fatigue.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.rules.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.scenario import keys
 
 # Class B is unwelded steel. Class C may be that or a weld, and the lower classes are welds.

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from tdfatigue.errors import InputError, suggest, warn
 from tdfatigue.fatigue.corrections import CycleCorrection, thickness_factor
-from tdfatigue.fatigue.curve_library import built_in_curves, in_air, is_unprotected, sn_curve
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.low_cycle import LowCycleModel, nominal_stress_factor
 from tdfatigue.rules import SOCIETIES, bki
+from tdfatigue.rules.curve_library import built_in_curves, in_air, is_unprotected, sn_curve
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.curves import UNWELDED_JOINT, CurveReader, is_parent_material
 from tdfatigue.scenario.model import Curves, Needs

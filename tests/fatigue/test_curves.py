@@ -3,9 +3,9 @@ import pytest
 from scipy.integrate import quad
 
 import tdfatigue as tf
-from tdfatigue.fatigue.curve_library import built_in_curves
 from tdfatigue.fatigue.curves import weibull_cycle_damage
 from tdfatigue.fatigue.tally import BIN_EDGES_MPA, tally
+from tdfatigue.rules.curve_library import built_in_curves
 
 KNEE_AT_50 = {"log_a": np.log10(1e7 * 50**3), "m": 3, "knee_cycles": 1e7, "m2": 4}
 

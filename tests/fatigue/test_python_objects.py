@@ -9,6 +9,7 @@ import tdfatigue as tf
 
 CURVE = {"name": "own", "intercepts": [1.25e12, 3.125e15], "slopes": [3, 5], "knees_mpa": [50]}
 CYCLES = {"range": [10, 20], "mean": [0, -5], "count": [1, 0.5], "start": [0, 2], "end": [1, 3]}
+CURVE_D = tf.sn_curve("abs:D")
 SPECTRUM = {"omega_rad_s": [0.5, 1, 1.5], "density": [0, 100, 0]}
 
 
@@ -114,11 +115,12 @@ def test_a_stress_spectrum_keeps_its_own_values():
         lambda: tf.count_cycles([0, 1], residue=None),
         lambda: tf.count_cycles([0, 1]).matrix(0),
         lambda: tf.count_cycles([0, 1]).equivalent_range(None),
-        lambda: tf.weibull_damage("abs:D", None, 1, 1e8),
-        lambda: tf.weibull_damage("abs:D", np.array([100, 200]), 1, 1e8),
+        lambda: tf.weibull_damage("abs:D", 100, 1, 1e8),
+        lambda: tf.weibull_damage(CURVE_D, None, 1, 1e8),
+        lambda: tf.weibull_damage(CURVE_D, np.array([100, 200]), 1, 1e8),
         lambda: tf.StressSpectrum(**SPECTRUM).damage(None, 1, "dirlik"),
-        lambda: tf.StressSpectrum(**SPECTRUM).damage("abs:D", 1, ["dirlik"]),
-        lambda: tf.StressSpectrum(**SPECTRUM).damage("abs:D", 1, "low", split_hz=np.nan),
+        lambda: tf.StressSpectrum(**SPECTRUM).damage(CURVE_D, 1, ["dirlik"]),
+        lambda: tf.StressSpectrum(**SPECTRUM).damage(CURVE_D, 1, "low", split_hz=np.nan),
     ],
 )
 def test_a_wrong_argument_is_an_input_error(call):

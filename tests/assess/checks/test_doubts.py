@@ -410,6 +410,7 @@ def test_an_overflow_withholds_its_own_detail_alone(tmp_path):
     assert (done.exit_code, doubts(results), "infinite" in done.stdout) == (0, ["overflow"], False)
     found = [(name, d["verdict"], d["damage"] is None) for name, d in results["details"].items()]
     assert found == [("deck", "pass", False), ("vast", "withheld", True)]
+    assert results["details"]["vast"]["life_years"] is None
     with pytest.raises(tf.InputError, match="overflowed"):
         run(tmp_path, detail=vast)
 
