@@ -10,7 +10,6 @@ of either by name. NaN is stored as null.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
-from functools import cache
 from types import NoneType
 from typing import Any, Literal, NamedTuple, TypeVar, cast, get_args, get_type_hints
 
@@ -120,7 +119,6 @@ class Declaration(NamedTuple):
     is_collection: bool
 
 
-@cache
 def declared(result_type: type) -> dict[str, Declaration]:
     """The declaration of each key of a result type."""
     found: dict[str, Declaration] = {}
