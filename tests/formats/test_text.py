@@ -59,9 +59,10 @@ def test_paths_resolve_as_on_windows(write, tmp_path):
 
 def test_a_small_file_loads_no_heavy_library(write):
     code = (
-        "import sys, tdfatigue.formats.writers, tdfatigue.formats.describe as d;"
+        "import sys, tdfatigue.scenario.loading, tdfatigue.formats.describe as d;"
         "d.describe(sys.argv[1]);"
-        "print({'scipy', 'h5py', 'polars', 'nptdms', 'python_calamine'} & set(sys.modules))"
+        "heavy = {'scipy', 'h5py', 'pandas', 'pyarrow', 'nptdms', 'python_calamine'};"
+        "print(heavy & set(sys.modules))"
     )
     command = [sys.executable, "-c", code, write("time,a\n0,1\n1,2\n")]
     assert subprocess.run(command, capture_output=True, text=True).stdout == "set()\n"
