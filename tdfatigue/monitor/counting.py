@@ -1,10 +1,8 @@
 """Counting measured records: one file, or many as one history in bounded memory."""
 
-import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -22,6 +20,7 @@ from tdfatigue.formats.series import (
     read_series,
     stated_unit,
 )
+from tdfatigue.formats.sources import InMemory, Source, as_source, is_frame
 from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.units import convert_unit
 from tdfatigue.monitor.clock import Clock, label_periods
@@ -32,9 +31,14 @@ from tdfatigue.results.plain import Content, plain
 from tdfatigue.results.plots import exceedance_plot, matrix_plot, record_plots
 from tdfatigue.results.results import FORMAT, Results
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+FileOrObject: TypeAlias = "PathLike | Series | pd.DataFrame"
+
 
 def count_files(
-    files: PathLike | Sequence[PathLike],
+    files: "FileOrObject | Iterable[FileOrObject]",
     *,
     channel: str | None = None,
     curve: str | Mapping[str, Any] | SNCurve | None = None,
@@ -56,12 +60,13 @@ def count_files(
 ) -> Results:
     """Count one channel of files that follow each other, as `tdfatigue count` does.
 
-    `scale` multiplies the channel once that is in MPa, N or N m. Damage is also given for each
-    `period_s`, or else for each file. `keep_cycles` keeps the cycles and the data for figures,
-    and so gives up the bound on memory. The last six arguments are those of `read_series`.
+    A `Series` or a DataFrame may stand in place of any file. `scale` multiplies the channel once
+    that is in MPa, N or N m. Damage is also given for each `period_s`, or else for each file.
+    `keep_cycles` keeps the cycles and the data for figures, and so gives up the bound on memory.
+    The last six arguments are those of `read_series`.
     """
-    paths = [Path(name) for name in ([files] if isinstance(files, str | os.PathLike) else files)]
-    if not paths:
+    sources = _sources(files)
+    if not sources:
         raise InputError("there is no file to count.")
     require_positive(scale=abs(scale), period_s=1 if period_s is None else period_s)
     found = None if curve is None else sn_curve(curve)
@@ -78,9 +83,9 @@ def count_files(
     periods: dict[int, Content] = {}
     samples, plots, widest = 0, {}, -1.0
     with collect_warnings() as warnings:
-        for number, series, name in _pieces(paths, channel, unit, pieces, reading):
+        for number, series, name in _pieces(sources, channel, unit, pieces, reading):
             values = series[name] * scale if scale != 1 else series[name]
-            _warn_of_scale(series, name, scale, found is not None)
+            _warn_of_scale(sources[number], series, name, scale, found is not None)
             if series.time_s is None and (low_pass_hz or period_s or estimators):
                 raise InputError(f"{series.path.name} has no time column; give the time step.")
             if not len(values):
@@ -133,8 +138,26 @@ def count_files(
     return Results(plain(content | {"warnings": warnings}), cycles)
 
 
+def _sources(files: Any) -> list[Source]:
+    """One input or several, as a list. Several objects are numbered, to tell them apart."""
+    holds_numbers = getattr(getattr(files, "dtype", None), "kind", "") in ("f", "i", "u")
+    if (
+        isinstance(files, str | Series)
+        or is_frame(files)
+        or holds_numbers
+        or not np.iterable(files)
+    ):
+        return [as_source(files)]
+    return [
+        InMemory(f"{type(one.value).__name__} {number}", one.value)
+        if isinstance(one, InMemory)
+        else one
+        for number, one in enumerate(map(as_source, files), 1)
+    ]
+
+
 def _pieces(
-    paths: list[Path], channel: str | None, unit: str | None, split: bool, reading: dict[str, Any]
+    paths: list[Source], channel: str | None, unit: str | None, split: bool, reading: dict[str, Any]
 ) -> Iterator[tuple[int, Series, str]]:
     """The number of the file, an unbroken piece of it, and the channel's name."""
     first_unit = None
@@ -159,8 +182,13 @@ def _pieces(
             yield number, series, channel
 
 
-def _warn_of_scale(series: Series, name: str, scale: float, needs_stress: bool) -> None:
+def _warn_of_scale(
+    source: Source, series: Series, name: str, scale: float, needs_stress: bool
+) -> None:
     unit, stated = series.unit(name), stated_unit(series, name)
+    # The user's own `Series` was converted when it was made, and only it knows from what.
+    if isinstance(source, InMemory) and isinstance(source.value, Series):
+        stated = stated if stated != unit else stated_unit(source.value, name)
     if needs_stress and scale == 1 and unit != "MPa":
         warn(
             f"'{name}' {f'is in {unit}' if unit else 'has no unit'}, and is taken as MPa. If it is "

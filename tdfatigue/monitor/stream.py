@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Stream:
         self.kept: list[Cycles] = []
         self.max_range = 0.0
         self._curve, self._keep, self._cutoff_hz = curve, keep, cutoff_hz
-        self._new_counter = lambda: RainflowCounter(residue, gate)
+        self._new_counter = partial(RainflowCounter, residue, gate)
         self._counter = self._new_counter()
         self._filter: StreamingLowPass | None = None
         self._step_s = self._cycle_count = self._power_sum = 0.0

@@ -3,6 +3,7 @@ import json
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tdfatigue as tf
@@ -155,3 +156,26 @@ def test_units_across_files_and_under_a_scale(tmp_path):
         8000,
         ["'vbm' is converted from kN m to N m first, so the scale is per N m."],
     )
+
+
+def test_a_series_or_a_frame_is_counted_as_its_file_is(tmp_path):
+    first, second, third = paths = split(tmp_path, [37, 5000])
+    options = {"curve": CUBIC, "low_pass_hz": 0.4, "period_s": 250}
+    expected = dict(tf.count_files(paths, **options))
+    frame = pd.read_csv(third, dtype=str).map(float)
+    assert dict(tf.count_files([first, tf.read_series(second), frame], **options)) == expected
+    whole = tf.Series(time_s=TIME_S, channels={"gauge [MPa]": STRESS})
+    for one in (whole, whole.to_frame()):
+        found = tf.count_files(one, curve=CUBIC)
+        assert found["damage"] == pytest.approx(damage(STRESS), rel=1e-12)
+    with pytest.raises(tf.InputError, match=r"Series 2 starts .* before the end of DataFrame 1"):
+        tf.count_files([frame, tf.read_series(second)])
+    with pytest.raises(tf.InputError, match=r"numpy.ndarray cannot be read.*tdfatigue.Series"):
+        tf.count_files(STRESS)
+
+
+def test_a_scale_on_a_converted_series_is_announced():
+    moment = tf.Series(time_s=TIME_S, channels={"vbm": STRESS}, units={"vbm": "kN.m"})
+    assert tf.count_files(moment, scale=1e-3)["warnings"] == [
+        "'vbm' is converted from kN.m to N m first, so the scale is per N m."
+    ]
