@@ -2,7 +2,7 @@
 
 To add a format, write its module and list it in `FORMATS`. The module has a function `read`:
 
-    TABLE     read(path, sheet, count_known_names) -> Grid
+    TABLE     read(path, sheet, expected_names) -> Grid
     SERIES    read(path, open_files) -> Recording
     TRANSFER  read(path, selection) -> Tabulated
     SCATTER   read(path) -> Occurrences
@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
 from tdfatigue.errors import InputError
 from tdfatigue.formats.sources import InMemory, Source, is_frame, wrong_kind
@@ -42,14 +42,16 @@ class Format:
     signature: bytes | None = None
     export: str = ""
 
-    @property
-    def reader(self) -> ModuleType:
-        return import_module(self.module, __package__)
-
     def matches(self, path: Path, first_bytes: bytes) -> bool:
         if self.signature is None:
-            return bool(self.reader.recognises(path, first_bytes))
+            return bool(import_module(self.module, __package__).recognises(path, first_bytes))
         return bool(re.match(self.signature, first_bytes, re.DOTALL))
+
+    def can_hold(self, content: str) -> bool:
+        return self.holds in (TABLE, content)
+
+    def read(self, source: Source, *options: object) -> Any:
+        return import_module(self.module, __package__).read(source, *options)
 
 
 # The first match wins, so a special format comes before the general one that it is built on.
@@ -72,38 +74,37 @@ FORMATS = [
     ),
     Format("delimited text", TABLE, "Any other file", ".tables.delimited", rb""),
 ]
-_FRAME = Format("DataFrame", TABLE, "Its type", ".tables.frame")
 
 
-def recognise(source: Source, holds: str | None = None, sheet: str | None = None) -> Format:
+def recognise(source: Source, holds: str | None = None) -> Format:
     """The format of an input. With `holds`, only the formats that can hold that are tried."""
     if isinstance(source, InMemory):
         if not is_frame(source.value):
             raise wrong_kind(source, *([_CLASSES[holds]] if holds in _CLASSES else []))
-        return _FRAME
+        return Format("DataFrame", TABLE, "Its type", ".tables.frame")
     first_bytes = read_bytes(source, 4000)
-    candidates = (one for one in FORMATS if one.export or holds is None or _can_hold(one, holds))
+    candidates = (one for one in FORMATS if one.export or holds is None or one.can_hold(holds))
     found = next(one for one in candidates if one.matches(source, first_bytes))
     if found.export:
         raise InputError(f"{source} is not read: its format is {found.name}. {found.export}")
-    if found.holds != TABLE:
-        refuse_sheet(source, sheet)
     return found
 
 
 @contextmanager
 def recognised(source: Source, holds: str, sheet: str | None) -> Iterator[Format]:
     """The format to read an input by. If that fails on a file of another kind, say which kind."""
-    found = recognise(source, holds, sheet)
+    found = recognise(source, holds)
+    if found.holds != TABLE:
+        refuse_sheet(source, sheet)
     try:
         yield found
     except InputError as error:
         actual = found
         with suppress(InputError):
             actual = recognise(source) if found.holds == TABLE else found
-        if _can_hold(actual, holds):
+        if actual.can_hold(holds):
             raise
-        readable = [one.name for one in FORMATS if _can_hold(one, holds) and not one.export]
+        readable = [one.name for one in FORMATS if one.can_hold(holds) and not one.export]
         raise InputError(
             f"{source} seems to be a {actual.holds} in the format {actual.name}, but a {holds} is "
             f"needed here. Give one of: {', '.join(readable)}.",
@@ -114,7 +115,3 @@ def recognised(source: Source, holds: str, sheet: str | None) -> Iterator[Format
 def refuse_sheet(source: Source, sheet: str | None) -> None:
     if sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheet '{sheet}'. Remove sheet.")
-
-
-def _can_hold(file_format: Format, holds: str) -> bool:
-    return file_format.holds in (TABLE, holds)

@@ -16,7 +16,8 @@ from tdfatigue.formats.series.channels import Channel, Recording
 from tdfatigue.formats.series.reading import open_recording
 from tdfatigue.formats.series.window import timed_pieces
 from tdfatigue.formats.tables.cells import is_number
-from tdfatigue.formats.tables.table import open_grid, read_table
+from tdfatigue.formats.tables.grid import Row
+from tdfatigue.formats.tables.table import read_table
 from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.transfer.reading import open_conventions, response_unit, tabulate
 from tdfatigue.formats.transfer.tabulated import Selection
@@ -30,17 +31,18 @@ def describe(path: PathLike, *, sheet: str | None = None) -> dict[str, str]:
     """Ordered facts about a series, transfer function, scatter diagram or other table."""
     path = Path(path)
     with collect_warnings() as warnings:
-        kind = recognise(path).holds
-        kind = _kind_of_table(path, sheet) if kind == TABLE else kind
+        found = recognise(path)
+        kind = found.holds
+        if kind == TABLE:
+            kind = _kind_of_table(found.read(path, sheet, ()).head[:50], path, sheet)
         describers = {SERIES: _series, TRANSFER: _transfer, SCATTER: _scatter, TABLE: _table}
         facts = describers[kind](path, sheet)
     notes = {f"warning {number}": text for number, text in enumerate(warnings, 1)}
-    return {"file": str(path), "kind": kind, **facts, **notes}
+    return {"file": str(path), "kind": kind, "format": found.name, **facts, **notes}
 
 
-def _kind_of_table(path: Path, sheet: str | None) -> str:
+def _kind_of_table(head: list[Row], path: Path, sheet: str | None) -> str:
     """What a table seems to hold, by the words in its first rows."""
-    head = open_grid(path, sheet).head[:50]
     cells = [cell for row in head for cell in row.cells if not is_number(cell)]
     names = {name_key(split_label(cell)[0]) for cell in cells}
     words = {word for name in names for word in re.split(r"[\W_]+", name)}

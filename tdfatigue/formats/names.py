@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import lru_cache
 
 from tdfatigue.formats.units import is_unit
@@ -14,6 +15,8 @@ _TIME = re.compile(
     r"|time_?stamps?|date_?time|date)(?:_utc)?(?:_(?:in_)?(?P<unit>[a-z]+))?"
 )
 _TIME_SUFFIXES = ("s", "sec", "seconds", "ms", "us", "min", "minutes", "h", "hours", "days")
+# The units that end the package's column names. Those of two words must be tried first.
+_SUFFIXES = ("rad_s", "m_s", "m", "mm", "s", "h", "hz", "deg", "rad", "mpa", "years")
 
 
 @lru_cache(maxsize=65536)
@@ -47,6 +50,25 @@ def split_label(label: str) -> tuple[str, str]:
 def join_label(name: str, unit: str | None) -> str:
     """The header that the package writes for a column: `vbm [N m]`."""
     return f"{name} [{unit}]" if unit else name
+
+
+def split_suffix(name: str) -> tuple[str, str]:
+    """The quantity and the unit in a name such as `hs_m`. The unit is "" if it has none."""
+    name = name_key(name)
+    suffix = next((suffix for suffix in _SUFFIXES if name.endswith(f"_{suffix}")), "")
+    return name.removesuffix(f"_{suffix}") if suffix else name, suffix
+
+
+def count_expected(cells: list[str], expect: Collection[str]) -> int:
+    """How many cells of a row are among the column names that the caller expects."""
+    return sum(_is_expected(cell, tuple(expect)) for cell in cells if expect and cell[:1].isalpha())
+
+
+@lru_cache(maxsize=4096)
+def _is_expected(label: str, expect: tuple[str, ...]) -> bool:
+    # Even without its unit a name shows the header, so that the error can ask for the unit.
+    name = name_key(split_label(label)[0])
+    return any(name in (name_key(wanted), split_suffix(wanted)[0]) for wanted in expect)
 
 
 def is_time_name(name: str) -> bool:

@@ -40,6 +40,10 @@ def rao(**changes):
     return replace(TransferFunction(OMEGA, HEADINGS, VALUES, 5.0, np.inf, "N m"), **changes)
 
 
+def read_list(source):
+    return read_table(source, ["hs_m"])
+
+
 def assert_same(first, second):
     for name in TransferFunction.__dataclass_fields__:
         np.testing.assert_array_equal(getattr(first, name), getattr(second, name), name)
@@ -81,7 +85,7 @@ def test_a_frame_of_every_type_is_a_table():
 def test_a_file_has_a_name_a_folder_and_cells(write):
     path = write("name,file\ndeck,\n")
     table = read_table(path, ["name"])
-    assert (table.name, table.folder, table.path) == ("data.csv", path.parent, path)
+    assert (table.name, table.folder) == ("data.csv", path.parent)
     assert table.cells("name") + table.cells("file") == ["deck", ""]
 
 
@@ -170,19 +174,19 @@ def test_a_transfer_function_in_a_frame():
 @pytest.mark.parametrize(
     ("read", "value", "message"),
     [
-        (read_table, built(), "input: a tdfatigue.Series cannot be read here"),
+        (read_list, built(), "input: a tdfatigue.Series cannot be read here"),
         (read_scatter, np.ones((2, 2)), "a numpy.ndarray cannot.*a pandas.DataFrame"),
         (read_series, pd.Series(X), "a pandas.Series cannot.*or a tdfatigue.Series"),
         (read_transfer, {"real": [1]}, "a dict cannot.*or a tdfatigue.TransferFunction"),
         (checksum, [1], "a list cannot"),
         (checksum, pd.DataFrame({"a": [object()]}), "input: it holds a object"),
-        (read_table, pd.DataFrame({"a": []}), "no rows or no columns"),
+        (read_list, pd.DataFrame({"a": []}), "no rows or no columns"),
         (read_series, pd.DataFrame({("x", "kN"): X}), "several levels"),
         (read_scatter, pd.DataFrame(COUNTS, columns=[6, 8]), "not a scatter diagram"),
         (read_scatter, pd.DataFrame(COUNTS, [1, 2], pd.Index([6, 8], name="Tz")), "Name both"),
         (read_scatter, pd.DataFrame([[1, -1]], [2.5], [6, 8]), "row 2.5: -1 is negative"),
-        (lambda one: read_table(one, ["hs_m"]), pd.DataFrame({"a": [1]}), "it reads 'a'"),
-        (lambda one: read_table(one, sheet="A"), pd.DataFrame({"a": [1]}), "not a workbook"),
+        (read_list, pd.DataFrame({"a": [1]}), "it reads 'a'"),
+        (lambda one: read_table(one, ["a"], sheet="A"), pd.DataFrame({"a": [1]}), "not a workbook"),
     ],
 )
 def test_faults_are_named(read, value, message):

@@ -18,7 +18,7 @@ from tdfatigue.formats.sources import Source, as_source
 from tdfatigue.formats.tables.cells import column_texts, is_number, readings, why_no_number
 from tdfatigue.formats.tables.grid import Grid, Row
 from tdfatigue.formats.tables.matrix import Matrix, find_matrix
-from tdfatigue.formats.tables.table import Table, named_table, open_grid
+from tdfatigue.formats.tables.table import Table, named_table
 from tdfatigue.formats.text import PathLike
 from tdfatigue.sea.scatter import PERIOD_KINDS, ScatterDiagram
 
@@ -86,8 +86,8 @@ def read_scatter(
 def read_occurrences(source: Source, sheet: str | None = None) -> Occurrences:
     with recognised(source, SCATTER, sheet) as found:
         if found.holds != TABLE:
-            return _checked(str(source), found.reader.read(source))
-        grid = open_grid(source, sheet, _EXPECTED)
+            return _checked(str(source), found.read(source))
+        grid = found.read(source, sheet, _EXPECTED)
         has_row_per_sea_state = any(_names_sea_states(row.cells) for row in grid.head[:50])
         if has_row_per_sea_state and (table := named_table(grid, _EXPECTED)):
             return _checked(grid.label, _from_rows(table))

@@ -9,6 +9,7 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, suggest
 from tdfatigue.formats.names import is_time_name, name_key, split_label
+from tdfatigue.formats.series.timebase import looks_like_time
 from tdfatigue.formats.tables.stamps import Stamps, array_stamps
 
 # An array that is longer than this both ways is an image or a field, and not a set of series.
@@ -164,22 +165,6 @@ def matrix_channels(file: str, name: str, values: Array) -> list[Channel]:
         return channels
     clock = channel_clock(file, channels[0], guessed=True)
     return [replace(channel, clock=clock) for channel in channels[1:]]
-
-
-def counts_rows(values: Array) -> bool:
-    """Whether a column numbers the samples: whole numbers that nearly always rise by one."""
-    known = values[np.isfinite(values)].astype(float)
-    return bool(len(known) > 1 and not (known % 1).any() and np.mean(np.diff(known) == 1) > 0.9)
-
-
-def looks_like_time(values: Array) -> bool:
-    """Whether a column with no name rises as time does, and does not just number the samples."""
-    steps = np.diff(values[np.isfinite(values)].astype(float))
-    rising = len(steps) > 1 and np.mean(steps > 0) > 0.3 and np.mean(steps < 0) < 0.002
-    # Where runs follow each other the time restarts, but nearly all its steps are the same.
-    usual = np.median(steps) if len(steps) > 9 else 0.0
-    regular = usual > 0 and np.mean(np.abs(steps - usual) < 0.01 * usual) > 0.9
-    return bool(rising or regular) and not counts_rows(values)
 
 
 def _short_name(channel: Channel) -> str:

@@ -133,10 +133,10 @@ def open_recording(source: Source, sheet: str | None) -> Iterator[Recording]:
         return
     with recognised(source, SERIES, sheet) as found, ExitStack() as open_files:
         if found.holds == TABLE:
-            yield recording_in_table(source, sheet)
-            return
-        with reading(source, found.name):
-            recording = found.reader.read(source, open_files)
+            recording = recording_in_table(found.read(source, sheet, ()))
+        else:
+            with reading(source, found.name):
+                recording = found.read(source, open_files)
         yield replace(recording, facts={"format": found.name, **recording.facts})
 
 

@@ -7,40 +7,33 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.formats.names import is_time_name, name_key
-from tdfatigue.formats.series.channels import (
-    Channel,
-    Clock,
-    Recording,
-    counts_rows,
-    looks_like_time,
-)
-from tdfatigue.formats.sources import Source
-from tdfatigue.formats.tables.cells import Column, column_texts, is_number
+from tdfatigue.formats.series.channels import Channel, Clock, Recording
+from tdfatigue.formats.series.timebase import counts_rows, looks_like_time
+from tdfatigue.formats.tables.body import read_bulk, read_cells
+from tdfatigue.formats.tables.cells import column_texts, is_number
+from tdfatigue.formats.tables.grid import Grid
+from tdfatigue.formats.tables.header import header_above_numbers
 from tdfatigue.formats.tables.stamps import Stamps, parse_stamps
-from tdfatigue.formats.tables.table import Table, open_grid, table_of_samples
+from tdfatigue.formats.tables.table import Table
 from tdfatigue.formats.units import TIME_S, spelling
 
 _ROW_COUNT = re.compile(r"column_1|i|n|no\.?|nr|id|idx|index|row|step|scan|record|samples?(_\w+)?")
 
 
-def recording_in_table(source: Source, sheet: str | None) -> Recording:
-    table = table_of_samples(open_grid(source, sheet))
+def recording_in_table(grid: Grid) -> Recording:
+    """The channels in a table. A row that does not line up is an error only if it is used."""
+    header = header_above_numbers(grid)
+    table = Table(grid, header, read_bulk(grid, header) or read_cells(grid, header, is_list=False))
     clocks, time_columns = _clocks(table)
     channels = []
     for index in (index for index in table.columns if index not in time_columns):
         # Loggers that repeat the time column put it before the channels that it serves.
         own = max((at for at in clocks if at < index), default=min(clocks, default=-1))
-        name, unit, label = (
-            table.header.names[index],
-            table.header.units[index],
-            table.header.labels[index],
-        )
+        name, unit, label = header.names[index], header.units[index], header.labels[index]
         load, fault = partial(_values, table, index), partial(table.fault, index)
-        listed = _is_signal(table, index)
-        channels.append(
-            Channel(name, unit, len(table), load, clocks.get(own), label, fault, listed)
-        )
-    return Recording(str(source), channels, table.facts, table.place)
+        clock, listed = clocks.get(own), _is_signal(table, index)
+        channels.append(Channel(name, unit, len(table), load, clock, label, fault, listed))
+    return Recording(str(grid.source), channels, table.facts, table.place)
 
 
 def _values(table: Table, index: int) -> Array:
@@ -79,9 +72,8 @@ def _clocks(table: Table) -> tuple[dict[int, Clock], list[int]]:
         remark = any(row.comment and row.line == table.header.line for row in table.grid.head)
         unnamed = table.header.line is None or remark or not table.header.labels[first]
         timed = spelling(units[first] or names[first]) in TIME_S
-        if (unnamed and looks_like_time(table.values(first))) or (
-            timed and _may_be_time(table, first)
-        ):
+        guessed = unnamed and looks_like_time(table.values(first))
+        if guessed or (timed and _may_be_time(table, first)):
             return {first: _clock(table, first, guessed=not timed)}, [first]
     if len(dated) > 1 and not named:
         day, hour = sorted(dated[:2], key=lambda index: ":" in _second_cell(table, index))
@@ -111,14 +103,11 @@ def _second_cell(table: Table, index: int) -> str:
 def _clock(table: Table, index: int, guessed: bool = False) -> Clock:
     cells = table.body.columns
     # Repeated time columns that agree are one time base.
-    twin = next(at for at in range(index + 1) if at == index or _same(cells[at], cells[index]))
+    alike = (at for at in range(index) if cells[at][-1] == cells[index][-1])
+    twin = next((at for at in alike if np.array_equal(cells[at], cells[index])), index)
     name = table.header.labels[index] or table.header.names[index]
     fault = partial(table.fault, index, time=True)
     return Clock(twin, name, partial(table.stamps, index), fault, guessed)
-
-
-def _same(first: Column, second: Column) -> bool:
-    return bool(first[-1] == second[-1]) and np.array_equal(first, second)
 
 
 def _date_and_time(table: Table, day: int, hour: int) -> Stamps:

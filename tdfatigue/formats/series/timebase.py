@@ -23,6 +23,22 @@ class Stretch:
     verdict: str
 
 
+def counts_rows(values: Array) -> bool:
+    """Whether a column numbers the samples: whole numbers that nearly always rise by one."""
+    known = values[np.isfinite(values)].astype(float)
+    return bool(len(known) > 1 and not (known % 1).any() and np.mean(np.diff(known) == 1) > 0.9)
+
+
+def looks_like_time(values: Array) -> bool:
+    """Whether a column with no name rises as time does, and does not just number the samples."""
+    steps = np.diff(values[np.isfinite(values)].astype(float))
+    rising = len(steps) > 1 and np.mean(steps > 0) > 0.3 and np.mean(steps < 0) < 0.002
+    # Where runs follow each other the time restarts, but nearly all its steps are the same.
+    usual = np.median(steps) if len(steps) > 9 else 0.0
+    regular = usual > 0 and np.mean(np.abs(steps - usual) < 0.01 * usual) > 0.9
+    return bool(rising or regular) and not counts_rows(values)
+
+
 def stretches(time: Array, first: int = 0) -> list[Stretch]:
     """Cut the times at each gap, repeat and step backwards. `first` is the row of `time[0]`."""
     if len(time) < 2:

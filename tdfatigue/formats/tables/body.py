@@ -62,8 +62,10 @@ def _frame_body(grid: FrameGrid, header: Header, is_list: bool) -> Body:
     return Body(columns, rows + FIRST_DATA_LINE)
 
 
-def read_bulk(grid: TextGrid, header: Header) -> Body | None:
+def read_bulk(grid: Grid, header: Header) -> Body | None:
     """The same numbers as from `read_cells`, many times faster, or None if a row needs care."""
+    if not isinstance(grid, TextGrid):
+        return None
     sample = [row for row in grid.head if row.line >= header.first_data_line and not row.comment]
     width = len(header.labels)
     # Where no number has shown the decimal mark yet, only the careful way can judge 1.234.

@@ -32,9 +32,10 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 # The separators that spreadsheets use where the decimal mark is a comma.
 DECIMAL_COMMA_SEPARATORS = (";", "\t")
 _POINT, _COMMA = _number_pattern(".", ","), _number_pattern(",", ".")
-SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,}(?=$|[,;\t]))"
+_SPREADSHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?]|#{2,}(?=$|[,;\t]))"
+COMMENT = re.compile(rf"(?!{_SPREADSHEET_ERROR})(?:#+|%+|!|//|```|sep=.$)\s*")
 _MISSING = re.compile(
-    rf"{SPREADSHEET_ERROR}|[+-]?(?:nan|inf|infinity|1\.#\w+)|n/?a|null|none|\*+", re.IGNORECASE
+    rf"{_SPREADSHEET_ERROR}|[+-]?(?:nan|inf|infinity|1\.#\w+)|n/?a|null|none|\*+", re.IGNORECASE
 )
 _STAMP = re.compile(
     r"(?:\d{1,4}[-/. ]+(?:\d\d?|[A-Za-z]{3,9})[-/. ]+\d{1,4}|\d+:\d\d|\d{8}T\d{4}"

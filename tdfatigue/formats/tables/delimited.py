@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import groupby, islice, pairwise
 from pathlib import Path
@@ -10,9 +11,9 @@ from pathlib import Path
 from tdfatigue import limits
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.catalogue import refuse_sheet
-from tdfatigue.formats.names import is_time_name, split_label
-from tdfatigue.formats.tables.cells import is_number, is_value
-from tdfatigue.formats.tables.grid import COMMENT, HEAD_ROWS, Grid, NameCounter, Row
+from tdfatigue.formats.names import count_expected, is_time_name, split_label
+from tdfatigue.formats.tables.cells import COMMENT, is_number, is_value
+from tdfatigue.formats.tables.grid import HEAD_ROWS, Grid, Row
 from tdfatigue.formats.text import file_size, read_decoded, read_text
 
 SEPARATORS = {";": "semicolon", "\t": "tab", ",": "comma", " ": "spaces"}
@@ -38,14 +39,14 @@ class TextGrid(Grid):
     source: Path
     row_word = "line"
 
-    def __init__(self, path: Path, count_known_names: NameCounter) -> None:
+    def __init__(self, path: Path, expect: Collection[str]) -> None:
         self.large = file_size(path) >= LARGE_BYTES
         text, self.encoding = read_decoded(path, _START_BYTES if self.large else -1)
         lines = text.split("\n")
         if not self.large:
             self.lines = lines
         with located(str(path)):
-            self.separator = _find_separator(lines, count_known_names)
+            self.separator = _find_separator(lines, expect)
         head = list(islice(split_rows(lines, self.separator), HEAD_ROWS))
         has_columns = any(len(row.cells) > 1 for row in head[-2:])
         separator = SEPARATORS.get(self.separator[0], "bar") if has_columns else "none"
@@ -59,9 +60,9 @@ class TextGrid(Grid):
         return split_rows(self.lines, self.separator, first_line)
 
 
-def read(path: Path, sheet: str | None, count_known_names: NameCounter) -> Grid:
+def read(path: Path, sheet: str | None, expect: Collection[str]) -> Grid:
     refuse_sheet(path, sheet)
-    return TextGrid(path, count_known_names)
+    return TextGrid(path, expect)
 
 
 def split_line(text: str, separator: str) -> list[str]:
@@ -93,44 +94,39 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
             reader = csv.reader(
                 [f"{part}\n" for part in following], delimiter=separator, strict=True
             )
-            try:
+            with suppress(csv.Error):
                 next(reader)
                 text, index = " ".join(following[: reader.line_num]), line - 1 + reader.line_num
-            except csv.Error:
-                pass
         cells = split_line(text, separator)
         if any(cells) and not _UNDERLINE.fullmatch(text):
             yield Row(line, cells, bool(mark), text)
 
 
-def _find_separator(lines: Sequence[str], count_known_names: NameCounter) -> str:
+def _find_separator(lines: Sequence[str], expect: Collection[str]) -> str:
     """The separator that reveals most expected names in a row or, failing that, most numbers."""
-    if lines and re.fullmatch(r"sep=[;,\t|]", lines[0]):
+    if re.fullmatch(r"sep=[;,\t|]", lines[0]):
         return lines[0][-1]
     texts = [row.text for row in islice(split_rows(lines, "\0"), HEAD_ROWS) if not row.comment]
+    hits = {}
     for mark in SEPARATORS:
         limits.COLUMNS.check(len(split_line(texts[-1], mark)) if texts else 0)
-    rows = {mark: [split_line(text, mark) for text in texts[:50]] for mark in SEPARATORS}
-    # One name among numbers, as in "Hs = 5 m", is a title.
-    hits = {
-        mark: [max(0, count_known_names(cells) - any(map(is_number, cells))) for cells in some]
-        or [0]
-        for mark, some in rows.items()
-    }
-    named = {separator: max(counts) for separator, counts in hits.items()}
+        rows = [split_line(text, mark) for text in texts[:50]] or [[]]
+        # One name among numbers, as in "Hs = 5 m", is a title.
+        hits[mark] = [
+            max(0, count_expected(row, expect) - any(map(is_number, row))) for row in rows
+        ]
     best = max(hits.values(), key=max)
+    candidates = [mark for mark in SEPARATORS if max(hits[mark]) == max(best)]
     sample = _sample_of_data(texts[best.index(max(best)) :])
-    votes = {
-        separator: sum(_separates(text, separator) for text in sample)
-        for separator in SEPARATORS
-        if named[separator] == max(named.values())
-    }
+    votes = {mark: sum(_separates(text, mark) for text in sample) for mark in candidates}
     if not any(votes.values()):
-        return next(iter(votes)) if max(named.values()) > 1 else _without_numbers(sample)
+        # This is one column of numbers, or a table of text alone.
+        shared = (mark for mark in SEPARATORS if all(mark in text for text in sample[-2:]))
+        return candidates[0] if max(best) > 1 else next(shared, ";")
     separator = next(name for name, count in votes.items() if count > max(votes.values()) / 2)
     if separator == "\t":
         return TAB_RUNS if _tabs_line_up(texts[:3] + sample) else "\t"
-    if separator == "," and " " in votes and not named[","] and _commas_in_numbers(texts, sample):
+    if separator == "," and " " in votes and not max(best) and _commas_in_numbers(texts, sample):
         return " "
     return separator
 
@@ -148,25 +144,19 @@ def _tabs_line_up(texts: list[str]) -> bool:
     return len(filled) == 1 and len({row.width for row in rows}) > 1
 
 
-def _without_numbers(sample: list[str]) -> str:
-    """The separator of one column of numbers, or of a table of text alone."""
-    shared = [mark for mark in SEPARATORS if all(mark in text for text in sample[-2:])]
-    return shared[0] if shared else ";"
-
-
 def _separates(text: str, separator: str) -> bool:
     """Whether a separator cuts a line into cells, of which one is a number or a date."""
     cells = split_line(text, separator)
     if separator == "\t" and any(
-        cell.endswith(",") or (not is_value(cell) and _all_numbers(cell.split(), 2))
+        cell.endswith(",") or (not is_value(cell) and _several_values(cell.split()))
         for cell in cells
     ):
         return False
     return len(cells) > 1 and any(map(is_value, cells))
 
 
-def _all_numbers(words: list[str], least: int) -> bool:
-    return len(words) >= least and all(map(is_value, words))
+def _several_values(words: list[str]) -> bool:
+    return len(words) > 1 and all(map(is_value, words))
 
 
 def _commas_in_numbers(texts: list[str], sample: list[str]) -> bool:
@@ -176,7 +166,7 @@ def _commas_in_numbers(texts: list[str], sample: list[str]) -> bool:
     inside = [all(is_number(word) for word in words if "," in word) for words in data]
     if not data or sum(inside) < 0.8 * len(data):
         return False
-    if sum(_all_numbers(words, 2) for words in data) > len(data) / 2:
+    if sum(map(_several_values, data)) > len(data) / 2:
         return True
     above = [text for text in texts if not any(map(is_value, split_line(text, " ")))]
     names = split_line(above[-1], ",") if above else []

@@ -1,7 +1,7 @@
 """A pandas DataFrame, read like a sheet that has the frame's column headers in its first row."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import Any
 
@@ -11,14 +11,14 @@ from tdfatigue.formats.catalogue import refuse_sheet
 from tdfatigue.formats.names import is_time_name, name_key, split_label
 from tdfatigue.formats.sources import InMemory, column_values
 from tdfatigue.formats.tables.cells import Column, cell_text, column_texts
-from tdfatigue.formats.tables.grid import Grid, NameCounter, Row
+from tdfatigue.formats.tables.grid import Grid, Row
 
 HEADER_LINE, FIRST_DATA_LINE = 1, 2
 
 
-def read(source: InMemory, sheet: str | None, count_known_names: NameCounter) -> Grid:
+def read(source: InMemory, sheet: str | None, expect: Collection[str]) -> Grid:
     refuse_sheet(source, sheet)
-    return FrameGrid(source, wants_names=bool(count_known_names(["name"])))
+    return FrameGrid(source, wants_names="name" in expect)
 
 
 class FrameGrid(Grid):

@@ -1,6 +1,5 @@
 """A table as rows of cells, before its header is known. Text, sheets and frames all give one."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -10,20 +9,10 @@ from typing import NamedTuple
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.formats.sources import Source
-from tdfatigue.formats.tables.cells import (
-    SPREADSHEET_ERROR,
-    is_value,
-    parse_numbers,
-    proven_mark,
-    readings,
-)
+from tdfatigue.formats.tables.cells import is_value, parse_numbers, proven_mark, readings
 
 # The header, the separator and the decimal mark are looked for in this many rows.
 HEAD_ROWS = 500
-COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})(?:#+|%+|!|//|```|sep=.$)\s*")
-
-# Counts the cells of a row that are column names which the caller expects.
-NameCounter = Callable[[list[str]], int]
 
 
 class Row(NamedTuple):
@@ -37,10 +26,7 @@ class Row(NamedTuple):
     @property
     def width(self) -> int:
         """The number of cells up to the last that is filled."""
-        count = len(self.cells)
-        while count and not self.cells[count - 1]:
-            count -= 1
-        return count
+        return next((count for count in range(len(self.cells), 0, -1) if self.cells[count - 1]), 0)
 
 
 class Grid:

@@ -11,7 +11,7 @@ from tdfatigue.formats.names import bare_unit, is_time_name, split_label
 from tdfatigue.formats.tables.cells import is_missing, is_number, is_stamp, is_value
 from tdfatigue.formats.tables.delimited import SEPARATORS, split_line
 from tdfatigue.formats.tables.frame import FIRST_DATA_LINE, FrameGrid
-from tdfatigue.formats.tables.grid import Grid, NameCounter, Row, data_rows
+from tdfatigue.formats.tables.grid import Grid, Row, data_rows
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
 
@@ -26,13 +26,7 @@ class Header:
     first_data_line: int
 
 
-def header_with_names(grid: Grid, count_known_names: NameCounter) -> Header | None:
-    """The header that has most of the expected names, if any row has one."""
-    row = max(grid.head, key=lambda row: (count_known_names(row.cells), not row.comment, row.width))
-    return _header_at(grid, row) if count_known_names(row.cells) else None
-
-
-def _header_at(grid: Grid, row: Row) -> Header:
+def header_at(grid: Grid, row: Row) -> Header:
     """The header in a given row, with the units in the next if that holds nothing else."""
     below = [other for other in grid.head if other.line > row.line]
     data = [other for other in below if not other.comment]
@@ -51,7 +45,7 @@ def header_above_numbers(grid: Grid) -> Header:
     """The header, if any, above the first rows of numbers. A row that names time is preferred."""
     if isinstance(grid, FrameGrid):
         unnamed = _no_header(len(grid.columns), FIRST_DATA_LINE)
-        return _header_at(grid, grid.head[0]) if grid.has_header else unnamed
+        return header_at(grid, grid.head[0]) if grid.has_header else unnamed
     first, width = _first_data_row(grid)
     above = [row for row in grid.head if row.line < first.line]
     # Comments are a header only where no other row is, as numpy.savetxt writes one.

@@ -2,17 +2,15 @@
 
 from collections.abc import Collection
 from datetime import datetime
-from functools import lru_cache, partial
-from pathlib import Path
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, suggest
-from tdfatigue.formats.catalogue import TABLE, recognise, recognised
-from tdfatigue.formats.names import name_key, split_label
+from tdfatigue.formats.catalogue import TABLE, recognised
+from tdfatigue.formats.names import count_expected, name_key, split_suffix
 from tdfatigue.formats.sources import InMemory, Source, as_source
-from tdfatigue.formats.tables.body import Body, read_bulk, read_cells
+from tdfatigue.formats.tables.body import Body, read_cells
 from tdfatigue.formats.tables.cells import (
     column_texts,
     is_filled,
@@ -20,16 +18,12 @@ from tdfatigue.formats.tables.cells import (
     is_stamp,
     why_no_number,
 )
-from tdfatigue.formats.tables.delimited import TextGrid
 from tdfatigue.formats.tables.frame import FIRST_DATA_LINE, FrameGrid
 from tdfatigue.formats.tables.grid import Grid
-from tdfatigue.formats.tables.header import Header, header_above_numbers, header_with_names
+from tdfatigue.formats.tables.header import Header, header_at
 from tdfatigue.formats.tables.stamps import Stamps, array_stamps, parse_stamps
 from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.units import spelling
-
-# The units that end the package's column names. Those of two words must be tried first.
-_SUFFIXES = ("rad_s", "m_s", "m", "mm", "s", "h", "hz", "deg", "rad", "mpa", "years")
 
 
 class Table:
@@ -40,8 +34,8 @@ class Table:
     """
 
     def __init__(self, grid: Grid, header: Header, body: Body) -> None:
-        self.name, self.path = grid.source.name, Path(str(grid.source))
-        self.folder = None if isinstance(grid.source, InMemory) else self.path.parent
+        self.name = grid.source.name
+        self.folder = None if isinstance(grid.source, InMemory) else grid.source.parent
         self.grid, self.header, self.body = grid, header, body
         self.header_place = grid.place(header.line) if header.line else grid.label
         # A separator at the end of each line gives a column with no header and no cells.
@@ -114,14 +108,14 @@ class Table:
         found, place = self._matches(name), self.header_place
         if not found:
             cure = suggest(name, self.names)
-            if _split_suffix(name)[0] in map(name_key, self.names):
+            if split_suffix(name)[0] in map(name_key, self.names):
                 cure = f"Add its unit to the header, as in '{name}'."
             raise InputError(f"{place}: there is no column '{name}'. {cure}")
         if len(found) > 1:
             numbers = " and ".join(str(index + 1) for index in found)
             raise InputError(f"{place}: columns {numbers} are each '{name}'. Rename or remove one.")
         written, unit = self.header.names[found[0]], self.header.units[found[0]]
-        suffix = _split_suffix(written)[1] or _split_suffix(name)[1]
+        suffix = split_suffix(written)[1] or split_suffix(name)[1]
         if unit and suffix and spelling(unit).replace("/", "_") != suffix:
             raise InputError(
                 f"{place}: the column '{written}' is in {unit}, but '{name}' must be in "
@@ -177,73 +171,33 @@ class Table:
         return self._found[name]
 
 
-def read_table(
-    path: PathLike | Source, expect: Collection[str] = (), *, sheet: str | None = None
-) -> Table:
-    """Read a table whose header has at least one of the names in `expect`.
-
-    Without `expect`, the header is what stands above the first rows of numbers.
-    """
+def read_table(path: PathLike | Source, expect: Collection[str], sheet: str | None = None) -> Table:
+    """Read a table whose header has at least one of the names in `expect`."""
     source = as_source(path)
-    with recognised(source, TABLE, sheet):
-        grid = open_grid(source, sheet, expect)
-        table = named_table(grid, expect) if expect else _checked(grid, header_above_numbers(grid))
-        if table is None:
-            row = max(grid.head[:20], key=lambda row: (not row.comment, row.width))
-            where = f"{grid.row_word} {row.line}"
-            if isinstance(grid, FrameGrid):
-                row, where = grid.head[0], "it"
-            raise InputError(
-                f"{grid.label} has no header with any of the columns {', '.join(expect)}; {where} "
-                f"reads '{', '.join(row.cells)[:80]}'. Add or correct the header."
-            )
-        return table
-
-
-def open_grid(source: Source, sheet: str | None, expect: Collection[str] = ()) -> Grid:
-    """An input's cells, by the separator or from the sheet that shows the expected names."""
-    found = recognise(source, TABLE)
-    grid: Grid = found.reader.read(source, sheet, partial(_count_known, tuple(expect)))
-    grid.facts = {"format": found.name, **grid.facts}
-    return grid
+    with recognised(source, TABLE, sheet) as found:
+        grid = found.read(source, sheet, expect)
+        if table := named_table(grid, expect):
+            return table
+        row = max(grid.head[:20], key=lambda row: (not row.comment, row.width))
+        where = f"{grid.row_word} {row.line}"
+        if isinstance(grid, FrameGrid):
+            row, where = grid.head[0], "it"
+        raise InputError(
+            f"{grid.label} has no header with any of the columns {', '.join(expect)}; {where} "
+            f"reads '{', '.join(row.cells)[:80]}'. Add or correct the header."
+        )
 
 
 def named_table(grid: Grid, expect: Collection[str]) -> Table | None:
     """The table under the row that has most of the expected names, if any row has one."""
-    header = header_with_names(grid, partial(_count_known, tuple(expect)))
-    return None if header is None else _checked(grid, header, is_list=True)
-
-
-def table_of_samples(grid: Grid) -> Table:
-    """A table read for speed. A row that does not line up is an error only if it is used."""
-    header = header_above_numbers(grid)
-    body = read_bulk(grid, header) if isinstance(grid, TextGrid) else None
-    return Table(grid, header, body or read_cells(grid, header, is_list=False))
-
-
-def _checked(grid: Grid, header: Header, is_list: bool = False) -> Table:
-    body = read_cells(grid, header, is_list)
+    row = max(grid.head, key=lambda r: (count_expected(r.cells, expect), not r.comment, r.width))
+    if not count_expected(row.cells, expect):
+        return None
+    header = header_at(grid, row)
+    body = read_cells(grid, header, is_list=True)
     if body.ragged:
         raise InputError(*list(body.ragged.values())[:5])
     return Table(grid, header, body)
-
-
-def _count_known(expect: tuple[str, ...], cells: list[str]) -> int:
-    return sum(_is_known(cell, expect) for cell in cells if expect and cell[:1].isalpha())
-
-
-@lru_cache(maxsize=4096)
-def _is_known(label: str, expect: tuple[str, ...]) -> bool:
-    # Even without its unit a name shows the header, so that the error can ask for the unit.
-    name = name_key(split_label(label)[0])
-    return any(name in (name_key(wanted), _split_suffix(wanted)[0]) for wanted in expect)
-
-
-def _split_suffix(name: str) -> tuple[str, str]:
-    """The quantity and the unit in a name such as `hs_m`. The unit is "" if it has none."""
-    name = name_key(name)
-    suffix = next((suffix for suffix in _SUFFIXES if name.endswith(f"_{suffix}")), "")
-    return name.removesuffix(f"_{suffix}") if suffix else name, suffix
 
 
 def _fit(wanted: str, name: str, unit: str) -> int:
@@ -251,4 +205,4 @@ def _fit(wanted: str, name: str, unit: str) -> int:
     wanted, name = name_key(wanted), name_key(name)
     if wanted == name or (unit and wanted == f"{name}_{spelling(unit).replace('/', '_')}"):
         return 2
-    return int(bool(unit) and _split_suffix(wanted)[0] == name)
+    return int(bool(unit) and split_suffix(wanted)[0] == name)

@@ -3,13 +3,15 @@
 import html
 import re
 import zipfile
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, located, suggest
-from tdfatigue.formats.tables.cells import cell_text, is_value
-from tdfatigue.formats.tables.grid import COMMENT, HEAD_ROWS, Grid, NameCounter, Row
+from tdfatigue.formats.names import count_expected
+from tdfatigue.formats.tables.cells import COMMENT, cell_text, is_value
+from tdfatigue.formats.tables.grid import HEAD_ROWS, Grid, Row
 from tdfatigue.formats.text import reading
 
 _CELL = re.compile(rb"<(?:\w+:)?c\b[^>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^>]*(?<!/)>")
@@ -20,7 +22,7 @@ _UNREADABLE = re.compile(
 )
 
 
-def read(path: Path, sheet: str | None, count_known_names: NameCounter) -> Grid:
+def read(path: Path, sheet: str | None, expect: Collection[str]) -> Grid:
     """The cells of `sheet`, or else of the only visible sheet that holds a table."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -28,24 +30,14 @@ def read(path: Path, sheet: str | None, count_known_names: NameCounter) -> Grid:
         unreadable = _unreadable_cells(path)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
-            if sheet is None:
-                names = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
-            else:
+            names = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
+            if sheet is not None:
                 names = [one.name for one in sheets if one.name.casefold() == sheet.casefold()]
                 if not names:
                     cure = suggest(sheet, [one.name for one in sheets])
                     raise InputError(f"there is no sheet '{sheet}'. {cure}")
-            found = {
-                name: _rows(
-                    book.get_sheet_by_name(name).to_python(skip_empty_area=False),
-                    unreadable.get(name, {}),
-                )
-                for name in names
-            }
-        scores = {
-            name: _signs_of_table(rows[:HEAD_ROWS], count_known_names)
-            for name, rows in found.items()
-        }
+            found = {name: _rows(book.get_sheet_by_name(name), unreadable) for name in names}
+        scores = {name: _signs_of_table(rows[:HEAD_ROWS], expect) for name, rows in found.items()}
         best = [name for name in found if scores[name] == max(scores.values())]
         if len(best) > 1 and any(scores[best[0]]):
             raise InputError(
@@ -56,10 +48,10 @@ def read(path: Path, sheet: str | None, count_known_names: NameCounter) -> Grid:
     return Grid(path, f"{path}, sheet '{name}'", found[name], {"sheet": name})
 
 
-def _signs_of_table(rows: list[Row], count_known_names: NameCounter) -> tuple[bool, bool]:
+def _signs_of_table(rows: list[Row], expect: Collection[str]) -> tuple[bool, bool]:
     """Whether a sheet has an expected name, and rows of numbers rather than a few notes."""
     counts = [(sum(map(is_value, row.cells)), sum(map(bool, row.cells))) for row in rows[-50:]]
-    named = any(count_known_names(row.cells) for row in rows[:50])
+    named = any(count_expected(row.cells, expect) for row in rows[:50])
     numeric = sum(values > (0 if named else filled / 2) for values, filled in counts)
     return named, numeric >= (1 if named else 2)
 
@@ -101,10 +93,10 @@ def _column_number(letters: bytes) -> int:
     return sum((code - 64) * 26**power for power, code in enumerate(letters.upper()[::-1]))
 
 
-def _rows(values: list[list[Any]], unreadable: dict[tuple[int, int], str]) -> list[Row]:
+def _rows(sheet: Any, unreadable: dict[str, dict[tuple[int, int], str]]) -> list[Row]:
     """A sheet's filled rows, without the empty columns to the left of the table."""
-    table = [[cell_text(value) for value in row] for row in values]
-    for (line, column), text in unreadable.items():
+    table = [[cell_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    for (line, column), text in unreadable.get(sheet.name, {}).items():
         table += [[] for _ in range(line - len(table))]
         table[line - 1] += [""] * (column - len(table[line - 1]))
         table[line - 1][column - 1] = text
@@ -114,8 +106,7 @@ def _rows(values: list[list[Any]], unreadable: dict[tuple[int, int], str]) -> li
     rows = []
     for line, cells in filled:
         cells = cells[margin:] + [""] * (width - len(cells))
-        mark = COMMENT.match(cells[0])
-        if mark:
+        if mark := COMMENT.match(cells[0]):
             cells[0] = cells[0][mark.end() :]
         rows.append(Row(line, cells, bool(mark)))
     return rows

@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from tdfatigue.errors import InputError, located, warn
 from tdfatigue.formats.catalogue import TABLE, TRANSFER, recognised, refuse_sheet
 from tdfatigue.formats.sources import InMemory, Source, as_source
 from tdfatigue.formats.text import PathLike
-from tdfatigue.formats.transfer.table import refuse_negative, transfer_in_table
+from tdfatigue.formats.transfer.table import VALUE_COLUMNS, refuse_negative, transfer_in_table
 from tdfatigue.formats.transfer.tabulated import OUR_CONVENTIONS, Selection, Tabulated
 from tdfatigue.formats.units import looks_like_load, settle_unit, spelling
 from tdfatigue.response.transfer import TransferFunction, mirrored
@@ -121,9 +120,8 @@ def tabulate(source: Source, sheet: str | None, selection: Selection) -> Tabulat
     """The points and conventions of a file or a DataFrame, as it has them."""
     with recognised(source, TRANSFER, sheet) as found:
         if found.holds == TABLE:
-            return transfer_in_table(source, sheet, selection.speed_m_s)
-        table: Tabulated = found.reader.read(source, selection)
-        return replace(table, facts={"format": found.name, **table.facts})
+            return transfer_in_table(found.read(source, sheet, VALUE_COLUMNS), selection.speed_m_s)
+        return cast(Tabulated, found.read(source, selection))
 
 
 def _points_of(transfer: TransferFunction, name: str, given_unit: str | None) -> Tabulated:

@@ -11,11 +11,10 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.formats.names import name_key, split_label
-from tdfatigue.formats.sources import Source
 from tdfatigue.formats.tables.cells import finite_numbers, is_missing, is_number
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.matrix import Matrix, find_matrix
-from tdfatigue.formats.tables.table import Table, named_table, open_grid
+from tdfatigue.formats.tables.table import Table, named_table
 from tdfatigue.formats.transfer.tabulated import Tabulated
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
@@ -34,7 +33,7 @@ _NAMES_BY_ROLE = {
 }
 _ROLES = {name: role for role, names in _NAMES_BY_ROLE.items() for name in names.split()}
 _SUFFIX = re.compile(r"(?:wave_)?(.+?)(?:_(rad_s|m_s|hz|s|deg|rad|m|kn|knots))?")
-_EXPECTED = [
+VALUE_COLUMNS = [
     f"{name}{suffix}"
     for name, role in _ROLES.items()
     if role in ("real", "imag", "amplitude", "phase")
@@ -57,15 +56,14 @@ class _Column(NamedTuple):
     unit: str
 
 
-def transfer_in_table(source: Source, sheet: str | None, speed_m_s: float | None) -> Tabulated:
-    grid = open_grid(source, sheet, _EXPECTED)
+def transfer_in_table(grid: Grid, speed_m_s: float | None) -> Tabulated:
     has_row_per_point = any(
         len({_column(cell, *split_label(cell)).role for cell in row.cells} - {""}) > 1
         and not any(map(is_number, row.cells))
         and row.width > 2
         for row in grid.head[:50]
     )
-    if has_row_per_point and (table := named_table(grid, _EXPECTED)):
+    if has_row_per_point and (table := named_table(grid, VALUE_COLUMNS)):
         found = _from_rows(table, speed_m_s)
     elif not has_row_per_point and (matrix := find_matrix(grid, _is_label)):
         found = _from_matrix(grid, matrix)

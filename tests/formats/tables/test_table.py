@@ -120,7 +120,7 @@ def test_a_stray_quote_swallows_no_row(write):
     ],
 )
 def test_date_times(write, first, second):
-    seconds, start = read_table(write(f"time;x\n{first};1\n{second};2\n")).times_s("time")
+    seconds, start = read_table(write(f"time;x\n{first};1\n{second};2\n"), ["time"]).times_s("time")
     assert (seconds.tolist(), start) == ([0, 3600], datetime(2024, 1, 31, 23, 30))
 
 
