@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, TypeGuard
@@ -12,6 +12,7 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
+from tdfatigue.formats.text import reading
 from tdfatigue.response.transfer import TransferFunction
 
 if TYPE_CHECKING:
@@ -71,58 +72,45 @@ def checksum(source: Source) -> str:
 
     That of a SIMO .ts file includes the .key file beside it, which names its channels.
     """
-    digest = hashlib.sha256()
     if isinstance(source, InMemory):
         from tdfatigue.formats.series import Series
 
         if not (is_frame(source.value) or isinstance(source.value, Series | TransferFunction)):
             raise wrong_kind(source, "Series", "TransferFunction")
         with located(source.name):
-            for part in _content(source.value):
-                # The length keeps "ab", "c" apart from "a", "bc".
-                digest.update(b"%d:%b" % (len(part), part))
-        return digest.hexdigest()
-    paths = [source]
+            return hashlib.sha256(ascii(_content(source.value)).encode()).hexdigest()
+    digest, paths = hashlib.sha256(), [source]
     if source.suffix.lower() == ".ts":
         paths += [key for key in map(source.with_suffix, (".key", ".KEY")) if key.exists()][:1]
-    try:
-        for path in paths:
-            with path.open("rb") as file:
-                hashlib.file_digest(file, lambda: digest)
-    except OSError as error:
-        raise InputError(f"{source}: cannot be read ({error.strerror}). Check the file.") from None
+    for path in paths:
+        with reading(path), path.open("rb") as file:
+            hashlib.file_digest(file, lambda: digest)
     return digest.hexdigest()
 
 
-def _content(value: object) -> Iterator[bytes]:
-    """A value as bytes that depend neither on the platform nor on how NumPy or pandas stores it."""
-    if isinstance(value, np.number | np.bool_):
-        value = value.item()
+def _content(value: object) -> object:
+    """A value as nested lists of text and numbers, however NumPy or pandas stores it."""
+    value = value.value if isinstance(value, InMemory) else value
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
     if value is None or isinstance(value, str | int | float):
-        yield ascii(str(value) if isinstance(value, str) else value).encode()
-    elif isinstance(value, np.ndarray) and value.dtype.kind in "fcMm":
+        return str(value) if isinstance(value, str) else value
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fcMm":
         stored_as = {"f": "<f8", "c": "<c16", "M": "<M8[ns]", "m": "<m8[ns]"}[value.dtype.kind]
         values = value.astype(stored_as)
         # Processors differ in the bits of a NaN.
         values[np.isnan(values)] = np.array("nat" if value.dtype.kind in "Mm" else "nan", stored_as)
-        yield from (f"{stored_as}{value.shape}".encode(), values.tobytes())
-    else:
-        parts = _parts(value)
-        yield b"[%d]" % len(parts)
-        for part in parts:
-            yield from _content(part)
+        return stored_as, value.shape, hashlib.sha256(values.tobytes()).hexdigest()
+    return [_content(part) for part in _parts(value)]
 
 
-def _parts(value: object) -> list[object]:
+def _parts(value: object) -> Iterable[object]:
     """The simpler values that an object consists of."""
     from tdfatigue.formats.series.record import Series, content_of
 
     if isinstance(value, list | tuple | np.ndarray):
-        return list(value)
+        return value
     if isinstance(value, Mapping):
-        return sorted(value.items(), key=lambda item: str(item[0]))
-    if isinstance(value, InMemory):
-        return _parts(value.value)
+        return [(key, value[key]) for key in sorted(value, key=str)]
     if isinstance(value, Series):
         return content_of(value)
     if isinstance(value, TransferFunction):

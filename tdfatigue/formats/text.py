@@ -13,13 +13,6 @@ from tdfatigue.errors import InputError, located, suggest, warn
 
 PathLike = str | os.PathLike[str]
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CODE_PAGES = ["cp949", "gb18030", "cp932", "cp950", "cp1250", "cp1251", "cp1252", "cp1253"]
 
 
@@ -76,7 +69,7 @@ def file_size(path: Path) -> int:
 
 @contextmanager
 def reading(path: object, format_name: str = "") -> Iterator[None]:
-    """Turn a failure to read into an `InputError`.
+    """Turn a failure to read into an `InputError`, in a block or in a function that it wraps.
 
     With the name of a binary format, this covers anything that is raised. On damaged files,
     libraries raise nearly every type of exception, and a Rust panic is not even an `Exception`.
@@ -109,16 +102,14 @@ def resolve_path(written: str, base: Path) -> Path:
             return path
         found = Path(path.anchor)
         for part in path.parts[bool(path.anchor) :]:
-            alike = [
-                name for name in _names_in(found) if _without_case(name) == _without_case(part)
-            ]
+            alike = [name for name in _names_in(found) if _caseless(name) == _caseless(part)]
             found /= alike[0] if len(alike) == 1 else part
         if found.is_file():
             return found
         raise _not_found(found)
 
 
-def _without_case(name: str) -> str:
+def _caseless(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
@@ -146,15 +137,14 @@ def _not_found(path: Path) -> InputError:
 
 def _encoding(data: bytes) -> str:
     """The encoding by its byte-order mark, or else the likeliest one."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
+    # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # In UTF-16 with no mark, every other byte of a digit or Latin letter is zero.
-    start = data[:2000]
-    for zeros, others, encoding in (
-        (start[1::2], start[::2], "utf-16-le"),
-        (start[::2], start[1::2], "utf-16-be"),
-    ):
+    even, odd = data[:2000:2], data[1:2000:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
             return encoding
     if data.isascii() or _decoded(data, "utf-8") or b"\0" in data:

@@ -12,14 +12,8 @@ from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.cycles import join_cycles
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
-from tdfatigue.formats.series import (
-    Series,
-    evenly_sampled,
-    mean_step_s,
-    read_pieces,
-    read_series,
-    stated_unit,
-)
+from tdfatigue.formats.series import Series, evenly_sampled, mean_step_s, read_pieces, read_series
+from tdfatigue.formats.series.record import stated_unit
 from tdfatigue.formats.sources import InMemory, Source, as_source, is_frame
 from tdfatigue.formats.text import PathLike
 from tdfatigue.formats.units import convert_unit

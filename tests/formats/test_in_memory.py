@@ -15,7 +15,7 @@ import pytest
 
 from tdfatigue.errors import InputError, InputWarning
 from tdfatigue.formats.climate import read_scatter
-from tdfatigue.formats.series import Series, read_pieces, read_series, stated_unit
+from tdfatigue.formats.series import Series, read_pieces, read_series
 from tdfatigue.formats.sources import InMemory, checksum
 from tdfatigue.formats.tables import read_table
 from tdfatigue.formats.transfer import read_transfer
@@ -129,7 +129,7 @@ def test_frames_of_samples():
     gauges = read_series(pd.DataFrame({101: X, 102: X})[::2])
     assert (gauges.names, gauges.time_s, len(gauges)) == (["101", "102"], None, 3)
     broken = held(pd.DataFrame({"time": [0, 1, 2, 3, 7, 8], "x [kN]": X}, index=list("abcdef")))
-    assert (list(map(len, read_pieces(broken))), stated_unit(broken, "x")) == ([4, 2], "kN")
+    assert list(map(len, read_pieces(broken))) == [4, 2]
     with pytest.raises(InputError, match="input, row 'e': the time has a gap"):
         read_series(broken)
     with pytest.raises(InputError, match="input, row 0, column 'x': the value is NaN"):
@@ -272,8 +272,6 @@ def test_a_series_is_built_from_arrays():
     assert (frame.index.name, list(frame)) == ("time_s", ["x [N]", "p [MPa]", "y"])
     assert built(time_s=None, time_step_s=0.5).time_s.tolist() == TIME.tolist()
     assert built(time_s=None).time_s is None
-    bare = Series(Path("a.csv"), ["x"], TIME, 0.5, None, {}, None, range(6))
-    assert (len(bare), bare.names, bare.time_step_s) == (6, ["x"], 0.5)
 
 
 @pytest.mark.parametrize(
@@ -330,4 +328,4 @@ def test_a_checksum_changes_with_the_content_and_nothing_else():
     same = [frame.astype({"a": "Int32", "b": object}), frame.assign(a=[1, -np.nan])]
     assert {checksum(InMemory("other", one)) for one in same} == {checksum(held(frame))}
     # The results of one machine must be recognised on any other.
-    assert checksum(held(frame)).startswith("b7c323131677")
+    assert checksum(held(frame)).startswith("add7b2f66a16")

@@ -12,9 +12,6 @@ from tdfatigue.formats.names import is_time_name, name_key, split_label
 from tdfatigue.formats.series.timebase import looks_like_time
 from tdfatigue.formats.tables.stamps import Stamps, array_stamps
 
-# An array that is longer than this both ways is an image or a field, and not a set of series.
-MOST_MATRIX_CHANNELS = 1000
-
 
 @dataclass(frozen=True)
 class Clock:
@@ -90,8 +87,8 @@ class Recording:
         return found[0]
 
 
-def array_channel(name: str, unit: str, values: Array) -> Channel:
-    return Channel(name, unit, len(values), partial(np.asarray, values))
+def array_channel(label: str, values: Array, clock: Clock | None = None) -> Channel:
+    return Channel(*split_label(label), len(values), partial(np.asarray, values), clock)
 
 
 def even_clock(start: float, step: float, size: int, unit: str = "s") -> Clock:
@@ -146,21 +143,27 @@ def recording_of_arrays(file: str, arrays: dict[str, Array]) -> Recording:
         fields = {f"{label}/{one}".lstrip("/"): array[one] for one in array.dtype.names or ()}
         for name, values in (fields or {label: array}).items():
             values, kind = np.atleast_1d(values.squeeze()), values.dtype.kind
-            if values.ndim == 1 and kind in "fiuMm" and (len(values) > 1 or not label):
-                channels.append(array_channel(*split_label(name or "column_1"), values))
+            if values.ndim == 1 and kind in "fiuMm" and len(values) > (1 if label else 0):
+                channels.append(array_channel(name or "column_1", values))
                 dated += [channels[-1].name] if kind in "Mm" else []
-            elif (
-                values.ndim == 2 and kind in "fiu" and 0 < min(values.shape) <= MOST_MATRIX_CHANNELS
-            ):
+            elif kind in "fiu" and holds_series(values.shape):
                 channels += matrix_channels(file, name, values)
-    return Recording(file, with_clocks(file, [one for one in channels if one.size], dated))
+    return Recording(file, with_clocks(file, channels, dated))
+
+
+def holds_series(shape: Sequence[int]) -> bool:
+    """Whether an array is a matrix of series. One that is long both ways is an image or a field."""
+    return len(shape) == 2 and 0 < min(shape) <= 1000
 
 
 def matrix_channels(file: str, name: str, values: Array) -> list[Channel]:
     """The columns of a matrix whose longer side is the samples. The first is time if it rises."""
     columns = values.T if values.shape[0] >= values.shape[1] else values
     prefix = f"{name}/column" if name else "column"
-    channels = [array_channel(f"{prefix}_{i}", "", column) for i, column in enumerate(columns, 1)]
+    channels = [
+        Channel(f"{prefix}_{number}", "", len(column), partial(np.asarray, column))
+        for number, column in enumerate(columns, 1)
+    ]
     if len(channels) < 2 or not looks_like_time(columns[0]):
         return channels
     clock = channel_clock(file, channels[0], guessed=True)

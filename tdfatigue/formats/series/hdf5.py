@@ -12,10 +12,10 @@ from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import bare_unit, split_label
 from tdfatigue.formats.series.channels import (
-    MOST_MATRIX_CHANNELS,
     Channel,
     Recording,
     even_clock,
+    holds_series,
     matrix_channels,
     with_clocks,
 )
@@ -67,7 +67,7 @@ def _channels(path: Path, name: str, dataset: Any) -> list[Channel]:
     load = partial(_load, path, name, dataset)
     if len(shape) == 2:
         # Outside MATLAB, nothing says that a matrix holds series: SIMA's are envelopes.
-        wanted = matlab_class and min(shape) <= MOST_MATRIX_CHANNELS
+        wanted = matlab_class and holds_series(shape)
         return matrix_channels(str(path), name, load().reshape(shape).T) if wanted else []
     group, slash, leaf = name.rpartition("/")
     leaf, unit = split_label(leaf)

@@ -31,8 +31,8 @@ def read(path: Path, open_files: ExitStack) -> Recording:
         limits.ARRAY_BYTES.check(path.stat().st_size)
         data = path.read_bytes()
         _check_elements(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">", [])
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        variables = loadmat(file, simplify_cells=True)
+    with warnings.catch_warnings(action="ignore"):
+        variables = loadmat(path, appendmat=False, simplify_cells=True)
     return recording_of_arrays(str(path), dict(_arrays(variables, "")))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
+from math import sqrt
 from pathlib import Path
 
 from tdfatigue import limits
@@ -40,17 +41,7 @@ def read_series(
     `froude_scale` is the ship's length over the model's, and `density_ratio` is the density of
     the sea over that of the tank's water.
     """
-    first, *others = read_pieces(
-        path,
-        channels=channels,
-        units=units,
-        start_s=start_s,
-        end_s=end_s,
-        time_step_s=time_step_s,
-        froude_scale=froude_scale,
-        density_ratio=density_ratio,
-        sheet=sheet,
-    )
+    first, *others = read_pieces(**locals())  # The two functions have the same arguments.
     if others:
         raise InputError(
             f"{others[0].facts['break']}, so the record is in {len(others) + 1} pieces. Choose a "
@@ -74,15 +65,11 @@ def read_pieces(
 ) -> list[Series]:
     """As `read_series`, but cut into a series at each gap, repeated time and step backwards."""
     source, units = as_source(path), units or {}
-    given = {
-        "density_ratio": density_ratio,
-        "time_step_s": time_step_s,
-        "froude_scale": froude_scale,
-    }
-    require_positive(**{name: value for name, value in given.items() if value is not None})
-    if froude_scale is not None and froude_scale < 1:
-        warn(f"The Froude scale is {froude_scale:g}; for a model at 1:65, it is 65.")
-    if froude_scale is None and density_ratio != 1.0:
+    if froude_scale is not None:
+        require_positive(density_ratio=density_ratio, froude_scale=froude_scale)
+        if froude_scale < 1:
+            warn(f"The Froude scale is {froude_scale:g}; for a model at 1:65, it is 65.")
+    elif density_ratio != 1.0:
         raise InputError("density_ratio is part of Froude scaling. Give froude_scale with it.")
     for unit in units.values():
         convert_unit(unit)
@@ -98,30 +85,15 @@ def read_pieces(
         if closes and any(len(load()) != chosen[0].size for load in loaders.values()):
             raise InputError(f"{source} holds less data than it declares. Export it again.")
     given_units = {recording.channel(name): unit for name, unit in units.items()}
-    record = Record(recording, loaders, given_units, froude_scale, density_ratio)
     path, names = Path(recording.name), [one.name for one in chosen if one.listed or channels]
-    return [
-        Series(
-            path,
-            names,
-            one.time_s,
-            one.step_s,
-            one.start,
-            recording.facts | one.facts,
-            record,
-            one.rows,
-        )
-        for one in (piece.at_full_scale(froude_scale) for piece in pieces)
-    ]
-
-
-def stated_unit(series: Series | PathLike | Source, name: str) -> str:
-    """The unit of a channel before its conversion: as the caller gave it, or else as its source."""
-    if isinstance(series, Series):
-        channel = series._channel(name)
-        return series._record.given_units.get(channel) or channel.unit
-    with open_recording(as_source(series), None) as recording:
-        return recording.channel(name).unit
+    series = []
+    for piece in pieces:
+        time_s, step_s, facts = piece.time_s, piece.step_s, recording.facts | piece.facts
+        if froude_scale and time_s is not None:
+            time_s, step_s = time_s * sqrt(froude_scale), step_s and step_s * sqrt(froude_scale)
+        record = Record(recording, loaders, piece.rows, given_units, froude_scale, density_ratio)
+        series.append(Series(path, names, time_s, step_s, piece.start, facts, record))
+    return series
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -13,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from tdfatigue import limits
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, collect_warnings, located, require_positive, warn
-from tdfatigue.formats.names import join_label, split_label
+from tdfatigue.errors import InputError, collect_warnings, located, warn
+from tdfatigue.formats.names import join_label
 from tdfatigue.formats.series.channels import Channel, Clock, Recording, array_channel
 from tdfatigue.formats.series.window import timed_pieces
 from tdfatigue.formats.tables.stamps import Stamps
@@ -29,13 +30,22 @@ _EXAMPLE = 'Series(time_s=time, channels={"vbm": moment}, units={"vbm": "kN.m"})
 
 @dataclass(frozen=True)
 class Record:
-    """What the pieces of one recording share: the channels that were chosen, and their scaling."""
+    """The rows of a recording that a `Series` holds, its chosen channels, and their scaling."""
 
     recording: Recording
     loaders: dict[Channel, Callable[[], Array]]
+    rows: range
     given_units: dict[Channel, str] = field(default_factory=dict)
     froude_scale: float | None = None
     density_ratio: float = 1.0
+    converted: dict[Channel, Array] = field(default_factory=dict, init=False)
+
+    def channel(self, name: str) -> Channel:
+        """The one channel that a name finds, which must be among the chosen."""
+        channel, file = self.recording.channel(name), self.recording.name
+        if channel not in self.loaders:
+            raise InputError(f"{file}: '{channel.name}' was not loaded. Name it in channels.")
+        return channel
 
     def conversion(self, channel: Channel) -> tuple[float, str]:
         """The factor that takes a channel to full scale in the package's unit, and that unit."""
@@ -52,10 +62,37 @@ class Record:
             )
         return factor, unit
 
-    def values(self, channel: Channel, rows: range, factor: float) -> Array:
-        values = np.ascontiguousarray(self.loaders[channel]()[rows.start : rows.stop], float)
+    def scaled(self, channel: Channel, factor: float) -> Array:
+        values = self.loaders[channel]()[self.rows.start : self.rows.stop]
+        values = np.require(values, float, ["C_CONTIGUOUS", "WRITEABLE", "ENSUREARRAY"])
         with np.errstate(all="ignore"):
-            return values * factor if factor != 1 else np.require(values, float, ["WRITEABLE"])
+            return values * factor if factor != 1 else values
+
+    def values(self, channel: Channel) -> Array:
+        """A channel in the package's unit. It is converted and checked when first asked for."""
+        if channel not in self.converted:
+            values = self.scaled(channel, self.conversion(channel)[0])
+            for sample in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+                row, place = self.rows[sample], f"{self.recording.name}, channel '{channel.name}'"
+                fault = f"{place}: sample {row} is {values[sample]}. Correct it"
+                fault = channel.fault(row) if channel.fault else fault
+                raise InputError(f"{fault}, or choose a time window without it.")
+            self.converted[channel] = values
+        return self.converted[channel]
+
+    def detached(self, channel: Channel) -> Channel:
+        """A channel as a plain converted array. A fault in it still matters only if it is used."""
+        factor, unit = 1.0, channel.unit
+        # With nothing else to apply, a unit that is not understood can be settled later.
+        tolerated = () if self.froude_scale or channel in self.given_units else (InputError,)
+        try:
+            with collect_warnings(), suppress(*tolerated):
+                factor, unit = self.conversion(channel)
+            values = self.converted.get(channel)
+            load = partial(np.array, self.scaled(channel, factor) if values is None else values)
+        except InputError as error:
+            load = partial(_refuse, error.problems)
+        return replace(channel, unit=unit, size=len(self.rows), load=load, clock=None, fault=None)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -78,8 +115,6 @@ class Series:
     start: datetime | None
     facts: dict[str, str] = field(repr=False)
     _record: Record = field(repr=False)
-    _rows: range = field(repr=False)
-    _converted: dict[Channel, Array] = field(repr=False)
 
     # With a length and items, NumPy and pandas would otherwise unpack a Series in a table's cell.
     __iter__ = None
@@ -93,45 +128,40 @@ class Series:
         start: datetime | None = None,
         facts: dict[str, str] | None = None,
         _record: Record | None = None,
-        _rows: range | None = None,
-        _converted: dict[Channel, Array] | None = None,
         *,
         channels: Mapping[str, ArrayLike] | None = None,
         units: Mapping[str, str] | None = None,
     ) -> None:
-        if channels is not None or _rows is None:
+        if channels is not None or _record is None:
             _record = _record_of_arrays(channels, units or {}, time_s)
-            time_s, time_step_s, facts = _checked_time(_record.recording, time_step_s)
-            path, start = Path(path), _in_utc(start)
             names = [channel.name for channel in _record.loaders]
-            _rows, _converted = range(_record.recording.channels[0].size), None
-        attributes = {"path": path, "names": names, "time_s": time_s, "time_step_s": time_step_s}
-        vars(self).update(attributes, start=start, facts=facts, _rows=_rows)
-        record = _record or Record(Recording(str(path), []), {})
-        vars(self).update(_record=record, _converted=_converted or {})
+            time_s, time_step_s, facts = _checked_time(_record.recording, time_step_s)
+        vars(self).update(path=Path(path), names=names, facts=facts, _record=_record)
+        vars(self).update(time_s=time_s, time_step_s=time_step_s, start=_in_utc(start))
         # A file may have faults in channels that nobody uses, but every array here is meant.
         for name in self.names if channels is not None else ():
             self[name]
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._record.rows)
 
     def __contains__(self, name: str) -> bool:
         return any(one in self._record.loaders for one in self._record.recording.matching(name))
 
     def __getitem__(self, name: str) -> Array:
-        return self._values(self._channel(name))
+        return self._record.values(self._record.channel(name))
 
     def __reduce__(self) -> tuple[type["Series"], tuple[Any, ...]]:
         # The loaders refer to an open file, so the values themselves are pickled.
-        channels = _detached_channels(self)
-        record = Record(Recording(str(self.path), channels), {one: one.load for one in channels})
+        channels = list(map(self._record.detached, self._record.loaders))
+        loaders = {channel: channel.load for channel in channels}
+        record = Record(Recording(str(self.path), channels), loaders, range(len(self)))
         time = self.time_s, self.time_step_s, self.start
-        return Series, (self.path, self.names, *time, self.facts, record, range(len(self)))
+        return Series, (self.path, self.names, *time, self.facts, record)
 
     def unit(self, name: str) -> str:
         """The unit of `series[name]`, or "" if none is known."""
-        return self._record.conversion(self._channel(name))[1]
+        return self._record.conversion(self._record.channel(name))[1]
 
     def to_frame(self) -> "pd.DataFrame":
         """A copy as a DataFrame, with headers such as `vbm [N m]` and the index `time_s`."""
@@ -139,29 +169,16 @@ class Series:
 
         channels = [one for one in self._record.loaders if one.name in self.names]
         return pd.DataFrame(
-            np.array([self._values(one) for one in channels]).T,
+            np.array([self._record.values(one) for one in channels]).T,
             index=None if self.time_s is None else pd.Index(self.time_s.copy(), name="time_s"),
             columns=[join_label(one.name, self._record.conversion(one)[1]) for one in channels],
         )
 
-    def _channel(self, name: str) -> Channel:
-        channel = self._record.recording.channel(name)
-        if channel not in self._record.loaders:
-            raise InputError(
-                f"{self.path}: the channel '{channel.name}' was not loaded. Name it in channels."
-            )
-        return channel
 
-    def _values(self, channel: Channel) -> Array:
-        if channel not in self._converted:
-            values = self._record.values(channel, self._rows, self._record.conversion(channel)[0])
-            for sample in np.flatnonzero(~np.isfinite(values))[:1].tolist():
-                row, place = self._rows[sample], f"{self.path}, channel '{channel.name}'"
-                fault = f"{place}: sample {row} is {values[sample]}. Correct it"
-                fault = channel.fault(row) if channel.fault else fault
-                raise InputError(f"{fault}, or choose a time window without it.")
-            self._converted[channel] = values
-        return self._converted[channel]
+def stated_unit(series: Series, name: str) -> str:
+    """The unit of a channel before its conversion: as the caller gave it, or else as its source."""
+    channel = series._record.channel(name)
+    return series._record.given_units.get(channel) or channel.unit
 
 
 def mean_step_s(series: Series) -> float:
@@ -189,50 +206,22 @@ def recording_of(series: Series, name: str) -> Recording:
     if series.time_s is not None:
         stamps = Stamps(np.array(series.time_s, float), 1.0, series.start, series.time_step_s)
         clock = Clock("time_s", "time_s", lambda: stamps)
-    channels = [replace(one, clock=clock) for one in _detached_channels(series)]
+    channels = [
+        replace(series._record.detached(one), clock=clock, listed=one.name in series.names)
+        for one in series._record.loaders
+    ]
     return Recording(name, channels, {"format": "Series"})
 
 
 def content_of(series: Series) -> list[object]:
     """All that a checksum covers. The path is left out, as it is from a file's checksum."""
     content: list[object] = [series.names, series.time_s, series.time_step_s, series.start]
-    for channel in _detached_channels(series):
+    for channel in recording_of(series, "").channels:
         try:
             content.append((channel.name, channel.unit, channel.load()))
         except InputError:
             content.append((channel.name, channel.unit, None))
     return content
-
-
-def _detached_channels(series: Series) -> list[Channel]:
-    """The channels as plain converted arrays. A fault in one still matters only if it is used."""
-    record, detached = series._record, []
-    for channel in record.loaders:
-        factor, unit = 1.0, channel.unit
-        try:
-            # With nothing else to apply, a unit that is not understood can be settled later.
-            if record.froude_scale or channel in record.given_units or _is_understood(unit):
-                with collect_warnings():
-                    factor, unit = record.conversion(channel)
-            values = series._converted.get(channel)
-            values = record.values(channel, series._rows, factor) if values is None else values
-            load: Callable[[], Array] = partial(np.array, values)
-        except InputError as error:
-            load = partial(_refuse, error.problems)
-        listed = channel.name in series.names
-        detached.append(
-            Channel(channel.name, unit, len(series), load, None, channel.label, None, listed)
-        )
-    return detached
-
-
-def _is_understood(unit: str) -> bool:
-    try:
-        with collect_warnings():
-            settle_unit(unit, None)
-    except InputError:
-        return False
-    return True
 
 
 def _refuse(problems: tuple[str, ...]) -> NoReturn:
@@ -249,10 +238,7 @@ def _record_of_arrays(
     clock = None
     if time_s is not None:
         clock = Clock("time_s", "time_s", partial(Stamps, _samples("time_s", time_s)))
-    channels = [
-        replace(array_channel(*split_label(label), _samples(label, values)), clock=clock)
-        for label, values in labelled
-    ]
+    channels = [array_channel(label, _samples(label, values), clock) for label, values in labelled]
     for other in (one for one in channels if one.size != channels[0].size):
         raise InputError(
             f"the Series: '{channels[0].name}' has {channels[0].size} samples, but '{other.name}' "
@@ -260,7 +246,8 @@ def _record_of_arrays(
         )
     recording = Recording("the Series", channels)
     given_units = {recording.channel(name): unit for name, unit in units.items()}
-    return Record(recording, {one: one.load for one in channels}, given_units)
+    loaders = {channel: channel.load for channel in channels}
+    return Record(recording, loaders, range(channels[0].size), given_units)
 
 
 def _samples(name: str, given: ArrayLike) -> Array:
@@ -282,8 +269,6 @@ def _checked_time(
     recording: Recording, time_step_s: float | None
 ) -> tuple[Array | None, float | None, dict[str, str]]:
     """The time, its step and the facts about it, for a record that must be in one piece."""
-    if time_step_s is not None:
-        require_positive(time_step_s=time_step_s)
     first, *others = timed_pieces(recording, recording.channels[0], time_step_s=time_step_s)
     if others:
         raise InputError(

@@ -1,12 +1,12 @@
 """Series in SIMO's direct-access .ts files, named by the .key file beside them."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.names import split_label
 from tdfatigue.formats.series.channels import Channel, Recording, channel_clock
@@ -37,14 +37,10 @@ def read(path: Path, open_files: ExitStack) -> Recording:
             f"{key_path} has {len(labels)} names, but {path.name} has {records} records, time "
             "included. Use the key file that was written with it."
         )
+    load = reading(path)(partial(np.fromfile, path, "<f4", samples))
     time, *channels = (
-        (*split_label(label), samples, partial(_load, path, samples, record))
+        Channel(*split_label(label), samples, partial(load, offset=4 * samples * record))
         for record, label in enumerate(labels, 1)
     )
-    clock = channel_clock(str(path), Channel(*time))
-    return Recording(str(path), [Channel(*channel, clock) for channel in channels])
-
-
-def _load(path: Path, samples: int, record: int) -> Array:
-    with reading(path):
-        return np.fromfile(path, "<f4", samples, offset=4 * samples * record)
+    clock = channel_clock(str(path), time)
+    return Recording(str(path), [replace(channel, clock=clock) for channel in channels])

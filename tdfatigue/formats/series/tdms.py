@@ -3,13 +3,11 @@
 import struct
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.formats.names import bare_unit, split_label
 from tdfatigue.formats.series.channels import Channel, Clock, Recording, even_clock, with_clocks
@@ -30,7 +28,7 @@ def read(path: Path, open_files: ExitStack) -> Recording:
             name, unit = split_label(item.name)
             name = f"{item.group_name}/{name}"
             unit = bare_unit(str(item.properties.get("unit_string") or unit))
-            channels.append(Channel(name, unit, len(item), partial(_load, path, item)))
+            channels.append(Channel(name, unit, len(item), reading(path, "TDMS")(item.read_data)))
             waveform_clocks[name] = _waveform_clock(item)
             dated += [name] if item.dtype.kind == "M" else []
     # LabVIEW gives plain arrays a step of 1, so a time channel counts for more than that.
@@ -66,8 +64,3 @@ def _waveform_clock(item: Any) -> Clock | None:
     return replace(
         clock, identity=(clock.identity, first), load=lambda: replace(clock.load(), start=first)
     )
-
-
-def _load(path: Path, item: Any) -> Array:
-    with reading(path, "TDMS"):
-        return np.asarray(item[:])

@@ -1,15 +1,15 @@
 """The unbroken pieces of a record that lie in a time window."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, located, warn
+from tdfatigue.errors import InputError, located, require_positive, warn
 from tdfatigue.formats.series.channels import Channel, Recording
-from tdfatigue.formats.series.timebase import Stretch, stretches
+from tdfatigue.formats.series.timebase import stretches
 from tdfatigue.formats.tables.stamps import Stamps
 
 # No record lasts this long, and sums of squares of larger stamps could overflow.
@@ -26,14 +26,6 @@ class Piece:
     start: datetime | None
     facts: dict[str, str]
 
-    def at_full_scale(self, froude_scale: float | None) -> "Piece":
-        if froude_scale is None or self.time_s is None:
-            return self
-        factor = math.sqrt(froude_scale)
-        return replace(
-            self, time_s=self.time_s * factor, step_s=self.step_s and self.step_s * factor
-        )
-
 
 def timed_pieces(
     recording: Recording,
@@ -44,6 +36,8 @@ def timed_pieces(
 ) -> list[Piece]:
     """The pieces of a channel from `start_s` to `end_s`, inclusive. Only that window is judged."""
     file, clock = recording.name, channel.clock
+    if time_step_s is not None:
+        require_positive(time_step_s=time_step_s)
     if clock is not None:
         stamps = clock.load()
         origin = clock.name + (" (it has no name, but rises steadily)" if clock.guessed else "")
@@ -62,9 +56,8 @@ def timed_pieces(
             f"{len(stamps.values)}. Export them with the same length."
         )
     usable = (stamps.values > -_LARGEST_STAMP) & (stamps.values < _LARGEST_STAMP)
-    time_s = stamps.seconds(
-        stamps.values if usable.all() else np.where(usable, stamps.values, np.nan)
-    )
+    known = stamps.values if usable.all() else np.where(usable, stamps.values, np.nan)
+    time_s = stamps.seconds(known)
     low, high = -math.inf if start_s is None else start_s, math.inf if end_s is None else end_s
     if not low < high:
         raise InputError(f"{file}: the window from {low:g} to {high:g} s must end after it starts.")
@@ -83,9 +76,8 @@ def timed_pieces(
     runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
     with located(file):
         found = [one for first, end in runs for one in stretches(stamps.values[first:end], first)]
-    _check_given_step(file, found, stamps.unit_s, time_step_s)
     if start_s is not None or end_s is not None:
-        _warn_if_window_unfilled(file, time_s[inside], start_s, end_s)
+        _warn_if_window_unfilled(file, time_s[inside], low, high)
     pieces: list[Piece] = []
     for stretch in found:
         rows = range(stretch.first_row, stretch.first_row + len(stretch.time))
@@ -100,6 +92,8 @@ def timed_pieces(
         if step_s and stamps.step_s and math.isclose(step_s, stamps.step_s, rel_tol=1e-6):
             step_s = stamps.step_s
         pieces.append(Piece(rows, stamps.seconds(stretch.time), step_s, stamps.start, facts))
+    if time_step_s is not None:
+        _check_given_step(file, max(pieces, key=lambda piece: len(piece.rows)), time_step_s)
     return pieces
 
 
@@ -114,14 +108,9 @@ def _untimed_rows(time_s: Array, low_s: float, high_s: float) -> list[int]:
     return list(unknown[(before < high_s) & (after > low_s) | (before > after)].tolist())
 
 
-def _check_given_step(
-    file: str, found: list[Stretch], unit_s: float, given_s: float | None
-) -> None:
-    longest = max(found, key=lambda stretch: len(stretch.time))
-    if given_s is None or len(longest.time) < 2:
-        return
-    step_s = longest.step and longest.step * unit_s
-    if step_s is None or abs(step_s / given_s - 1) > 1e-3:
+def _check_given_step(file: str, longest: Piece, given_s: float) -> None:
+    step_s = longest.step_s
+    if len(longest.rows) > 1 and (step_s is None or abs(step_s / given_s - 1) > 1e-3):
         own = "a variable step" if step_s is None else f"a step of {step_s:g} s"
         raise InputError(
             f"{file} has its own time, with {own}, but time_step_s is {given_s:g}. Remove "
@@ -129,13 +118,10 @@ def _check_given_step(
         )
 
 
-def _warn_if_window_unfilled(
-    file: str, time_s: Array, start_s: float | None, end_s: float | None
-) -> None:
+def _warn_if_window_unfilled(file: str, time_s: Array, low_s: float, high_s: float) -> None:
     first_s, last_s = time_s.min(), time_s.max()
     margin_s = max(2 / len(time_s), 0.01) * (last_s - first_s)
-    starts_early = start_s is not None and start_s < first_s - margin_s
-    if starts_early or (end_s is not None and end_s > last_s + margin_s):
+    if -math.inf < low_s < first_s - margin_s or last_s + margin_s < high_s < math.inf:
         warn(
             f"{file} fills its time window only from {first_s:.10g} to {last_s:.10g} s. "
             "Check that the window is in the file's own time."

@@ -17,6 +17,7 @@ from tdfatigue.formats.transfer.table import VALUE_COLUMNS, refuse_negative, tra
 from tdfatigue.formats.transfer.tabulated import OUR_CONVENTIONS, Selection, Tabulated
 from tdfatigue.formats.units import looks_like_load, settle_unit, spelling
 from tdfatigue.response.transfer import TransferFunction, mirrored
+from tdfatigue.samples import as_point
 
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "head_sea_deg": (180, 0),
@@ -86,33 +87,29 @@ def read_transfer(
         heading_deg = _degrees(table.heading, settled["heading_unit"])
         if not isinstance(held, TransferFunction):
             heading_deg = np.round(heading_deg + 180 - settled["head_sea_deg"], 6) % 360
-        omega_rad_s = _omega_rad_s(table, settled["frequency"])
-        omega_rad_s, heading_deg, values = _gridded(table, omega_rad_s, heading_deg, values)
+        transfer = TransferFunction(
+            *_gridded(table, _omega_rad_s(table, settled["frequency"]), heading_deg, values),
+            speed_m_s=settled["speed_m_s"],
+            water_depth_m=settled["water_depth_m"],
+            unit=package_unit,
+            has_phase=table.has_phase,
+            wave_reference_m=reference_m,
+            point_m=table.stated.get("point_m"),
+        )
     if table.unit_warning and not unit:
         warn(table.unit_warning)
-    transfer = TransferFunction(
-        omega_rad_s,
-        heading_deg,
-        values,
-        speed_m_s=settled["speed_m_s"],
-        water_depth_m=settled["water_depth_m"],
-        unit=package_unit,
-        has_phase=table.has_phase,
-        wave_reference_m=reference_m,
-        point_m=table.stated.get("point_m"),
-    )
     if settled["symmetry"] not in ("even", "odd"):
         return transfer
-    odd = settled["symmetry"] == "odd"
-    ahead = np.abs(values[heading_deg % 180 == 0]).max(initial=0)
-    if odd and symmetry and ahead > 0.1 * np.abs(values).max():
+    odd, size = settled["symmetry"] == "odd", np.abs(transfer.values)
+    ahead = size[transfer.heading_deg % 180 == 0].max(initial=0)
+    if odd and symmetry and ahead > 0.1 * size.max():
         warn(
             f"{source}: an odd response is zero in head and following seas, but this one reaches "
-            f'{ahead / np.abs(values).max():.0%} of its peak there. Check symmetry = "odd".'
+            f'{ahead / size.max():.0%} of its peak there. Check symmetry = "odd".'
         )
     whole = mirrored(transfer, -1 if odd and table.has_phase else 1)
     # With no heading to add, mirroring would only leave rounding errors in the user's values.
-    is_whole = isinstance(held, TransferFunction) and len(whole.heading_deg) == len(heading_deg)
+    is_whole = isinstance(held, TransferFunction) and whole.values.shape == size.shape
     return transfer if is_whole else whole
 
 
@@ -135,18 +132,11 @@ def _points_of(transfer: TransferFunction, name: str, given_unit: str | None) ->
                 f"is, write '{response_unit(unit)}'. If not, add unit = \"{unit}/m\"."
             )
         unit = f"{unit}/m" if spelling(given_unit) == spelling(f"{unit}/m") else unit
-    omega_rad_s, heading_deg = map(
-        np.ravel, np.meshgrid(transfer.omega_rad_s, transfer.heading_deg)
-    )
+    omega_rad_s, heading_deg = np.meshgrid(transfer.omega_rad_s, transfer.heading_deg)
     stated = {**vars(transfer), **OUR_CONVENTIONS, "frequency": "rad/s", "unit": unit}
-    points = omega_rad_s, heading_deg, values, np.arange(len(values))
-    table = Tabulated(
-        *points,
-        transfer.has_phase,
-        stated,
-        row_word="heading",
-        row_name=lambda point: f"{heading_deg[point]:g}",
-    )
+    # Having no lines, its points are named by their headings.
+    points = omega_rad_s.ravel(), heading_deg.ravel(), values, heading_deg.ravel()
+    table = Tabulated(*points, transfer.has_phase, stated, row_word="heading")
     if not transfer.has_phase:
         refuse_negative(values.real, lambda point: f"{name}, {table.place(point)}")
     return table
@@ -184,14 +174,13 @@ def _wave_reference(
 ) -> tuple[float, float] | None:
     if given is None:
         return stated
-    if len(given) != 2 or not np.isfinite(given).all():
-        raise InputError("wave_reference_m is a point: give its x and y in m, such as [67.8, 0].")
+    x_m, y_m = as_point("wave_reference_m", given, "xy")
     if stated and math.dist(stated, given) > 0.01:
         raise InputError(
             f"the file has wave_reference_m = {list(stated)}, but {list(given)} is given. Remove "
             "wave_reference_m."
         )
-    return stated or (float(given[0]), float(given[1]))
+    return stated or (x_m, y_m)
 
 
 def _options(name: str) -> str:
@@ -203,14 +192,9 @@ def _settle(name: str, stated: Any, given: Any) -> Any:
     given = given.casefold() if isinstance(given, str) else given
     if given is not None and name in _CHOICES and given not in _CHOICES[name]:
         raise InputError(f"{name} cannot be {given!r}. Write {_options(name)}.")
-    value = given if stated is None else stated
-    if value is not None and name == "water_depth_m" and not value > 0:
-        raise InputError(f"the water depth is {value:g} m. Give one above zero, or inf.")
-    if value is not None and name == "speed_m_s" and not math.isfinite(value):
-        raise InputError(f"the speed is {value:g} m/s. Give a finite one.")
     # A solver cannot know that a hull is symmetric, so the user may decline the mirror image.
     if stated is None or given is None or given == "none":
-        return value if given is None else given
+        return stated if given is None else given
     agree = stated == given if name in _CHOICES else math.isclose(stated, given, rel_tol=1e-3)
     if not agree:
         raise InputError(
@@ -260,7 +244,9 @@ def _degrees(heading: Array, unit: str) -> Array:
     return degrees
 
 
-def _gridded(table: Tabulated, omega: Array, heading: Array, values: Array) -> tuple[Array, ...]:
+def _gridded(
+    table: Tabulated, omega: Array, heading: Array, values: Array
+) -> tuple[Array, Array, Array]:
     """The frequencies and headings in order, and the matrix of values. No point may be missing."""
     omegas, column = np.unique(omega, return_inverse=True)
     headings, row = np.unique(heading, return_inverse=True)

@@ -47,10 +47,10 @@ class Tabulated:
     asymmetry: str = ""
     remarks: dict[str, str] = field(default_factory=dict)
     row_word: str = "line"
-    row_name: Callable[[int], str] = str
+    row_name: Callable[[Any], str] = "{:.10g}".format
 
-    def place(self, *points: int) -> str:
-        names = " and ".join(self.row_name(int(self.lines[point])) for point in points)
+    def place(self, *points: int | np.integer) -> str:
+        names = " and ".join(self.row_name(self.lines[point]) for point in points)
         return f"{self.row_word}{'s' if len(points) > 1 else ''} {names}"
 
 
