@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tdfatigue.errors import InputError
 from tdfatigue.fatigue.cycles import FIELDS, Cycles
+from tdfatigue.formats.writers import replacing
 
 FORMAT = 1
 
@@ -19,10 +20,8 @@ def write_cycles(path: Path, cycles: Cycles, unit: str) -> None:
         file.attrs.update(format=FORMAT, unit=unit)
         for field in FIELDS:
             file[field] = getattr(cycles, field)
-    try:
-        path.write_bytes(buffer.getbuffer())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+    with replacing(path) as temporary:
+        temporary.write_bytes(buffer.getbuffer())
 
 
 def read_cycles(path: Path) -> Cycles:

@@ -43,10 +43,8 @@ def class_centres(labels: Sequence[str], place: Callable[[int], str]) -> tuple[A
                 f"{place(index)}: '{label[:60]}' is not a class. Write its centre, as in 2.5, or "
                 "its range, as in 2-3. In a spreadsheet, format ranges as text."
             )
-        bounds = (
-            [label] if isinstance(label, StoredNumber) else filter(None, match.group("low", "high"))
-        )
-        values = [float(bound.replace(",", ".")) for bound in bounds]
+        bounds = [label] if isinstance(label, StoredNumber) else match.group("low", "high")
+        values = [float(bound.replace(",", ".")) for bound in bounds if bound]
         if values != sorted(values) or not values[-1] < 1e4:
             raise InputError(f"{place(index)}: '{label}' cannot be a class of waves. Correct it.")
         centres[index] = np.mean(values)

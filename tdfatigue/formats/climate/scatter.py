@@ -44,6 +44,7 @@ _SUM = _words(r"sums?|totals?|all|\u03c3|summe|합계|계|소계")
 _STATISTIC = _words(r"cum\w*|acc\w*|mean|average|min\w*|max\w*|marginal|exceed\w*")
 _OTHER_UNIT = re.compile(r"[\[(_]\s*(ft|feet|cm|mm|hz|rad/s|min)\b", re.IGNORECASE)
 _EXPECTED = ("hs_m", "hm0_m", "swh_m", "wave_height_m", "significant_wave_height_m")
+_HS_DOWN, _HS_ALONG = "matrix, Hs down the side", "matrix, Hs along the top"
 # Waves break before their height is a seventh of their length.
 _STEEPEST = 1 / 7
 
@@ -123,26 +124,20 @@ def _period_kind(texts: list[str]) -> str | None:
 
 
 def _refuse_units(place: str, text: str) -> None:
-    other = _OTHER_UNIT.search(text)
-    if other:
+    if other := _OTHER_UNIT.search(text):
         raise InputError(f"{place}: it is in {other[1]}. Give heights in m and periods in s.")
 
 
 def _from_rows(table: Table) -> Occurrences:
     place = table.header_place
-
-    def column(pattern: re.Pattern[str], what: str, taken: tuple[str, ...] = ()) -> str:
-        names = [
-            n for n in table.names if n not in taken and (pattern.search(n) or (n == "%" and taken))
-        ]
-        if len(names) != 1 and not (names and taken):
+    heights, periods = (list(filter(one.search, table.names)) for one in (_HEIGHT, _PERIOD))
+    others = [name for name in table.names if name not in heights + periods]
+    counts = [name for name in others if _OCCURRENCE.search(name) or name == "%"]
+    counts = [name for name in counts if not _STATISTIC.search(name)][:1]
+    for what, names in (("wave height", heights), ("period", periods), ("occurrence", counts)):
+        if len(names) != 1:
             raise InputError(f"{place}: {len(names)} columns give the {what}. Keep exactly one.")
-        return names[0]
-
-    height, period = column(_HEIGHT, "wave height"), column(_PERIOD, "period")
-    weight = column(
-        _OCCURRENCE, "occurrence", (height, period, *filter(_STATISTIC.search, table.names))
-    )
+    height, period, weight = heights[0], periods[0], counts[0]
     axes = []
     for name in (height, period):
         _refuse_units(place, f"{name} [{table.unit(name)}]")
@@ -171,9 +166,8 @@ def _weights(grid: Grid, cells: list[str], place: Callable[[int], str]) -> Array
     values = grid.numbers(plain, place)
     for index in np.flatnonzero(~((values >= 0) & (values < 1e100))).tolist():
         negative = f"{cells[index]} is negative. Give how often the sea state occurs"
-        raise InputError(
-            f"{place(index)}: {negative if values[index] < 0 else why_no_number(cells[index])}."
-        )
+        cause = negative if values[index] < 0 else why_no_number(cells[index])
+        raise InputError(f"{place(index)}: {cause}.")
     # Among plain numbers, 5% is 0.05 to a spreadsheet and 5 to whoever left out the other signs.
     signed = [cell.endswith("%") for cell, value in zip(cells, values, strict=True) if value]
     if any(signed) and not all(signed):
@@ -233,12 +227,9 @@ def _from_matrix(grid: Grid, matrix: Matrix) -> Occurrences:
     opened = [*down[open_down], *across[open_across]]
     if opened:
         facts["open classes"] = "taken as " + ", ".join(f"{centre:g}" for centre in opened)
-    found = Occurrences(
-        down, across, weight, period, facts | {"layout": "matrix, Hs down the side"}
-    )
-    facts["layout"] = "matrix, Hs along the top"
-    turned = Occurrences(across, down, weight.T, period, facts)
-    return _oriented(top, found, turned, side_text)
+    upright = Occurrences(down, across, weight, period, facts | {"layout": _HS_DOWN})
+    turned = Occurrences(across, down, weight.T, period, facts | {"layout": _HS_ALONG})
+    return _oriented(top, upright, turned, side_text)
 
 
 def _check_bounds(place: str, sides: list[list[str]]) -> None:

@@ -135,7 +135,14 @@ class Series:
         if channels is not None or _record is None:
             _record = _record_of_arrays(channels, units or {}, time_s)
             names = [channel.name for channel in _record.loaders]
-            time_s, time_step_s, facts = _checked_time(_record.recording, time_step_s)
+            recording = _record.recording
+            piece, *others = timed_pieces(recording, recording.channels[0], None, None, time_step_s)
+            if others:
+                raise InputError(
+                    f"{others[0].facts['break']}. Put the samples in order of time, and build a "
+                    "Series for each unbroken piece."
+                )
+            time_s, time_step_s, facts = piece.time_s, piece.step_s, piece.facts
         vars(self).update(path=Path(path), names=names, facts=facts, _record=_record)
         vars(self).update(time_s=time_s, time_step_s=time_step_s, start=_in_utc(start))
         # A file may have faults in channels that nobody uses, but every array here is meant.
@@ -263,19 +270,6 @@ def _samples(name: str, given: ArrayLike) -> Array:
         )
     limits.SAMPLES.check(len(values))
     return np.asarray(np.ma.filled(values.astype(float), np.nan))
-
-
-def _checked_time(
-    recording: Recording, time_step_s: float | None
-) -> tuple[Array | None, float | None, dict[str, str]]:
-    """The time, its step and the facts about it, for a record that must be in one piece."""
-    first, *others = timed_pieces(recording, recording.channels[0], time_step_s=time_step_s)
-    if others:
-        raise InputError(
-            f"{others[0].facts['break']}. Put the samples in order of time, and build a Series "
-            "for each unbroken piece."
-        )
-    return first.time_s, first.step_s, first.facts
 
 
 def _in_utc(start: object) -> datetime | None:

@@ -1,7 +1,7 @@
 """Judging time stamps: even, merely rounded, really variable, or broken by gaps."""
 
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,10 @@ _JITTER_IN_STEPS = 0.25
 _ROUNDING_IN_LAST_DIGITS = 0.51
 
 
-@dataclass(frozen=True)
-class Stretch:
+class Stretch(NamedTuple):
     """Unbroken samples, with their times and step in the file's unit. A variable step is None."""
 
-    first_row: int
+    rows: range
     time: Array
     step: float | None
     verdict: str
@@ -39,17 +38,17 @@ def looks_like_time(values: Array) -> bool:
     return bool(rising or regular) and not counts_rows(values)
 
 
-def stretches(time: Array, first: int = 0) -> list[Stretch]:
-    """Cut the times at each gap, repeat and step backwards. `first` is the row of `time[0]`."""
+def stretches(time: Array, rows: range) -> list[Stretch]:
+    """Cut the times of some rows at each gap, repeat and step backwards."""
     if len(time) < 2:
-        return [Stretch(first, time, None, "one sample")]
+        return [Stretch(rows, time, None, "one sample")]
     steps = np.diff(time)
     mean = float(time[-1] - time[0]) / len(steps)
     noise = 1e-6 * abs(mean) + 4 * float(np.spacing(max(abs(time[0]), abs(time[-1]))))
     if steps.min() > 0 and np.ptp(steps) <= noise:
-        return [Stretch(first, time, float(f"{mean:.12g}"), "even")]
+        return [Stretch(rows, time, float(f"{mean:.12g}"), "even")]
     if steps.min() < 0:
-        return _cut(time, first, steps < 0)
+        return _cut(time, rows, steps < 0)
     digit = _last_digit(time)
     suspect = _gaps(steps) | (steps == 0)
     if suspect.any():
@@ -58,21 +57,19 @@ def stretches(time: Array, first: int = 0) -> list[Stretch]:
         usual = steps[steps <= 2 * _median(steps) + slack].mean()
         broken = suspect & (np.abs(steps - usual) > slack)
         if broken.any():
-            return _cut(time, first, broken)
+            return _cut(time, rows, broken)
         # One sample dropped from a clean 0.1 s record also fits a line to within the last digit.
         # Rounding shows itself by such steps recurring, or by unequal steps elsewhere.
         where = np.flatnonzero(suspect)
         recurs = len(where) >= max(4, 0.02 * (where[-1] - where[0]))
         unequal = not suspect.all() and np.ptp(steps[~suspect]) > noise
-        even = _even_grid(time, first, digit, 0.0) if recurs or unequal else None
-        return [even] if even else _cut(time, first, suspect)
+        even = _even_grid(time, rows, digit, 0.0) if recurs or unequal else None
+        return [even] if even else _cut(time, rows, suspect)
     variable = f"variable, from {steps.min() / mean:.3g} to {steps.max() / mean:.3g} times the mean"
-    return [
-        _even_grid(time, first, digit, _JITTER_IN_STEPS) or Stretch(first, time, None, variable)
-    ]
+    return [_even_grid(time, rows, digit, _JITTER_IN_STEPS) or Stretch(rows, time, None, variable)]
 
 
-def _cut(time: Array, first: int, breaks: Array) -> list[Stretch]:
+def _cut(time: Array, rows: range, breaks: Array) -> list[Stretch]:
     """Cut at the steps that `breaks` marks, and judge each part by itself."""
     edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(time)]
     if len(edges) > max(20, len(time) / 20):
@@ -82,7 +79,9 @@ def _cut(time: Array, first: int, breaks: Array) -> list[Stretch]:
             "for rounding. Export it in order and with more digits, or remove the time column "
             "and give time_step_s."
         )
-    return [one for low, high in pairwise(edges) for one in stretches(time[low:high], first + low)]
+    return [
+        one for low, high in pairwise(edges) for one in stretches(time[low:high], rows[low:high])
+    ]
 
 
 def _median(values: Array) -> float:
@@ -115,7 +114,7 @@ def _last_digit(time: Array) -> Array:
     return digit
 
 
-def _even_grid(time: Array, first: int, digit: Array, jitter: float) -> Stretch | None:
+def _even_grid(time: Array, rows: range, digit: Array, jitter: float) -> Stretch | None:
     """The even grid that best fits the stamps, if some even grid lies close enough to them all."""
     weight = (max(digit.max(), 1e-12) / np.maximum(digit, max(digit.max() / 100, 1e-12))) ** 2
     index = np.arange(len(time)) - np.average(np.arange(len(time)), weights=weight)
@@ -129,7 +128,7 @@ def _even_grid(time: Array, first: int, digit: Array, jitter: float) -> Stretch 
     verdict = f"even, with {'rounded' if rounded else 'jittery'} stamps"
     if np.abs(error).max() > 0.005 * step:
         verdict += f" (off by up to {np.abs(error).max() / step:.2g} of a step)"
-    return Stretch(first, time[0] + step * np.arange(len(time)), step, verdict)
+    return Stretch(rows, time[0] + step * np.arange(len(time)), step, verdict)
 
 
 def _near_a_line(error: Array, tolerance: Array) -> bool:

@@ -75,23 +75,22 @@ def timed_pieces(
         )
     runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
     with located(file):
-        found = [one for first, end in runs for one in stretches(stamps.values[first:end], first)]
+        found = [one for run in runs for one in stretches(stamps.values[slice(*run)], range(*run))]
     if start_s is not None or end_s is not None:
         _warn_if_window_unfilled(file, time_s[inside], low, high)
     pieces: list[Piece] = []
-    for stretch in found:
-        rows = range(stretch.first_row, stretch.first_row + len(stretch.time))
-        facts = {"time": origin, "step": stretch.verdict}
+    for rows, time, step, verdict in found:
+        facts = {"time": origin, "step": verdict}
         if pieces:
             before, after = time_s[pieces[-1].rows[-1]], time_s[rows[0]]
             how = "has a gap" if after > before else "steps back" if after < before else "repeats"
             change = f"the time {how}, from {before:.10g} to {after:.10g} s"
             facts["break"] = f"{recording.place(rows[0])}: {change}"
-        step_s = stretch.step and stretch.step * stamps.unit_s
+        step_s = step and step * stamps.unit_s
         # Working out the step of a `Series` afresh would change its last digits.
         if step_s and stamps.step_s and math.isclose(step_s, stamps.step_s, rel_tol=1e-6):
             step_s = stamps.step_s
-        pieces.append(Piece(rows, stamps.seconds(stretch.time), step_s, stamps.start, facts))
+        pieces.append(Piece(rows, stamps.seconds(time), step_s, stamps.start, facts))
     if time_step_s is not None:
         _check_given_step(file, max(pieces, key=lambda piece: len(piece.rows)), time_step_s)
     return pieces

@@ -52,11 +52,9 @@ def find_matrix(grid: Grid, is_label: Callable[[str], bool]) -> Matrix | None:
         if unlabelled:
             return None
         titles = [" ".join(filter(None, one.cells)) for one in grid.head[:position][::-1]]
-        labels = row.cells[start:]
-        corner = " ".join(filter(None, row.cells[:start]))
-        return Matrix(
-            row.line, corner, titles, labels, margin, _rows(grid, row, margin + len(labels))
-        )
+        corner, labels = " ".join(filter(None, row.cells[:start])), row.cells[start:]
+        rows = _rows(grid, row, margin + len(labels))
+        return Matrix(row.line, corner, titles, labels, margin, rows)
     return None
 
 

@@ -14,6 +14,7 @@ from tdfatigue.formats.transfer.tabulated import OUR_CONVENTIONS, Selection, Tab
 
 # A centre of gravity is often printed some millimetres off the centreline.
 _ON_CENTRELINE_M = 0.05
+_BODY_POINT = r"Reference point of body\s*\d+"
 
 
 def recognises(path: Path, first_bytes: bytes) -> bool:
@@ -57,10 +58,8 @@ def read(path: Path, selection: Selection) -> Tabulated:
             raise InputError(f"{path}: the forward speed is in '{speed[1]}'. Give it in m/s.")
         stated["speed_m_s"] = float(numbers("Forward speed", speed[:1])[0])
     stated["wave_reference_m"] = _point(path, header, r"Ref\.\s*pt incident wave", 2)
-    point_m = _point(path, header, "COORD", 3)
-    stated["point_m"] = point_m = point_m or _point(
-        path, header, r"Reference point of body\s*\d+", 3
-    )
+    point_m = _point(path, header, "COORD", 3) or _point(path, header, _BODY_POINT, 3)
+    stated["point_m"] = point_m
     # A pressure or a wave elevation belongs to a point, which need not lie on the centreline.
     local, asymmetry = re.search("PRES|WAVE|RWE|STRESS", entry("RAOTYPE"), re.IGNORECASE), ""
     if re.fullmatch("[1-6]", entry("COMPONENT")) and not local:

@@ -127,18 +127,15 @@ def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
         values += 1j * numbers("imag")
     else:
         refuse_negative(values.real, table.place)
-        if phase := columns.get("phase"):
-            if phase.unit not in ("deg", "rad"):
-                raise InputError(
-                    f"{place}: name the column '{phase.label}' phase_deg or phase_rad."
-                )
-            values *= np.exp(1j * numbers("phase") * (np.pi / 180 if phase.unit == "deg" else 1))
-            stated["phase"] = {"phase_lead": "lead", "phase_lag": "lag"}.get(phase.stem)
-        for name in table.names if not phase else ():
-            if _LIKE_PHASE.search(name_key(name)):
-                raise InputError(
-                    f"{place}: if '{name}' is the phase, name it phase_deg or phase_rad."
-                )
+    if "amplitude" in parts and (phase := columns.get("phase")):
+        if phase.unit not in ("deg", "rad"):
+            raise InputError(f"{place}: name the column '{phase.label}' phase_deg or phase_rad.")
+        values *= np.exp(1j * numbers("phase") * (np.pi / 180 if phase.unit == "deg" else 1))
+        stated["phase"] = {"phase_lead": "lead", "phase_lag": "lag"}.get(phase.stem)
+    has_phase = "imag" in parts or "phase" in columns
+    for name in table.names:
+        if not has_phase and _LIKE_PHASE.search(name_key(name)):
+            raise InputError(f"{place}: if '{name}' is the phase, name it phase_deg or phase_rad.")
     unit_of = {role: column.unit for role, column in columns.items()}
     keep = np.ones(len(table), bool)
     if unit_of.get("speed") == "m/s":
@@ -159,14 +156,10 @@ def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
             )
         point_m = (_only_value(place, numbers(one)[keep], "wave reference points") for one in roles)
         stated["wave_reference_m"] = tuple(point_m)
-    points = (
-        numbers("frequency")[keep],
-        numbers("heading")[keep],
-        values[keep],
-        table.body.lines[keep],
-    )
+    points = numbers("frequency"), numbers("heading"), values, table.body.lines
     facts = {**table.facts, "layout": "a row for each point"}
-    return Tabulated(*points, "imag" in parts or "phase" in columns, stated, facts)
+    frequency, heading, values, lines = (one[keep] for one in points)
+    return Tabulated(frequency, heading, values, lines, has_phase, stated, facts)
 
 
 def _columns_by_role(table: Table) -> dict[str, _Column]:
@@ -179,10 +172,8 @@ def _columns_by_role(table: Table) -> dict[str, _Column]:
         # The same axis may be tabulated as both frequency and period.
         both_ways = role == "frequency" and len({(one.stem, one.unit) for one in columns}) > 1
         if role and len(columns) > 1 and not both_ways:
-            listed = " and ".join(f"'{one.label}'" for one in columns)
-            raise InputError(
-                f"{table.header_place}: {listed} each give the {role}. Keep one of them."
-            )
+            place, listed = table.header_place, " and ".join(f"'{one.label}'" for one in columns)
+            raise InputError(f"{place}: {listed} each give the {role}. Keep one of them.")
     return {role: max(columns, key=lambda one: bool(one.unit)) for role, columns in found.items()}
 
 
