@@ -21,6 +21,7 @@ class Clock:
         self._end_s = self._step_s = 0.0
 
     def advance(self, series: Series) -> tuple[Array, bool]:
+        """The next piece's times on the common axis, and whether it follows without a break."""
         last, self._last = self._last, series
         if last and len({(s.time_s is None, s.start is None) for s in (last, series)}) > 1:
             raise InputError(

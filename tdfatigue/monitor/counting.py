@@ -151,11 +151,11 @@ def _sources(files: Any) -> list[Source]:
 
 
 def _pieces(
-    paths: list[Source], channel: str | None, unit: str | None, split: bool, reading: dict[str, Any]
+    files: list[Source], channel: str | None, unit: str | None, split: bool, reading: dict[str, Any]
 ) -> Iterator[tuple[int, Series, str]]:
     """The number of the file, an unbroken piece of it, and the channel's name."""
     first_unit = None
-    for number, path in enumerate(paths):
+    for number, path in enumerate(files):
         if channel is None:
             names = read_pieces(path, **reading)[0].names
             if len(names) != 1:

@@ -10,6 +10,8 @@ _LISTED = 100
 
 
 class Gauge:
+    """The signs of a faulty gauge. A flat-lined stretch may go on from one file to the next."""
+
     def __init__(self) -> None:
         self._counts = {"spike": 0, "flat": 0}
         self._listed: dict[str, list[Content]] = {"spike": [], "flat": []}
