@@ -72,7 +72,8 @@ class Record:
         """A channel in the package's unit. It is converted and checked when first asked for."""
         if channel not in self.converted:
             values = self.scaled(channel, self.conversion(channel)[0])
-            for sample in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+            if not np.isfinite(values).all():
+                sample = int(np.isfinite(values).argmin())
                 row, place = self.rows[sample], f"{self.recording.name}, channel '{channel.name}'"
                 fault = f"{place}: sample {row} is {values[sample]}. Correct it"
                 fault = channel.fault(row) if channel.fault else fault

@@ -110,12 +110,13 @@ def _read_with_arrow(grid: TextGrid, header: Header, numeric: list[bool]) -> Bod
     with located(grid.label):
         limits.TEXT_BYTES.check(file_size(grid.source))
     types = {str(index): "float64" if one else "string" for index, one in enumerate(numeric)}
+    skipped = header.first_data_line - 1
     try:
         # Given a path, the library would take an extension such as .gz for compression.
         with pyarrow.OSFile(str(grid.source)) as file:
             table = csv.read_csv(
                 file,
-                csv.ReadOptions(column_names=list(types), skip_rows=header.first_data_line - 1),
+                csv.ReadOptions(column_names=list(types), skip_rows=skipped, block_size=2**22),
                 # Empty lines are kept for now, so that each row's line is known.
                 csv.ParseOptions(delimiter=grid.separator, ignore_empty_lines=False),
                 csv.ConvertOptions(
@@ -127,7 +128,7 @@ def _read_with_arrow(grid: TextGrid, header: Header, numeric: list[bool]) -> Bod
             )
     except (pyarrow.ArrowException, OSError):
         return None
-    lines = header.first_data_line + np.arange(len(table))
+    lines = np.arange(skipped + 1, skipped + 1 + len(table))
     if all(column.null_count for column in table.columns):
         filled = np.any([column.is_valid().to_numpy() for column in table.columns], axis=0)
         table, lines = table.filter(filled), lines[filled]
