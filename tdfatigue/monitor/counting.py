@@ -135,12 +135,8 @@ def count_files(
 def _sources(files: Any) -> list[Source]:
     """One input or several, as a list. Several objects are numbered, to tell them apart."""
     holds_numbers = getattr(getattr(files, "dtype", None), "kind", "") in ("f", "i", "u")
-    if (
-        isinstance(files, str | Series)
-        or is_frame(files)
-        or holds_numbers
-        or not np.iterable(files)
-    ):
+    is_one = isinstance(files, str | Series) or is_frame(files) or holds_numbers
+    if is_one or not np.iterable(files):
         return [as_source(files)]
     return [
         InMemory(f"{type(one.value).__name__} {number}", one.value)

@@ -223,6 +223,9 @@ def test_a_transfer_function_is_converted_and_checked():
         (rao(), {"speed_m_s": 6}, "Remove speed_m_s"),
         (rao(), {"unit": "kN.m"}, "states the unit 'N m'"),
         (rao(), {"mode": 3}, "Remove mode"),
+        (rao(speed_m_s=None), {"speed_m_s": np.inf}, "input: speed_m_s is inf"),
+        (rao(water_depth_m=None), {"water_depth_m": 0}, "input: water_depth_m is 0"),
+        (rao(), {"wave_reference_m": [1]}, r"input: wave_reference_m is \[1\]. Give \(x, y\)"),
         (rao(unit="kN.m/m"), {}, "may or may not be per metre"),
         (rao(values=1e200 * VALUES), {}, "input: heading 0: the value is far too large"),
     ]:

@@ -10,7 +10,7 @@ from tdfatigue.formats.names import is_time_name, name_key
 from tdfatigue.formats.series.channels import Channel, Clock, Recording
 from tdfatigue.formats.series.timebase import counts_rows, looks_like_time
 from tdfatigue.formats.tables.body import read_bulk, read_cells
-from tdfatigue.formats.tables.cells import column_texts, is_number
+from tdfatigue.formats.tables.cells import column_texts, holds_stamps, is_number
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.header import header_above_numbers
 from tdfatigue.formats.tables.stamps import Stamps, parse_stamps
@@ -56,7 +56,7 @@ def _is_signal(table: Table, index: int) -> bool:
 def _clocks(table: Table) -> tuple[dict[int, Clock], list[int]]:
     """The clock of each time column in use, and the positions of all columns that hold time."""
     names, units = table.header.names, table.header.units
-    dated = [index for index in table.columns if table.holds_stamps(index)]
+    dated = [index for index in table.columns if holds_stamps(table.body.columns[index])]
     named = [
         index
         for index in table.columns

@@ -98,6 +98,13 @@ def is_stamp(cell: str) -> bool:
     return bool(_STAMP.fullmatch(cell)) and not is_number(cell)
 
 
+def holds_stamps(column: Column) -> bool:
+    """Whether a column has dates, times of day or durations, rather than numbers."""
+    if isinstance(column, list):
+        return sum(map(is_stamp, column[:20])) > sum(map(is_number, column[:20]))
+    return column.dtype.kind in "Mm"
+
+
 def is_value(cell: str) -> bool:
     """Whether a cell holds data rather than a name: a number, a date or a time."""
     return is_number(cell) or bool(_STAMP.fullmatch(cell))

@@ -11,13 +11,7 @@ from tdfatigue.formats.catalogue import TABLE, recognised
 from tdfatigue.formats.names import count_expected, name_key, split_suffix
 from tdfatigue.formats.sources import InMemory, Source, as_source
 from tdfatigue.formats.tables.body import Body, read_cells
-from tdfatigue.formats.tables.cells import (
-    column_texts,
-    is_filled,
-    is_number,
-    is_stamp,
-    why_no_number,
-)
+from tdfatigue.formats.tables.cells import column_texts, holds_stamps, is_filled, why_no_number
 from tdfatigue.formats.tables.frame import FIRST_DATA_LINE, FrameGrid
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.header import Header, header_at
@@ -130,17 +124,10 @@ class Table:
             return self.grid.numbers(column_texts(cells), self.place)
         return cells
 
-    def holds_stamps(self, index: int) -> bool:
-        """Whether a column has dates, times of day or durations, rather than numbers."""
-        cells = self.body.columns[index][:20]
-        if isinstance(cells, list):
-            return sum(map(is_stamp, cells)) > sum(map(is_number, cells))
-        return cells.dtype.kind in "Mm"
-
     def stamps(self, index: int) -> Stamps:
         """A column as time, with NaN where a cell has none."""
         cells = self.body.columns[index]
-        if isinstance(cells, list) and self.holds_stamps(index):
+        if isinstance(cells, list) and holds_stamps(cells):
             return parse_stamps(cells, self.place)
         values = self.values(index) if isinstance(cells, list) else cells
         with located(self.grid.label):
@@ -154,7 +141,7 @@ class Table:
         cell = column_texts(column[row : row + 1])[0]
         if not isinstance(column, list) and column.dtype.kind == "f":
             cause = f"the value is {'infinite' if cell else 'NaN or empty'}. Correct it"
-        elif time and cell and self.holds_stamps(index):
+        elif time and cell and holds_stamps(column):
             cause = f"'{cell[:60]}' is not a date and time. Write it like 2024-01-31 12:30:00"
         else:
             cause = why_no_number(cell)
