@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
@@ -36,7 +36,7 @@ Source = Path | InMemory
 def as_source(given: object) -> Source:
     """A path as a `Path`, and any other object as held in memory."""
     if isinstance(given, str | os.PathLike):
-        return Path(given)
+        return Path(os.fsdecode(given))
     return given if isinstance(given, InMemory) else InMemory(f"the {type(given).__name__}", given)
 
 
@@ -120,10 +120,12 @@ def _parts(value: object) -> Iterable[object]:
         labels = [axis.get_level_values(level) for axis in axes for level in range(axis.nlevels)]
         columns = [column_values(one) for _, one in value.items()]
         return [[(one.name, column_values(one)) for one in labels], columns, value.attrs]
-    text = value.as_posix() if isinstance(value, PurePath) else str(value)
+    if isinstance(value, os.PathLike):
+        return ["path", Path(os.fsdecode(value)).as_posix()]
+    text = str(value)
     if " at 0x" in text or hasattr(value, "__len__"):
         raise InputError(
             f"it holds a {type(value).__name__}, whose content cannot be recorded in the results. "
             "Replace it with text or a number, or remove it."
         )
-    return ["path" if isinstance(value, PurePath) else type(value).__name__, text]
+    return [type(value).__name__, text]
