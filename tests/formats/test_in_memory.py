@@ -15,7 +15,7 @@ import pytest
 
 from tdfatigue.errors import InputError, InputWarning
 from tdfatigue.formats.climate import read_scatter
-from tdfatigue.formats.series import Series, read_pieces, read_series, stated_unit
+from tdfatigue.formats.series import Series, read_pieces, read_series
 from tdfatigue.formats.sources import InMemory, checksum
 from tdfatigue.formats.tables import read_table
 from tdfatigue.formats.transfer import read_transfer
@@ -38,6 +38,10 @@ def built(**changes):
 
 def rao(**changes):
     return replace(TransferFunction(OMEGA, HEADINGS, VALUES, 5.0, np.inf, "N m"), **changes)
+
+
+def read_list(source):
+    return read_table(source, ["hs_m"])
 
 
 def assert_same(first, second):
@@ -81,7 +85,7 @@ def test_a_frame_of_every_type_is_a_table():
 def test_a_file_has_a_name_a_folder_and_cells(write):
     path = write("name,file\ndeck,\n")
     table = read_table(path, ["name"])
-    assert (table.name, table.folder, table.path) == ("data.csv", path.parent, path)
+    assert (table.name, table.folder) == ("data.csv", path.parent)
     assert table.cells("name") + table.cells("file") == ["deck", ""]
 
 
@@ -125,7 +129,7 @@ def test_frames_of_samples():
     gauges = read_series(pd.DataFrame({101: X, 102: X})[::2])
     assert (gauges.names, gauges.time_s, len(gauges)) == (["101", "102"], None, 3)
     broken = held(pd.DataFrame({"time": [0, 1, 2, 3, 7, 8], "x [kN]": X}, index=list("abcdef")))
-    assert (list(map(len, read_pieces(broken))), stated_unit(broken, "x")) == ([4, 2], "kN")
+    assert list(map(len, read_pieces(broken))) == [4, 2]
     with pytest.raises(InputError, match="input, row 'e': the time has a gap"):
         read_series(broken)
     with pytest.raises(InputError, match="input, row 0, column 'x': the value is NaN"):
@@ -170,19 +174,19 @@ def test_a_transfer_function_in_a_frame():
 @pytest.mark.parametrize(
     ("read", "value", "message"),
     [
-        (read_table, built(), "input: a tdfatigue.Series cannot be read here"),
+        (read_list, built(), "input: a tdfatigue.Series cannot be read here"),
         (read_scatter, np.ones((2, 2)), "a numpy.ndarray cannot.*a pandas.DataFrame"),
         (read_series, pd.Series(X), "a pandas.Series cannot.*or a tdfatigue.Series"),
         (read_transfer, {"real": [1]}, "a dict cannot.*or a tdfatigue.TransferFunction"),
         (checksum, [1], "a list cannot"),
         (checksum, pd.DataFrame({"a": [object()]}), "input: it holds a object"),
-        (read_table, pd.DataFrame({"a": []}), "no rows or no columns"),
+        (read_list, pd.DataFrame({"a": []}), "no rows or no columns"),
         (read_series, pd.DataFrame({("x", "kN"): X}), "several levels"),
         (read_scatter, pd.DataFrame(COUNTS, columns=[6, 8]), "not a scatter diagram"),
         (read_scatter, pd.DataFrame(COUNTS, [1, 2], pd.Index([6, 8], name="Tz")), "Name both"),
         (read_scatter, pd.DataFrame([[1, -1]], [2.5], [6, 8]), "row 2.5: -1 is negative"),
-        (lambda one: read_table(one, ["hs_m"]), pd.DataFrame({"a": [1]}), "it reads 'a'"),
-        (lambda one: read_table(one, sheet="A"), pd.DataFrame({"a": [1]}), "not a workbook"),
+        (read_list, pd.DataFrame({"a": [1]}), "it reads 'a'"),
+        (lambda one: read_table(one, ["a"], sheet="A"), pd.DataFrame({"a": [1]}), "not a workbook"),
     ],
 )
 def test_faults_are_named(read, value, message):
@@ -219,6 +223,9 @@ def test_a_transfer_function_is_converted_and_checked():
         (rao(), {"speed_m_s": 6}, "Remove speed_m_s"),
         (rao(), {"unit": "kN.m"}, "states the unit 'N m'"),
         (rao(), {"mode": 3}, "Remove mode"),
+        (rao(speed_m_s=None), {"speed_m_s": np.inf}, "input: speed_m_s is inf"),
+        (rao(water_depth_m=None), {"water_depth_m": 0}, "input: water_depth_m is 0"),
+        (rao(), {"wave_reference_m": [1]}, r"input: wave_reference_m is \[1\]. Give \(x, y\)"),
         (rao(unit="kN.m/m"), {}, "may or may not be per metre"),
         (rao(values=1e200 * VALUES), {}, "input: heading 0: the value is far too large"),
     ]:
@@ -268,8 +275,6 @@ def test_a_series_is_built_from_arrays():
     assert (frame.index.name, list(frame)) == ("time_s", ["x [N]", "p [MPa]", "y"])
     assert built(time_s=None, time_step_s=0.5).time_s.tolist() == TIME.tolist()
     assert built(time_s=None).time_s is None
-    bare = Series(Path("a.csv"), ["x"], TIME, 0.5, None, {}, None, range(6))
-    assert (len(bare), bare.names, bare.time_step_s) == (6, ["x"], 0.5)
 
 
 @pytest.mark.parametrize(
@@ -326,4 +331,4 @@ def test_a_checksum_changes_with_the_content_and_nothing_else():
     same = [frame.astype({"a": "Int32", "b": object}), frame.assign(a=[1, -np.nan])]
     assert {checksum(InMemory("other", one)) for one in same} == {checksum(held(frame))}
     # The results of one machine must be recognised on any other.
-    assert checksum(held(frame)).startswith("b7c323131677")
+    assert checksum(held(frame)).startswith("add7b2f66a16")

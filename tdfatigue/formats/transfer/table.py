@@ -11,11 +11,10 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.formats.names import name_key, split_label
-from tdfatigue.formats.sources import Source
 from tdfatigue.formats.tables.cells import finite_numbers, is_missing, is_number
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.matrix import Matrix, find_matrix
-from tdfatigue.formats.tables.table import Table, named_table, open_grid
+from tdfatigue.formats.tables.table import Table, named_table
 from tdfatigue.formats.transfer.tabulated import Tabulated
 from tdfatigue.formats.units import is_unit, looks_like_load, spelling
 
@@ -34,7 +33,7 @@ _NAMES_BY_ROLE = {
 }
 _ROLES = {name: role for role, names in _NAMES_BY_ROLE.items() for name in names.split()}
 _SUFFIX = re.compile(r"(?:wave_)?(.+?)(?:_(rad_s|m_s|hz|s|deg|rad|m|kn|knots))?")
-_EXPECTED = [
+VALUE_COLUMNS = [
     f"{name}{suffix}"
     for name, role in _ROLES.items()
     if role in ("real", "imag", "amplitude", "phase")
@@ -57,15 +56,14 @@ class _Column(NamedTuple):
     unit: str
 
 
-def transfer_in_table(source: Source, sheet: str | None, speed_m_s: float | None) -> Tabulated:
-    grid = open_grid(source, sheet, _EXPECTED)
+def transfer_in_table(grid: Grid, speed_m_s: float | None) -> Tabulated:
     has_row_per_point = any(
         len({_column(cell, *split_label(cell)).role for cell in row.cells} - {""}) > 1
         and not any(map(is_number, row.cells))
         and row.width > 2
         for row in grid.head[:50]
     )
-    if has_row_per_point and (table := named_table(grid, _EXPECTED)):
+    if has_row_per_point and (table := named_table(grid, VALUE_COLUMNS)):
         found = _from_rows(table, speed_m_s)
     elif not has_row_per_point and (matrix := find_matrix(grid, _is_label)):
         found = _from_matrix(grid, matrix)
@@ -129,18 +127,15 @@ def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
         values += 1j * numbers("imag")
     else:
         refuse_negative(values.real, table.place)
-        if phase := columns.get("phase"):
-            if phase.unit not in ("deg", "rad"):
-                raise InputError(
-                    f"{place}: name the column '{phase.label}' phase_deg or phase_rad."
-                )
-            values *= np.exp(1j * numbers("phase") * (np.pi / 180 if phase.unit == "deg" else 1))
-            stated["phase"] = {"phase_lead": "lead", "phase_lag": "lag"}.get(phase.stem)
-        for name in table.names if not phase else ():
-            if _LIKE_PHASE.search(name_key(name)):
-                raise InputError(
-                    f"{place}: if '{name}' is the phase, name it phase_deg or phase_rad."
-                )
+    if "amplitude" in parts and (phase := columns.get("phase")):
+        if phase.unit not in ("deg", "rad"):
+            raise InputError(f"{place}: name the column '{phase.label}' phase_deg or phase_rad.")
+        values *= np.exp(1j * numbers("phase") * (np.pi / 180 if phase.unit == "deg" else 1))
+        stated["phase"] = {"phase_lead": "lead", "phase_lag": "lag"}.get(phase.stem)
+    has_phase = "imag" in parts or "phase" in columns
+    for name in table.names:
+        if not has_phase and _LIKE_PHASE.search(name_key(name)):
+            raise InputError(f"{place}: if '{name}' is the phase, name it phase_deg or phase_rad.")
     unit_of = {role: column.unit for role, column in columns.items()}
     keep = np.ones(len(table), bool)
     if unit_of.get("speed") == "m/s":
@@ -161,14 +156,10 @@ def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
             )
         point_m = (_only_value(place, numbers(one)[keep], "wave reference points") for one in roles)
         stated["wave_reference_m"] = tuple(point_m)
-    points = (
-        numbers("frequency")[keep],
-        numbers("heading")[keep],
-        values[keep],
-        table.body.lines[keep],
-    )
+    points = numbers("frequency"), numbers("heading"), values, table.body.lines
     facts = {**table.facts, "layout": "a row for each point"}
-    return Tabulated(*points, "imag" in parts or "phase" in columns, stated, facts)
+    frequency, heading, values, lines = (one[keep] for one in points)
+    return Tabulated(frequency, heading, values, lines, has_phase, stated, facts)
 
 
 def _columns_by_role(table: Table) -> dict[str, _Column]:
@@ -181,10 +172,8 @@ def _columns_by_role(table: Table) -> dict[str, _Column]:
         # The same axis may be tabulated as both frequency and period.
         both_ways = role == "frequency" and len({(one.stem, one.unit) for one in columns}) > 1
         if role and len(columns) > 1 and not both_ways:
-            listed = " and ".join(f"'{one.label}'" for one in columns)
-            raise InputError(
-                f"{table.header_place}: {listed} each give the {role}. Keep one of them."
-            )
+            place, listed = table.header_place, " and ".join(f"'{one.label}'" for one in columns)
+            raise InputError(f"{place}: {listed} each give the {role}. Keep one of them.")
     return {role: max(columns, key=lambda one: bool(one.unit)) for role, columns in found.items()}
 
 
