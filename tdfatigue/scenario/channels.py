@@ -100,8 +100,9 @@ def _agreed_value(
     key: str, in_scenario: float | None, files: list[tuple[str, TransferFunction]]
 ) -> float | None:
     """The speed or depth on which the files and the scenario agree, or None if none states it."""
-    in_files = [(f"the file of {name}", getattr(transfer, key)) for name, transfer in files]
-    values = [pair for pair in (*in_files, ("the scenario", in_scenario)) if pair[1] is not None]
+    stated = [(f"the file of {name}", getattr(transfer, key)) for name, transfer in files]
+    stated.append(("the scenario", in_scenario))
+    values = [(source, value) for source, value in stated if value is not None]
     for source, value in values[1:]:
         if not math.isclose(value, values[0][1], rel_tol=5e-3):
             raise InputError(

@@ -5,6 +5,8 @@ from functools import lru_cache
 from tdfatigue.errors import InputError, located
 from tdfatigue.fatigue.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.formats.sources import InMemory
+from tdfatigue.rules import bki
 from tdfatigue.scenario import keys
 
 # Class B is unwelded steel. Class C may be that or a weld, and the lower classes are welds.
@@ -13,11 +15,11 @@ UNWELDED_JOINT = "base-metal"
 
 
 class CurveReader:
-    """Reads each curve once, however many details name it."""
+    """Reads each curve once, however many details name it, and keeps one curve to each name."""
 
     def __init__(self) -> None:
         self._by_value: dict[str | SNCurve, SNCurve] = {}
-        self._by_name: dict[str, SNCurve] = {}
+        self._by_name = {bki.LOW_CYCLE_CURVE.name: bki.LOW_CYCLE_CURVE}
 
     def read(self, key: str, value: object) -> SNCurve:
         """The curve that is the value of this key: a name, a table of constants or an SNCurve."""
@@ -28,19 +30,25 @@ class CurveReader:
         return self._by_value[written]
 
     def _checked(self, value: object) -> SNCurve:
-        if isinstance(value, dict):
+        if isinstance(value, dict) and not _holds_an_object(list(value.values())):
             value = {name: number for name, number in value.items() if number is not None}
         elif not isinstance(value, str | SNCurve):
-            raise InputError('give a name such as "abs:D", or { log_a = ..., m = ... }.')
+            raise InputError('give a name such as "abs:D", or numbers in { log_a = ..., m = ... }.')
         curve = sn_curve(value)
-        # The report shows a curve by its name, and a built-in name earns what the rules allow it.
+        # The results show a curve by its name, and a built-in name earns what the rules allow it.
         if ":" in curve.name and built_in_curves().get(curve.name.casefold()) != curve:
             raise InputError(
                 f"this is not the built-in curve '{curve.name}'. Give it a name with no colon."
             )
         if self._by_name.setdefault(curve.name, curve) != curve:
-            raise InputError(f"two different curves are named '{curve.name}'. Rename one.")
+            raise InputError(
+                f"two different curves are named '{curve.name}'. Rename one, or make them equal."
+            )
         return curve
+
+
+def _holds_an_object(value: object) -> bool:
+    return any(map(_holds_an_object, value)) if type(value) is list else type(value) is InMemory
 
 
 @lru_cache(maxsize=256)

@@ -40,6 +40,7 @@ def _not_vanishing(value: float) -> float:
 Positive = Annotated[float, Field(gt=0), AfterValidator(_not_vanishing)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=10**18)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Point = Annotated[list[float], Field(min_length=3, max_length=3)]
 Weights = Annotated[dict[str, float], Field(min_length=1)]
@@ -187,10 +188,10 @@ class Climate(Waves):
 class Simulation(Keys):
     duration_s: Positive = 10800.0
     time_step_s: Positive = 0.025
-    realisations: Annotated[int, Field(ge=1)] = 1
+    realisations: Count = 1
     seed: Annotated[int, Field(ge=0)] = 0
     cumulative_contribution: Annotated[float, Field(gt=0, le=1)] = 0.5
-    components: Annotated[int, Field(ge=1)] = 4000
+    components: Count = 4000
     residue: Literal["half", "repeat", "discard"] = "half"
     gate_mpa: NotNegative = 0.0
     target_precision: Annotated[Positive, Field(lt=1)] | None = None

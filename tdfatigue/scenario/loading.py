@@ -23,7 +23,7 @@ Inspection = Callable[[Sequence[Condition], Sequence[Detail], Problems], None]
 
 
 def load_scenario(
-    scenario: Path | Mapping[str, object],
+    scenario: object,
     assessments: Mapping[str, Needs],
     with_records: bool = True,
     inspect: Inspection | None = None,
@@ -36,6 +36,11 @@ def load_scenario(
     if isinstance(scenario, Mapping):
         loader = _Loader(plain_values(scenario), assessments, Inputs(Path.cwd()), in_python=True)
         return loader.model(None, with_records, inspect)
+    if not isinstance(scenario, Path):
+        raise InputError(
+            f"the scenario is of the type {type(scenario).__name__}. Give the path of a TOML file, "
+            "or a dict with the same keys. A DataFrame of details goes under its key detail_table."
+        )
     with located(str(scenario)):
         limits.SCENARIO_BYTES.check(scenario.stat().st_size if scenario.is_file() else 0)
     text, inputs = read_text(scenario), Inputs(scenario.absolute().parent)
@@ -45,7 +50,7 @@ def load_scenario(
 
 
 class _Loader:
-    """Resolves the keys into the model. The details come first, as they say which channels count."""
+    """Resolves the keys into the model. Details come first, as they say which channels count."""
 
     def __init__(
         self,

@@ -30,7 +30,8 @@ def parse_toml(text: str) -> dict[str, Any]:
 
     def as_path(match: re.Match[str]) -> str:
         written = match.group()
-        escaped = "\\\\" in written[3:] or "\\" not in re.sub(r"\\u[0-9a-fA-F]{4}", "", written)
+        # The two backslashes that begin a network path are no sign of escaping.
+        escaped = "\\\\" in written[2:] or "\\" not in re.sub(r"\\u[0-9a-fA-F]{4}", "", written)
         return written if escaped else written.replace("\\", "\\\\")
 
     try:

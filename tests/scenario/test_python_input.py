@@ -7,7 +7,8 @@ import re
 import subprocess
 import sys
 import tomllib
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
 from types import MappingProxyType
 
@@ -17,6 +18,7 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.errors import collect_warnings
+from tdfatigue.formats.sources import InMemory, checksum
 from tests.builders import (
     CUBIC,
     bump,
@@ -71,7 +73,8 @@ def damage(keys, **options):
 
 def frame_of(path):
     """The table, with the objects in place of the files that it names."""
-    frame = pd.read_csv(path, float_precision="round_trip")
+    # pandas' own parser may be out in a number's last digit.
+    frame = pd.read_csv(path, engine="pyarrow")
     readers = {"file": tf.read_series, "rigid_file": tf.read_series, "spectrum_file": frame_of}
     for column in readers.keys() & set(frame):
         frame[column] = [readers[column](path.parent / name) for name in frame[column]]
@@ -169,9 +172,9 @@ def test_every_kind_of_input(keys, tmp_path):
     assert_same_from_objects(scenario(tmp_path, **keys(tmp_path)))
 
 
+@dataclass
 class Location:
-    def __init__(self, name):
-        self.name = name
+    name: str
 
     def __fspath__(self):
         return os.fsencode(self.name)
@@ -240,8 +243,8 @@ def test_what_a_notebook_holds_is_taken_and_left_as_it_was():
 def test_a_changed_object_is_never_served_from_the_store(tmp_path):
     # Neither the middle of a long frame nor a series' values show in its repr.
     frame = pd.DataFrame({"time": 0.1 * np.arange(10001), "stress": sine(20)})
-    series, transfer = gauge(20), rao()
-    synthesised = study({"stress": transfer}, assessment="time-domain", simulation=QUICK)
+    series, transfer = gauge(20), {"stress": rao()}
+    synthesised = study(transfer, assessment="time-domain", simulation=QUICK)
 
     def double_the_frame():
         frame.loc[100:9900, "stress"] *= 2
@@ -249,7 +252,7 @@ def test_a_changed_object_is_never_served_from_the_store(tmp_path):
     for keys, double in [
         (recorded(frame), double_the_frame),
         (recorded(series), lambda: np.multiply(series["stress"], 2, out=series["stress"])),
-        (synthesised, lambda: np.multiply(transfer.values, 2, out=transfer.values)),
+        (synthesised, lambda: transfer.update(stress=rao(2))),
     ]:
         before = damage(keys, out=tmp_path)
         stored = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.npz")}
@@ -334,6 +337,18 @@ WRONG = {
     "two different curves are named 'own'": lambda: study(
         detail=[detail(name=str(a), curve=tf.SNCurve("own", (a,), (3,))) for a in (1e12, 1e13)]
     ),
+    "are named 'log a 12, m 3'": lambda: study(
+        detail=[detail(name=str(m), curve={"log_a": 12, "m": m}) for m in (3, 3.000001)]
+    ),
+    "are named 'tested'": lambda: study(
+        detail_table=details(curve=[tf.SNCurve("tested", (a,), (3,)) for a in (1e12, 1.00001e12)])
+    ),
+    "are named 'BKI low-cycle'": lambda: study(
+        detail=[detail(curve=tf.SNCurve("BKI low-cycle", (1e12,), (3,)))]
+    ),
+    "or numbers in { log_a": lambda: study(
+        detail_table=details(curve=[{"log_a": 12, "m": [Decimal(m)]} for m in (3, 4)])
+    ),
     "is in MPa, not in N m": lambda: study(
         {"vbm": rao(unit="MPa")}, detail=[detail(stress=None, section_modulus_m3={"vbm": 30})]
     ),
@@ -349,6 +364,33 @@ WRONG = {
 def test_a_wrong_input_is_refused(words):
     with pytest.raises(tf.InputError, match=re.escape(words)):
         tf.run(WRONG[words](), workers=1)
+
+
+@pytest.mark.parametrize("value", [42, None, details(), [study()]], ids=lambda one: str(type(one)))
+def test_what_is_no_scenario_is_refused(value):
+    with pytest.raises(tf.InputError, match=f"of the type {type(value).__name__}. Give the path"):
+        load_model(value)
+
+
+def test_a_run_changes_neither_the_mapping_nor_its_objects():
+    in_kpa = gauge(20_000, units={"stress": "kPa"})
+    keys = recorded(in_kpa, gauge(25).to_frame(), end_s=500) | {"title": None}
+    keys["condition"][0] |= {"speed_m_s": 5, "transfer": {"stress": rao(1000, unit="kPa")}}
+    curves = [CUBIC | {"m2": None}, tf.sn_curve("abs:D")]
+    keys["detail_table"] = details(name=["a", "b"], curve=curves)
+
+    def content(value):
+        if isinstance(value, dict):
+            return [(key, content(one)) for key, one in value.items()]
+        if isinstance(value, pd.DataFrame):
+            return content(value.to_dict()), list(value.dtypes), value.attrs
+        if isinstance(value, tf.Series | tf.TransferFunction):
+            return checksum(InMemory("", value))
+        return list(map(content, value)) if isinstance(value, list) else value
+
+    before = content(keys)
+    tf.run(keys, workers=1)
+    assert content(keys) == before
 
 
 def places_in(value, path=()):
