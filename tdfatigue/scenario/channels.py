@@ -1,8 +1,8 @@
 """A condition's channels at one speed: read from files, modelled, or derived from the motions."""
 
 import math
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,11 +12,10 @@ from tdfatigue.formats.transfer import read_transfer
 from tdfatigue.response import local_loads, weathervaning
 from tdfatigue.response.hull import ScreeningHull
 from tdfatigue.response.transfer import TransferFunction
-from tdfatigue.rules import Society
 from tdfatigue.scenario import keys
-from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.motions import MOTIONS, motions_of, require_unit
 from tdfatigue.scenario.response import Channels, Response
+from tdfatigue.scenario.setting import Setting
 from tdfatigue.scenario.vibration import resolve_whipping, with_hull_mode
 from tdfatigue.scenario.wave_reference import common_wave_reference, require_one_origin
 from tdfatigue.sea.climate import Climate
@@ -24,21 +23,9 @@ from tdfatigue.sea.climate import Climate
 _AXES = ("longitudinal", "transverse", "vertical")
 
 
-@dataclass(frozen=True)
-class Setting:
-    """What a condition is resolved against. `climate` is None if it has faults of its own.
-
-    `summed_channels` are those of `used_channels` that some detail adds to another.
-    """
-
-    inputs: Inputs
-    society: Society
-    climate: Climate | None
-    used_channels: Collection[str]
-    summed_channels: Collection[str]
-
-
-def resolve_response(entry: keys.Condition, speed: keys.Speed, setting: Setting) -> Response:
+def resolve_response(
+    entry: keys.Condition, speed: keys.Speed, climate: Climate | None, setting: Setting
+) -> Response:
     """The condition's channels at one `speed`: its own, or one of its heavy-weather speeds."""
     problems = Problems()
     runs: dict[str, Channels] = {"transfer": {}, "rigid_transfer": {}}
@@ -53,15 +40,15 @@ def resolve_response(entry: keys.Condition, speed: keys.Speed, setting: Setting)
     if speed_m_s is None:
         raise InputError("speed_m_s is missing, and no file states a speed. Add it.")
     depth_m = _agreed_value("water_depth_m", entry.water_depth_m, files)
-    reference_m = common_wave_reference(
-        entry, files, setting.used_channels, setting.summed_channels
-    )
+    reference_m = common_wave_reference(entry, files, setting)
 
     def response_of(run: Channels) -> Response:
         if reference_m:
             run = {name: one.referred_to(reference_m, depth_m) for name, one in run.items()}
         bare = Response(getattr(speed, "above_hs_m", 0.0), speed_m_s, depth_m, run)
-        return _with_modelled_loads(entry, _filled_for_weathervaning(entry, bare, setting))
+        if climate and setting.scenario.society.allows_weathervaning and speed_m_s == 0:
+            bare = _filled_for_weathervaning(entry.name, bare, climate)
+        return _with_modelled_loads(entry, bare)
 
     response = response_of(runs["transfer"])
     with located("whipping"):
@@ -72,14 +59,10 @@ def resolve_response(entry: keys.Condition, speed: keys.Speed, setting: Setting)
     return response
 
 
-def _filled_for_weathervaning(
-    entry: keys.Condition, response: Response, setting: Setting
-) -> Response:
+def _filled_for_weathervaning(condition: str, response: Response, climate: Climate) -> Response:
     """Fill in the other headings of a weathervaning hull, which BKI 6/B solves at only five."""
-    if not (setting.climate and setting.society.allows_weathervaning and response.speed_m_s == 0):
-        return response
-    main_deg = np.array([heading for heading, _ in setting.climate.systems.spreads])
-    mean = setting.climate.probability @ np.exp(1j * np.radians(setting.climate.heading_deg))
+    main_deg = np.array([heading for heading, _ in climate.systems.spreads])
+    mean = climate.probability @ np.exp(1j * np.radians(climate.heading_deg))
     # The predominant heading needs 60 deg to either side. It is taken to the nearest step.
     main_deg = np.append(main_deg, np.angle(mean, deg=True) + np.array([-45.0, 45.0]))
     channels, solved_deg = dict(response.channels), {}
@@ -89,7 +72,7 @@ def _filled_for_weathervaning(
             channels[name] = weathervaning.filled_all_round(transfer, sector)
             solved_deg[name] = sector
             warn(
-                f"Condition '{entry.name}' is taken to weathervane (BKI 6/B), as it has headings "
+                f"Condition '{condition}' is taken to weathervane (BKI 6/B), as it has headings "
                 f"from {sector[0]:g} to {sector[1]:g} deg only. Waves that spread beyond those "
                 "take the response at the nearer one, and the grid error allows for that."
             )

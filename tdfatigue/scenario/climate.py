@@ -8,7 +8,8 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.errors import InputError, located, warn
 from tdfatigue.formats.climate import read_scatter
-from tdfatigue.formats.tables import Table, read_table
+from tdfatigue.formats.sources import Source
+from tdfatigue.formats.tables import Table
 from tdfatigue.scenario import keys, tables
 from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.sea.climate import Climate
@@ -48,11 +49,11 @@ def _sea_states(entry: keys.Waves, inputs: Inputs) -> Shares:
         return _from_scatter(entry, entry.scatter, inputs)
     if entry.scatter or entry.sea_states is None:
         raise InputError("give one of scatter, sea_states and route.")
-    return _from_list(entry, read_table(inputs.find(entry.sea_states), expect=["hs_m"]), inputs)
+    return _from_list(entry, inputs.find(entry.sea_states), inputs)
 
 
-def _from_list(entry: keys.Waves, table: Table, inputs: Inputs) -> Shares:
-    tables.warn_of_other_columns(table, ("probability", "time", *tables.SEA_STATE_COLUMNS))
+def _from_list(entry: keys.Waves, source: Source, inputs: Inputs) -> Shares:
+    table = tables.read_list(source, ["hs_m"], ["probability", "time", *tables.SEA_STATE_COLUMNS])
     weights = table.numbers("probability") if "probability" in table else np.ones(len(table))
     if "heading_deg" in table and (entry.headings_deg or entry.heading_weights or entry.rosette):
         raise InputError(
@@ -128,10 +129,8 @@ class WaveSettings:
                 )
         for row, (wind_sea, swell) in enumerate(zip(wind_seas, swells, strict=True)):
             wind_sea["hs_m"] = wind_sea["hs_m"] or _CALM_HS_M
-            try:
+            with located(table.place(row)):
                 yield list(self.sea_states(wind_sea, swell))
-            except InputError as error:
-                raise InputError(f"{table.place(row)}: {error}") from None
 
     def _rosette(self, hs_m: float) -> list[tuple[float, float]]:
         """Each heading in degrees, with its share of the seas of this height."""

@@ -1,64 +1,66 @@
-"""The loading conditions of one stretch of service."""
+"""One stretch of service: its climate and its loading conditions."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from tdfatigue.errors import InputError, Problems, located, warn
 from tdfatigue.response.quality import range_faults, shape_faults
-from tdfatigue.rules import Society, kr
-from tdfatigue.scenario import keys
-from tdfatigue.scenario.channels import Setting, resolve_response
-from tdfatigue.scenario.climate import require_sum_of_one
+from tdfatigue.rules import Society, demands, kr
+from tdfatigue.scenario import consistency, keys
+from tdfatigue.scenario.channels import resolve_response
+from tdfatigue.scenario.climate import require_sum_of_one, resolve_climate
 from tdfatigue.scenario.low_frequency import resolve_low_frequency
-from tdfatigue.scenario.model import Condition, ImportedRecord, Wetting
+from tdfatigue.scenario.model import Condition, ImportedRecord, Service, Wetting
 from tdfatigue.scenario.records import resolve_records
 from tdfatigue.scenario.response import Response
+from tdfatigue.scenario.setting import Setting
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.directions import bracket_heading, spread
 
 _KEYS_THAT_NEED_TRANSFER = ("rigid_transfer", "heavy_weather", "amplify", *keys.CARGO_KEYS)
 
 
-def resolve_conditions(
-    entries: Sequence[keys.Condition], setting: Setting, problems: Problems, with_records: bool
-) -> list[tuple[keys.Condition, Condition]]:
-    """The conditions that resolve, each after its keys. With no climate, only RAOs are checked."""
-    climate, inputs = setting.climate, setting.inputs
-    fractions = [1.0 if entry.time_fraction is None else entry.time_fraction for entry in entries]
-    with problems.gather("condition"):
-        require_unique(entry.name for entry in entries)
-        if len(entries) > 1 and any(entry.time_fraction is None for entry in entries):
+def resolve_service(
+    phase: keys.Phase, on_site: bool, setting: Setting, problems: Problems, with_records: bool
+) -> Service | None:
+    """The design life (`on_site`) or an earlier phase, with those conditions that resolve.
+
+    If the climate has faults, the result is None, but the RAOs are still checked.
+    """
+    scenario, inputs, climate = setting.scenario, setting.inputs, None
+    prefix = "" if on_site else f"phase[{phase.name}]."
+    with problems.gather(f"{prefix}climate"):
+        climate = resolve_climate(phase.climate, inputs)
+        all_round = demands.heading_step(scenario.society.heading_clause, climate.heading_deg)
+        if not (all_round.met or setting.needs.offloading or scenario.method == "head-sea"):
+            warn(f"The climate has {all_round}")
+    stated = [entry.time_fraction for entry in phase.condition]
+    fractions = [1.0 if fraction is None else fraction for fraction in stated]
+    with problems.gather(f"{prefix}condition"):
+        consistency.require_unique(entry.name for entry in phase.condition)
+        if len(stated) > 1 and None in stated:
             raise InputError("with several conditions, each needs a time_fraction.")
         require_sum_of_one(fractions, "time_fraction values")
     resolved = []
-    for entry, fraction in zip(entries, fractions, strict=True):
-        place = f"condition[{entry.name}]"
-        sides = {
-            name: Wetting(one.depth_m, one.wetting) for name, one in entry.sea_pressure.items()
-        }
+    for entry, fraction in zip(phase.condition, fractions, strict=True):
+        place = f"{prefix}condition[{entry.name}]"
+        sides = entry.sea_pressure.items()
+        wetting = {name: Wetting(one.depth_m, one.wetting) for name, one in sides}
         records: tuple[ImportedRecord, ...] = ()
         low_frequency = {}
-        with problems.gather(f"{place}.records"):
-            if entry.records and climate and with_records:
-                records = resolve_records(entry.records, sides, climate, inputs)
-        for channel, slow in entry.low_frequency.items():
-            with problems.gather(f"{place}.low_frequency.{channel}"):
-                if climate:
+        if climate and entry.records and with_records:
+            with problems.gather(f"{place}.records"):
+                records = resolve_records(entry.records, wetting, climate, inputs)
+        if climate:
+            for channel, slow in entry.low_frequency.items():
+                with problems.gather(f"{place}.low_frequency.{channel}"):
                     low_frequency[channel] = resolve_low_frequency(channel, slow, climate, inputs)
         with problems.gather(place):
-            responses = _responses(entry, setting)
-            if climate:
-                for response in responses:
-                    _check_response(entry, response, climate, setting.society)
-            natural_hz, cargo = (
-                entry.natural_frequency_hz,
-                entry.tank_pressure | entry.bulk_pressure,
-            )
+            natural_hz = entry.natural_frequency_hz
+            cargo = entry.tank_pressure | entry.bulk_pressure
             condition = Condition(
                 name=entry.name,
                 time_fraction=fraction / (sum(fractions) or 1),
-                responses=responses,
+                responses=_responses(entry, climate, setting),
                 records=records,
                 has_short_crested_records=bool(entry.records and entry.records.short_crested),
                 low_frequency=low_frequency,
@@ -67,21 +69,28 @@ def resolve_conditions(
                 # By default the cut-off is 90 % of the natural frequency (KR 2/302.2).
                 low_pass_hz=entry.low_pass_hz or (natural_hz and kr.CUTOFF_SHARE * natural_hz),
                 static_loads=entry.static,
-                sea_pressure=sides,
+                sea_pressure=wetting,
                 cargo_channels=entry.cargo_channels,
                 cargo_densities_kg_m3={name: load.density_kg_m3 for name, load in cargo.items()},
             )
             resolved.append((entry, condition))
-    return resolved
+    for entry, condition in resolved:
+        with problems.gather(f"{prefix}condition[{entry.name}]"):
+            consistency.check_condition(entry, condition, on_site, setting)
+            if climate:
+                consistency.check_records(condition, climate, setting)
+        for group in setting.alike:
+            if fault := next(consistency.channel_faults(group[0], condition, scenario.cuts), None):
+                problems.found += [f"{prefix}detail[{one.name}]: {fault}" for one in group]
+    if climate is None:
+        return None
+    conditions = tuple(condition for _, condition in resolved)
+    return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions)
 
 
-def require_unique(names: Iterable[str]) -> None:
-    repeated = [name for name, count in Counter(names).items() if count > 1]
-    if repeated:
-        raise InputError(f"the name '{repeated[0]}' is used more than once; rename one.")
-
-
-def _responses(entry: keys.Condition, setting: Setting) -> tuple[Response, ...]:
+def _responses(
+    entry: keys.Condition, climate: Climate | None, setting: Setting
+) -> tuple[Response, ...]:
     """The response at the service speed, then at each heavy-weather speed in ascending Hs."""
     if entry.records and entry.whipping:
         raise InputError("imported records hold their own whipping; leave out whipping or records.")
@@ -94,7 +103,7 @@ def _responses(entry: keys.Condition, setting: Setting) -> tuple[Response, ...]:
             if getattr(entry, key):
                 raise InputError(f"{key} needs transfer functions; records alone cannot use it.")
         return ()
-    responses = [resolve_response(entry, entry, setting)]
+    responses = [resolve_response(entry, entry, climate, setting)]
     for speed in sorted(entry.heavy_weather, key=lambda speed: speed.above_hs_m):
         with located(f"heavy_weather above {speed.above_hs_m:g} m"):
             if speed.above_hs_m == responses[-1].above_hs_m:
@@ -102,7 +111,10 @@ def _responses(entry: keys.Condition, setting: Setting) -> tuple[Response, ...]:
             for key in ("transfer", "rigid_transfer"):
                 if set(getattr(speed, key)) != set(getattr(entry, key)):
                     raise InputError(f"each speed needs its own {key} for the same channels.")
-            responses.append(resolve_response(entry, speed, setting))
+            responses.append(resolve_response(entry, speed, climate, setting))
+    if climate:
+        for response in responses:
+            _check_response(entry, response, climate, setting.scenario.society)
     return tuple(responses)
 
 
@@ -124,9 +136,9 @@ def _check_response(
                 checked_headings.add(transfer.heading_deg.tobytes())
             if name not in getattr(entry, key):
                 continue
-            demands = society.grid_demands(transfer.omega_rad_s, transfer.heading_deg)
+            grid = society.grid_demands(transfer.omega_rad_s, transfer.heading_deg)
             for fault in chain(
-                (f"has {demand}" for demand in demands if not demand.met),
+                (f"has {demand}" for demand in grid if not demand.met),
                 shape_faults(transfer, response.speed_m_s, response.water_depth_m),
                 range_faults(transfer, climate),
             ):

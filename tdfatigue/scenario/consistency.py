@@ -1,6 +1,7 @@
 """Checks across the parts of a scenario: that each has what the others need of it."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from tdfatigue import limits
 from tdfatigue.doubt_kinds import CURES
@@ -11,8 +12,15 @@ from tdfatigue.rules import SOCIETIES, kr
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.model import Condition, Detail, Needs
 from tdfatigue.scenario.motions import MOTIONS
-from tdfatigue.scenario.response import Response, Weights
+from tdfatigue.scenario.response import Weights
+from tdfatigue.scenario.setting import Setting
 from tdfatigue.sea.climate import Climate
+
+
+def require_unique(names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"the name '{name}' is used more than once; rename one.")
 
 
 def check_settings(
@@ -61,13 +69,10 @@ def check_settings(
 
 
 def check_condition(
-    scenario: keys.Scenario,
-    needs: Needs,
-    entry: keys.Condition,
-    condition: Condition,
-    on_site: bool,
+    entry: keys.Condition, condition: Condition, on_site: bool, setting: Setting
 ) -> None:
     """Check that a condition has what the assessment needs. An earlier phase is not `on_site`."""
+    scenario, needs = setting.scenario, setting.needs
     counting = needs.methods_that_count_every_sea_state
     counted = on_site and needs.method(scenario.method) in counting
     if not condition.responses and not counted:
@@ -86,7 +91,7 @@ def check_condition(
                 "separate rigid run (rigid_transfer, or rigid_file for imported records)."
             )
         if not imported:
-            _warn_of_springing_grid(condition, condition.responses[0])
+            _warn_of_springing_grid(condition)
     if entry.damping_ratio and not entry.has_screening_model:
         warn(f"Condition '{entry.name}': damping_ratio is not used without amplify or whipping.")
     if scenario.estimator in TWO_BAND and not condition.low_pass_hz:
@@ -95,25 +100,31 @@ def check_condition(
         speed_m_s = condition.responses[0].speed_m_s
         if not (demand := scenario.society.speed_demand(speed_m_s, scenario.design_speed_m_s)).met:
             warn(f"Condition '{entry.name}' has {demand}")
+    slammed = [entry.whipping.channel] if entry.whipping else []
+    changed = {"amplify": entry.amplify, "sea_pressure": [*entry.sea_pressure], "whipping": slammed}
+    for key, names in changed.items():
+        for name in names or ():
+            if name not in setting.used_channels:
+                warn(
+                    f"Condition '{entry.name}': {key} acts on the channel '{name}', which no "
+                    f"detail uses, and so has no effect. {suggest(name, setting.used_channels)}"
+                )
 
 
-def _warn_of_springing_grid(condition: Condition, response: Response) -> None:
-    for name, transfer in response.channels.items():
-        for demand in kr.springing_frequency_demands(
-            transfer.omega_rad_s,
-            response.speed_m_s,
-            response.water_depth_m,
-            condition.natural_frequency_hz,
-            condition.low_pass_hz,
-        ):
+def _warn_of_springing_grid(condition: Condition) -> None:
+    response = condition.responses[0]
+    speed_and_depth = response.speed_m_s, response.water_depth_m
+    mode_hz = condition.natural_frequency_hz, condition.low_pass_hz
+    for name, one in response.channels.items():
+        for demand in kr.springing_frequency_demands(one.omega_rad_s, *speed_and_depth, *mode_hz):
             if demand.met is False and name not in MOTIONS:
                 warn(f"Condition '{condition.name}': transfer.{name} has {demand}")
 
 
-def check_records(method: str | None, needs: Needs, condition: Condition, climate: Climate) -> None:
+def check_records(condition: Condition, climate: Climate, setting: Setting) -> None:
     """Check that the climate and the records are those that the method takes."""
     recorded = {record.sea_state for record in condition.records}
-    if method == "head-sea":
+    if setting.scenario.method == "head-sea":
         if 180 not in climate.heading_deg:
             raise InputError("the head-sea method needs 180 among the climate's headings_deg.")
         if any(climate.heading_deg[index] != 180 for index in recorded):
@@ -121,7 +132,7 @@ def check_records(method: str | None, needs: Needs, condition: Condition, climat
                 "the head-sea method takes records at 180 deg only. Remove the other rows, or use "
                 'method = "comparative".'
             )
-    if not (recorded and needs.methods_that_count_every_sea_state):
+    if not (recorded and setting.needs.methods_that_count_every_sea_state):
         return
     missing = [sea for index, sea in enumerate(climate.sea_states) if index not in recorded]
     if missing and not condition.responses:
@@ -139,19 +150,6 @@ def check_records(method: str | None, needs: Needs, condition: Condition, climat
             f"Condition '{condition.name}' has long-crested records in a short-crested climate. "
             "This assessment takes them as they are, with no f_SC."
         )
-
-
-def warn_of_unused_models(entry: keys.Condition, used_channels: Collection[str]) -> None:
-    """Warn where a load model acts on a channel that reaches no detail."""
-    changed = {"amplify": entry.amplify or [], "sea_pressure": [*entry.sea_pressure]}
-    changed["whipping"] = [entry.whipping.channel] if entry.whipping else []
-    for key, names in changed.items():
-        for name in names:
-            if name not in used_channels:
-                warn(
-                    f"Condition '{entry.name}': {key} acts on the channel '{name}', which no "
-                    f"detail uses, and so has no effect. {suggest(name, used_channels)}"
-                )
 
 
 def check_units(conditions: Iterable[Condition], cuts: dict[str, Weights]) -> None:
@@ -174,20 +172,18 @@ def check_units(conditions: Iterable[Condition], cuts: dict[str, Weights]) -> No
             )
 
 
-def check_channels(detail: Detail, condition: Condition, cuts: dict[str, Weights]) -> None:
-    """Check the detail's channels in a condition's RAOs. Records are checked when they are read."""
+def channel_faults(detail: Detail, condition: Condition, cuts: dict[str, Weights]) -> Iterator[str]:
+    """What the condition's RAOs lack for this detail. Records are checked when they are read."""
     if not condition.responses:
         return
     response, names = condition.responses[0], detail.channels
     for key, run in (("transfer", response), ("rigid_transfer", response.rigid or response)):
         for name in names:
             if name not in run.channels:
-                raise InputError(
-                    f"condition '{condition.name}' has no {key} channel '{name}'. "
-                    + suggest(name, run.channels)
-                )
-            if len(names) > 1 and not run.channels[name].has_phase:
-                raise InputError(
+                cure = suggest(name, run.channels)
+                yield f"condition '{condition.name}' has no {key} channel '{name}'. {cure}"
+            elif len(names) > 1 and not run.channels[name].has_phase:
+                yield (
                     f"the channel '{name}' has amplitudes alone, so it cannot be combined with "
                     "another. Give it phases."
                 )
@@ -195,4 +191,4 @@ def check_channels(detail: Detail, condition: Condition, cuts: dict[str, Weights
     for loads, unit in ((moments, "N m"), (detail.stiffener_channels, "MPa")):
         for name in loads:
             if name in response.channels and response.channels[name].unit not in ("", unit):
-                raise InputError(f"'{name}' is in {response.channels[name].unit}, not in {unit}.")
+                yield f"'{name}' is in {response.channels[name].unit}, not in {unit}."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from tdfatigue.fatigue.corrections import CycleCorrection, thickness_factor
+from tdfatigue.fatigue.corrections import thickness_factor
 from tdfatigue.fatigue.curve_library import sn_curve
 from tdfatigue.fatigue.curves import SNCurve, range_at_cycles
 from tdfatigue.rules import Society
@@ -14,16 +14,12 @@ _STRONGEST_CURVE = "abs:B"
 
 
 def foreign_credits(
-    entry: keys.Detail,
-    curve: SNCurve,
-    factors: dict[str, float],
-    correction: CycleCorrection | None,
-    society: Society,
+    entry: keys.Detail, curve: SNCurve, factors: dict[str, float], society: Society
 ) -> Iterator[str]:
     """The keys that relieve this detail by more than its society's own text would."""
     if "net_scantlings" in factors and not society.allows_net_scantlings:
         yield "net_scantlings"
-    if correction and correction.gives_credit:
+    if entry.mean_stress_correction and not society.mean_stress_ban:
         yield "mean_stress_correction"
     if factors.get("mean_stress", 1) < society.least_mean_stress_factor:
         yield "mean_stress_factor"

@@ -5,6 +5,7 @@ from functools import lru_cache
 from tdfatigue.errors import InputError, located
 from tdfatigue.fatigue.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.low_cycle import nominal_stress_factor
 from tdfatigue.formats.sources import InMemory
 from tdfatigue.rules import bki
 from tdfatigue.scenario import keys
@@ -55,6 +56,12 @@ def _holds_an_object(value: object) -> bool:
 def joint_class(curve: SNCurve) -> str:
     """The letter of a built-in curve, or "" for a user's own."""
     return in_air(curve).name.partition(":")[2]
+
+
+@lru_cache(maxsize=256)
+def to_hot_spot_stress(curve: SNCurve) -> float:
+    """For offloading cycles: from the stress that goes with this curve to a hot-spot stress."""
+    return nominal_stress_factor(in_air(curve), sn_curve(bki.HOT_SPOT_CURVE))
 
 
 def is_parent_material(entry: keys.Detail, curve: SNCurve) -> bool:

@@ -1,7 +1,6 @@
 """Details from a table: a row each, with a column per key and per channel's weight."""
 
 import difflib
-import math
 import re
 from typing import Any
 
@@ -10,8 +9,11 @@ from tdfatigue.errors import InputError, Problems, suggest, warn
 from tdfatigue.formats.sources import InMemory, Source
 from tdfatigue.formats.tables import Table, is_number, read_table
 from tdfatigue.scenario import keys
+from tdfatigue.scenario.consistency import require_unique
+from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.parsing import check_keys
 from tdfatigue.scenario.python_input import plain_values
+from tdfatigue.scenario.tables import optional_numbers
 
 _CURVE_KEYS = ("curve", "corrosive_curve", "parallel_curve")
 _TEXT_KEYS = ("name", "joint", "steel", "mean_stress_correction", "method")
@@ -21,11 +23,22 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 _SAME_AS_BLANK = {"stress": 0, "scf": 1}
 
 
-def read_details(source: Source, scenario: keys.Scenario, problems: Problems) -> list[keys.Detail]:
-    """The rows that are valid details. The faults of the others are added to `problems`.
+def detail_keys(scenario: keys.Scenario, inputs: Inputs, problems: Problems) -> list[keys.Detail]:
+    """The keys of every detail: those of [[detail]], and then the valid rows of detail_table."""
+    entries = list(scenario.detail)
+    if scenario.detail_table:
+        with problems.gather("detail_table"):
+            entries += _read_details(inputs.find(scenario.detail_table), scenario, problems)
+    elif not entries and not problems.found:
+        problems.found.append("there is no detail; add a [[detail]] or a detail_table.")
+    limits.DETAILS.check(len(entries))
+    with problems.gather("detail"):
+        require_unique(entry.name for entry in entries)
+    return entries
 
-    A dotted column reaches into a table, as `stiffener.span_m` does. A blank cell gives no key.
-    """
+
+def _read_details(source: Source, scenario: keys.Scenario, problems: Problems) -> list[keys.Detail]:
+    """A dotted column reaches into a table, as `stiffener.span_m` does. A blank gives no key."""
     names = [*scenario.cuts]
     for condition in scenario.condition:
         names += [condition.name, *condition.transfer, *condition.sea_pressure]
@@ -80,18 +93,18 @@ def _is_remark(table: Table, column: str, spelling: dict[str, str]) -> bool:
 
 def _key_path(table: Table, column: str, spelling: dict[str, str], any_channel: bool) -> list[str]:
     """The keys that lead to a column's value in a detail, such as ["stress", "vbm"]."""
-    detail_keys = keys.Detail.model_fields
+    known = keys.Detail.model_fields
     if column.casefold() in spelling:
         path = ["stress", spelling[column.casefold()]]
     else:
-        if plain := [key for key in detail_keys if key in table and table.name_of(key) == column]:
+        if plain := [key for key in known if key in table and table.name_of(key) == column]:
             return plain[:1]
         written = column.casefold().split(".")
         steps = [re.sub(r"[\s-]+", "_", step) for step in written]
         path = [spelling.get(name, step) for name, step in zip(written, steps, strict=True)]
-        if steps[0] not in detail_keys:
+        if steps[0] not in known:
             if not any_channel:
-                cure = suggest(column, [*spelling.values(), *detail_keys])
+                cure = suggest(column, [*spelling.values(), *known])
                 raise InputError(
                     f"{table.name}: the column '{column}' is no channel and no key. {cure}"
                 )
@@ -113,5 +126,4 @@ def _values(table: Table, column: str, key: str) -> list[object]:
         return [text or None for text in table.texts(column)]
     if key == "parent_material":
         return [_TRUTH.get(text.casefold(), text or None) for text in table.texts(column)]
-    numbers = table.numbers(column, blank_ok=True).tolist()
-    return [None if math.isnan(number) else number for number in numbers]
+    return list(optional_numbers(table, column))

@@ -13,6 +13,7 @@ from tdfatigue.fatigue.principal import (
     direction_weights,
 )
 from tdfatigue.scenario import credits, keys
+from tdfatigue.scenario.curves import to_hot_spot_stress
 from tdfatigue.scenario.model import Detail, Needs, add_weights
 from tdfatigue.scenario.response import Weights
 from tdfatigue.scenario.strength import StrengthRules
@@ -21,7 +22,7 @@ from tdfatigue.scenario.strength import StrengthRules
 class _Reading(NamedTuple):
     """One way to read a detail's stress. `Detail` explains the fields."""
 
-    name: str
+    reading: str
     weights: Weights
     components: tuple[Weights, ...] = ()
     sector_deg: Sector | None = None
@@ -53,24 +54,22 @@ def resolve_details(
 def _detail(entry: keys.Detail, reading: _Reading, strength: StrengthRules) -> Detail:
     curves = strength.curves(entry, along_the_weld=reading.sector_deg == PARALLEL_SECTOR_DEG)
     curve, society, stiffener = curves[0][1], strength.society, entry.stiffener
-    factors, correction = strength.stress_factors(entry, curve), strength.cycle_correction(entry)
+    factors = strength.stress_factors(entry, curve)
     sources = (entry.stress, entry.section_modulus_m3, entry.hot_spot, stiffener)
     points = sorted(entry.hot_spot, key=lambda point: point.distance_mm)
     return Detail(
         name=entry.name,
-        reading=reading.name,
-        weights=reading.weights,
-        components=reading.components,
-        sector_deg=reading.sector_deg,
+        **reading._asdict(),
         principal_direction_deg=entry.principal.direction_deg if entry.principal else None,
         curves=curves,
         factors=factors,
-        correction=correction,
-        design_fatigue_factor=entry.design_fatigue_factor or strength.design_fatigue_factor,
+        correction=strength.cycle_correction(entry),
+        design_fatigue_factor=entry.design_fatigue_factor
+        or strength.scenario.design_fatigue_factor,
         improvement_factor=strength.improvement_factor(entry, curve),
         low_cycle=strength.low_cycle_model(entry),
-        nominal_stress_factor=strength.nominal_stress_factor(curve),
-        foreign_credits=tuple(credits.foreign_credits(entry, curve, factors, correction, society)),
+        nominal_stress_factor=to_hot_spot_stress(curve) if strength.offloading else 1.0,
+        foreign_credits=tuple(credits.foreign_credits(entry, curve, factors, society)),
         users_own_data=tuple(credits.users_own_data(entry, curve, society)),
         as_written=entry.model_dump(exclude_defaults=True, exclude={"name", "curve"}),
         scf=entry.scf,

@@ -1,15 +1,26 @@
 """Checks that an FPSO scenario has all that its low-cycle damage needs."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
-from tdfatigue.errors import InputError, suggest, warn
+from tdfatigue.errors import InputError, Problems, suggest, warn
 from tdfatigue.rules import bki
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.model import Detail, Offloading
+from tdfatigue.scenario.setting import Setting
 
 
-def resolve_offloading(scenario: keys.Scenario, used_channels: Collection[str]) -> Offloading:
-    """The [offloading] table, checked against the conditions and the channels in use."""
+def resolve_offloading(setting: Setting, problems: Problems) -> Offloading | None:
+    """The [offloading] table, checked against the conditions and details; None if it has faults."""
+    offloading = None
+    with problems.gather("offloading"):
+        offloading = _checked_table(setting.scenario, setting.used_channels)
+    for detail in setting.details:
+        with problems.gather(f"detail[{detail.name}]"):
+            _check_low_cycle(detail, setting.scenario)
+    return offloading
+
+
+def _checked_table(scenario: keys.Scenario, used_channels: list[str]) -> Offloading:
     entry, years = scenario.offloading, scenario.design_life_years
     if entry is None:
         raise InputError(
@@ -33,7 +44,7 @@ def resolve_offloading(scenario: keys.Scenario, used_channels: Collection[str]) 
     return Offloading(entry.cycles, (first, second), bool(entry.curve or entry.plasticity_factor))
 
 
-def check_low_cycle(detail: Detail, scenario: keys.Scenario) -> None:
+def _check_low_cycle(detail: Detail, scenario: keys.Scenario) -> None:
     """Check that the detail has a static stress and a wave range wherever they are needed."""
     if detail.scf != 1 and (detail.static_stress_mpa or detail.wave_range_mpa):
         warn("scf does not multiply static_stress_mpa or wave_range_mpa; include it in them.")

@@ -8,40 +8,38 @@ import numpy as np
 from tdfatigue import limits
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import InputError, suggest, warn
-from tdfatigue.formats.tables import Table, read_table
-from tdfatigue.scenario import keys, tables
+from tdfatigue.formats.tables import Table
+from tdfatigue.scenario import tables
 from tdfatigue.scenario.climate import WaveSettings
-from tdfatigue.scenario.inputs import Inputs
 from tdfatigue.scenario.model import History, Loading, Offloading, Service
+from tdfatigue.scenario.setting import Setting
 from tdfatigue.sea.climate import Climate
 
 # A hindcast is rounded to classes, so that its sea states can share records. Heights need classes
 # only where a record cannot be scaled to another height.
 _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG = 0.25, 0.25, 15.0
+_HINDCAST_COLUMNS = ("time", *tables.SEA_STATE_COLUMNS)
 
 
-def resolve_history(
-    scenario: keys.Scenario,
-    entry: keys.Lifetime,
-    offloading: Offloading,
-    site: Service,
-    inputs: Inputs,
-) -> History:
-    """The [lifetime] table: the sea states and loading states of the life on site, in order."""
+def resolve_history(site: Service, offloading: Offloading, setting: Setting) -> History | None:
+    """The sea states and loading states of the life on site, if there is a [lifetime] table."""
+    scenario, inputs = setting.scenario, setting.inputs
+    if (entry := scenario.lifetime) is None:
+        return None
     if site.at_sea_fraction != 1 or any(condition.records for condition in site.conditions):
         raise InputError("it needs synthesised records, and an at_sea_fraction of 1.")
     life_s, step_s = site.years * SECONDS_PER_YEAR, scenario.simulation.duration_s
     hindcast = sea_start = log_start = None
     if entry.hindcast:
-        table = read_table(inputs.find(entry.hindcast), expect=["hs_m"])
+        table = tables.read_list(inputs.find(entry.hindcast), ["hs_m"], _HINDCAST_COLUMNS)
         time_s, sea_start = _elapsed_times(table)
         step_s = _even_step_s(table, time_s)
-        site, hindcast = _with_hindcast(table, scenario, site, inputs)
+        site, hindcast = _with_hindcast(table, site, setting)
         _warn_of_span(table, step_s * len(table), life_s)
     limits.LIFETIME_STEPS.check(life_s / step_s)
     names = [condition.name for condition in site.conditions]
     if entry.loading_log:
-        table = read_table(inputs.find(entry.loading_log), expect=["condition", "fill"])
+        table = tables.read_list(inputs.find(entry.loading_log), ["condition", "fill"], ["time"])
         time_s, log_start = _elapsed_times(table)
         loading = _logged_loading(table, time_s, names, offloading.between)
         _warn_of_span(table, loading.period_s, life_s)
@@ -109,34 +107,33 @@ def _compare_with_scenario(log: Loading, site: Service, offloading: Offloading) 
         )
 
 
-def _with_hindcast(
-    table: Table, scenario: keys.Scenario, site: Service, inputs: Inputs
-) -> tuple[Service, Array]:
+def _with_hindcast(table: Table, site: Service, setting: Setting) -> tuple[Service, Array]:
     """The service with the hindcast's sea states as its climate, and the index of each row's."""
-    tables.warn_of_other_columns(table, ("time", *tables.SEA_STATE_COLUMNS))
     if "heading_deg" not in table:
         raise InputError(f"{table.name} needs heading_deg, from the bow: 180 is head sea.")
-    if scenario.climate.route:
+    if (waves := setting.scenario.climate).route:
         raise InputError("a hindcast takes its spectrum from the climate, which must be no route.")
-    swell = scenario.climate.swell
-    linear = all(condition.scales_with_hs for condition in site.conditions) and not swell
+    # A record can be scaled to another wave height only if its stress is linear in the height.
+    slow = any(condition.low_frequency for condition in site.conditions)
+    responses = (one for condition in site.conditions for one in condition.responses)
+    linear = not (waves.swell or slow or any(one.whipping or one.nonlinear for one in responses))
     class_widths = (0 if linear else _HS_CLASS_M, _PERIOD_CLASS_S, _HEADING_CLASS_DEG)
     warn(
         f"The lifetime count rounds the periods of {table.name} to {_PERIOD_CLASS_S} s"
         + ("" if linear else f", its wave heights to {_HS_CLASS_M} m")
         + f" and its headings to {_HEADING_CLASS_DEG:g} deg."
     )
-    rows = WaveSettings(scenario.climate, inputs).sea_states_by_row(table, class_widths)
+    rows = WaveSettings(waves, setting.inputs).sea_states_by_row(table, class_widths)
     seas = [sea for ((sea, _),) in rows]
     climate = Climate.of((sea, 1.0) for sea in seas)
     index = {sea: number for number, sea in enumerate(climate.sea_states)}
     conditions = list(site.conditions)
-    if any(condition.low_frequency for condition in conditions):
+    if slow:
         warn("Each hindcast sea state takes the low-frequency part of the climate's nearest one.")
         nearest = [site.climate.nearest(s.hs_m, s.period_s, s.heading_deg) for s in index]
         for number, condition in enumerate(conditions):
-            slow = {name: [m[i] for i in nearest] for name, m in condition.low_frequency.items()}
-            conditions[number] = replace(condition, low_frequency=slow)
+            parts = {name: [m[i] for i in nearest] for name, m in condition.low_frequency.items()}
+            conditions[number] = replace(condition, low_frequency=parts)
     service = replace(site, climate=climate, conditions=tuple(conditions))
     return service, np.array([index[sea] for sea in seas])
 
@@ -158,7 +155,6 @@ def _logged_loading(
     table: Table, time_s: Array, names: list[str], between: tuple[str, str]
 ) -> Loading:
     """Each row holds until the next; the last row only marks the end of the log."""
-    tables.warn_of_other_columns(table, ("time", "condition", "fill"))
     if "condition" in table and "fill" in table:
         raise InputError(f"{table.name}: give the column condition or fill, not both.")
     shares = np.zeros((len(table), len(names)))

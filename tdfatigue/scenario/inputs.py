@@ -26,9 +26,8 @@ class Inputs:
     def paths(self) -> tuple[Path, ...]:
         return tuple(source for source, _ in self._known.values() if isinstance(source, Path))
 
-    def find(self, written: str | Source, folder: Path | None = None) -> Source:
+    def find(self, source: str | Source, folder: Path | None = None) -> Source:
         """The file or object that a key names."""
-        source = written
         if not isinstance(source, InMemory):
             source = resolve_path(str(source), folder or self.folder).absolute()
         self.add(source)
@@ -37,6 +36,8 @@ class Inputs:
     def find_in_cell(self, table: Table, column: str, row: int, cell: object) -> Source:
         """The file or object in a table's cell. A path starts from the table's own folder."""
         written = plain_values(cell, f"{table.name.strip('<>')}.{column}[{row + 1}]")
+        if written == "":
+            raise InputError(f"{column} is blank. Name its file, or delete the row.")
         if not isinstance(written, str | Source):
             raise InputError(f"{column} is {written!r:.60}. Give a path, or the object itself.")
         return self.find(written, table.folder)

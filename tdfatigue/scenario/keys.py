@@ -1,5 +1,6 @@
 """Every key of a scenario file. docs/scenario.md says what each means."""
 
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -10,11 +11,11 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
-    ValidationInfo,
+    create_model,
     field_validator,
     model_validator,
 )
-from pydantic_core import PydanticCustomError, PydanticKnownError
+from pydantic_core import PydanticCustomError
 
 from tdfatigue.formats.sources import Source
 from tdfatigue.rules import SOCIETIES, Society
@@ -43,6 +44,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1, le=10**18)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Point = Annotated[list[float], Field(min_length=3, max_length=3)]
+Steel = Literal["mild", "HT32", "HT36", "HT40"]
 Weights = Annotated[dict[str, float], Field(min_length=1)]
 
 
@@ -80,15 +82,10 @@ def _none_for(word: str) -> BeforeValidator:
 
 
 def _deep_if_vast(depth_m: float) -> float:
-    return float("inf") if depth_m > _LARGEST else depth_m
+    return float("inf") if depth_m > _LARGEST else _not_vanishing(depth_m)
 
 
-Depth = Annotated[
-    float,
-    Field(gt=0, allow_inf_nan=True),
-    AfterValidator(_not_vanishing),
-    AfterValidator(_deep_if_vast),
-]
+Depth = Annotated[float, Field(gt=0, allow_inf_nan=True), AfterValidator(_deep_if_vast)]
 Spreading = Annotated[Positive | None, _none_for("none")]
 
 
@@ -224,7 +221,7 @@ Transfers = dict[str, Annotated[Transfer, _short_for("file")]]
 class Records(Keys):
     file: File
     short_crested: bool = False
-    unit: dict[str, str] = {}
+    unit: dict[str, str] = Field(default={}, serialization_alias="units")
     time_step_s: Positive | None = None
     froude_scale: Positive | None = None
     density_ratio: Positive = 1.0
@@ -358,11 +355,9 @@ class CycleCorrection(Keys):
     exponent: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
-def _steel_grade(value: object) -> object:
+def _steel_grade(name: object) -> object:
     """Lets "ht 32" stand for "HT32"."""
-    return (
-        value.upper().replace(" ", "").replace("MILD", "mild") if isinstance(value, str) else value
-    )
+    return name.upper().replace(" ", "").replace("MILD", "mild") if isinstance(name, str) else name
 
 
 class Detail(Keys):
@@ -379,9 +374,7 @@ class Detail(Keys):
     thickness_mm: Positive | None = None
     thickness_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
     joint: str | None = None
-    steel: Annotated[
-        Literal["mild", "HT32", "HT36", "HT40"] | None, BeforeValidator(_steel_grade)
-    ] = None
+    steel: Annotated[Steel | None, BeforeValidator(_steel_grade)] = None
     parent_material: bool | None = None
     material_factor: Positive | None = None
     mean_stress_mpa: float | None = None
@@ -446,11 +439,9 @@ class Scenario(Keys):
     def society(self) -> Society:
         return SOCIETIES[self.rules]
 
-    @field_validator("assessment", "rules", mode="before")
-    @classmethod
-    def _among_the_choices(cls, value: object, info: ValidationInfo) -> object:
-        """The choices come with the call, so that a new assessment or society needs no key."""
-        choices = list((info.context or {})[info.field_name])
-        if not isinstance(value, str) or value not in choices:
-            raise PydanticKnownError("literal_error", {"expected": repr(choices)})
-        return value
+
+@cache
+def scenario_with(assessments: tuple[str, ...], societies: tuple[str, ...]) -> type[Scenario]:
+    """`Scenario` with these choices, so that a new assessment or society needs no edit here."""
+    choices: Any = {"assessment": (Literal[assessments], ...), "rules": (Literal[societies], ...)}
+    return create_model("Scenario", __base__=Scenario, **choices)

@@ -5,7 +5,7 @@ import numpy as np
 from tdfatigue.errors import InputError, located, require_positive, warn
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.formats.series import read_series
-from tdfatigue.formats.tables import Table, read_table
+from tdfatigue.formats.tables import Table
 from tdfatigue.formats.units import convert_unit
 from tdfatigue.scenario import keys, tables
 from tdfatigue.scenario.inputs import Inputs
@@ -30,9 +30,8 @@ def resolve_low_frequency(
         return [_from_deviation(deviation, entry.period_s or 0)] * len(climate.sea_states)
     if stated != {"file"}:
         raise InputError("give either file, or standard_deviation with period_s.")
-    table = read_table(inputs.find(entry.file or ""), expect=_FORMS)
-    known = ("hs_m", *tables.PERIOD_COLUMNS, "heading_deg", "period_s", *_FORMS)
-    tables.warn_of_other_columns(table, known)
+    others = ("hs_m", *tables.PERIOD_COLUMNS, "heading_deg", "period_s")
+    table = tables.read_list(inputs.find(entry.file or ""), _FORMS, others)
     if sum(form in table for form in _FORMS) != 1:
         raise InputError(f"{table.name}: give one of the columns {', '.join(_FORMS)}.")
     motions: dict[int, SlowMotion] = {}
@@ -52,7 +51,7 @@ def resolve_low_frequency(
 
 
 def _from_row(table: Table, row: int, channel: str, unit: str, inputs: Inputs) -> SlowMotion:
-    (form,) = (form for form in _FORMS if form in table)
+    form = next(form for form in _FORMS if form in table)
     if form == "standard_deviation":
         factor, _ = convert_unit(table.unit(form) or unit)
         return _from_deviation(factor * table.numbers(form)[row], table.numbers("period_s")[row])

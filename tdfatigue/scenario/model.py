@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,11 @@ from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.low_cycle import LowCycleModel
 from tdfatigue.fatigue.principal import Sector
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
+from tdfatigue.fatigue.tally import CurveShares, mixed_cycle_damage
 from tdfatigue.formats.sources import Source
 from tdfatigue.rules import Society
 from tdfatigue.scenario.response import Response, StressRecipe, Weights
 from tdfatigue.sea.climate import Climate
-
-# Each S-N curve of a detail, after the share of the life that is spent on it
-Curves = tuple[tuple[float, SNCurve], ...]
 
 
 @dataclass(frozen=True)
@@ -43,20 +42,19 @@ class Needs:
 class Simulation:
     """How records are synthesised and counted: the scenario's [simulation] table."""
 
-    duration_s: float = 10800.0
-    time_step_s: float = 0.025
-    realisations: int = 1
-    seed: int = 0
-    cumulative_contribution: float = 0.5
-    components: int = 4000
-    residue: str = "half"
-    gate_mpa: float = 0.0
-    target_precision: float | None = None
-    most_realisations: int = 200
+    duration_s: float
+    time_step_s: float
+    realisations: int
+    seed: int
+    cumulative_contribution: float
+    components: int
+    residue: str
+    gate_mpa: float
+    target_precision: float | None
+    most_realisations: int
 
 
-@dataclass(frozen=True)
-class Offloading:
+class Offloading(NamedTuple):
     """An FPSO's number of loading cycles on site, and the two conditions at their ends."""
 
     cycles: float
@@ -64,37 +62,21 @@ class Offloading:
     has_own_low_cycle_method: bool
 
 
-@dataclass(frozen=True)
-class Wetting:
+class Wetting(NamedTuple):
     """How a sea pressure `depth_m` below the waterline allows for the point coming dry."""
 
     depth_m: float
     method: str
 
 
-@dataclass(frozen=True)
-class RecordFile:
+class RecordFile(NamedTuple):
     """The file of a record, or the object that stands for it, and its SHA-256."""
 
     path: Source
     checksum: str
 
 
-@dataclass(frozen=True)
-class RecordOptions:
-    """How a condition's records are read: the options of its `records` key."""
-
-    short_crested: bool
-    unit: dict[str, str]
-    time_step_s: float | None
-    froude_scale: float | None
-    density_ratio: float
-    pieces: bool
-    sheet: str | None
-
-
-@dataclass(frozen=True)
-class ImportedRecord:
+class ImportedRecord(NamedTuple):
     """A row of the list of records. `sea_state` is an index into the climate."""
 
     sea_state: int
@@ -102,7 +84,8 @@ class ImportedRecord:
     rigid_file: RecordFile | None
     start_s: float | None
     end_s: float | None
-    reading: RecordOptions
+    in_pieces: bool  # whether the stretches between gaps are counted separately
+    options: dict[str, Any]  # the other keywords for `read_series`, such as the units
     sea_pressure: dict[str, Wetting]
 
 
@@ -142,11 +125,6 @@ class Condition:
             return "unamplified"
         return "low-pass" if self.low_pass_hz else None
 
-    @property
-    def scales_with_hs(self) -> bool:
-        """Whether the response to a sea with no swell is in proportion to its height."""
-        return not (self.low_frequency or any(r.whipping or r.nonlinear for r in self.responses))
-
     def response_index(self, hs_m: Array | float) -> Array:
         """Which of `responses` applies at each significant wave height."""
         return np.searchsorted([response.above_hs_m for response in self.responses[1:]], hs_m)
@@ -170,7 +148,7 @@ class Detail:
     components: tuple[Weights, ...]
     sector_deg: Sector | None
     principal_direction_deg: float | None
-    curves: Curves
+    curves: CurveShares  # each after the share of the life that is spent on it
     factors: dict[str, float]  # they multiply the stress before a curve is entered
     correction: CycleCorrection | None  # for the mean stress of each counted cycle
     design_fatigue_factor: float
@@ -212,6 +190,10 @@ class Detail:
     def steepest_slope(self) -> float:
         """The largest exponent m on any of its curves."""
         return max(slope for _, curve in self.curves for slope in curve.slopes)
+
+    def cycle_damage(self, range_mpa: Array) -> Array:
+        """The damage of one cycle of each hot-spot range, after the factors on stress."""
+        return mixed_cycle_damage(self.curves, self.factor * range_mpa)
 
     @cached_property
     def recipe(self) -> StressRecipe:

@@ -3,7 +3,7 @@
 import difflib
 import re
 import tomllib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, KeysView, Sequence
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
@@ -44,19 +44,15 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def check_keys(
-    table: type[Checked],
-    written: dict[str, Any],
-    problems: Problems,
-    choices: Mapping[str, Collection[str]] | None = None,
-    in_python: bool = False,
+    table: type[Checked], written: dict[str, Any], problems: Problems, in_python: bool = False
 ) -> Checked | None:
     """The checked table, with its faults added to `problems`; None if it lacks a required key.
 
     So that the scenario's other faults can be found too, a misspelt key is put right, and any other
-    faulty key or detail is left out. `choices` lists the values of `assessment` and `rules`.
+    faulty key or detail is left out.
     """
     try:
-        return table.model_validate(written, context=choices)
+        return table.model_validate(written)
     except ValidationError as error:
         faults = error.errors()
     mended, respelt = plain_values(written), set()
@@ -67,20 +63,17 @@ def check_keys(
         *outer, key = path
         inner = _values_along(mended, outer)[-1]
         if isinstance(inner, dict) and key in inner:
-            value, free = inner.pop(key), set(_table_at(table, outer).model_fields) - set(inner)
+            value, free = inner.pop(key), _keys_at(table, outer) - set(inner)
             nearest = difflib.get_close_matches(str(key), free, n=1, cutoff=0.8)
             if fault["type"] == "extra_forbidden" and nearest:
                 inner[nearest[0]] = value
                 respelt.add((*outer, nearest[0]))
     for fault in faults:
-        if fault["loc"] not in respelt:
-            cause = _python_cause(table, fault) if in_python else None
-            problems.found.append(
-                f"{_place(written, fault['loc'])}: {cause or _cause(table, fault)}"
-            )
+        if (place := fault["loc"]) not in respelt:
+            problems.found.append(f"{_place(written, place)}: {_cause(table, fault, in_python)}")
     for _ in range(2):
         try:
-            return table.model_validate(mended, context=choices)
+            return table.model_validate(mended)
         except ValidationError as error:
             unusable = {fault["loc"][:2] for fault in error.errors()}
             details = enumerate(mended.get("detail", []))
@@ -88,45 +81,34 @@ def check_keys(
     return None
 
 
-def _cause(table: type[keys.Keys], fault: ErrorDetails) -> str:
+def _cause(table: type[keys.Keys], fault: ErrorDetails, in_python: bool) -> str:
+    """The cause and cure of a fault, in the words of a TOML file or of a mapping in Python."""
     path, kind, value = fault["loc"], fault["type"], fault["input"]
+    shown = f"of the type {type(value.value).__name__}" if type(value) is InMemory else repr(value)
+    found, wants_table = f"but it is {shown:.60}", kind in ("model_type", "dict_type")
+    if kind == "extra_forbidden" and path[-1] in table.model_fields:
+        in_a_file = "at the top of the file, above the first [table]"
+        return f"this key belongs {'in the outermost mapping' if in_python else in_a_file}."
     if kind == "extra_forbidden":
-        if path[-1] in table.model_fields:
-            return "this key belongs at the top of the file, above the first [table]."
-        return f"unknown key. {suggest(str(path[-1]), _table_at(table, path[:-1]).model_fields)}"
+        return f"unknown key. {suggest(str(path[-1]), _keys_at(table, path[:-1]))}"
     if kind == "missing":
         return "this key is missing; add it."
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
-        return f"{_shown(value)} is not one of the choices. {suggest(str(value), choices)}"
+        return f"{shown} is not one of the choices. {suggest(str(value), choices)}"
+    if in_python:
+        if kind == "file_type" or (kind == "model_type" and "file" in _keys_at(table, path)):
+            return f"give a path, or the DataFrame, Series or TransferFunction itself, {found}."
+        if wants_table:
+            return f"give a mapping such as a dict, {found}."
+        if kind == "list_type":
+            hint = " A DataFrame of details goes under detail_table." if path == ("detail",) else ""
+            return f"give a list, even of one item, {found}.{hint}"
     if kind == "list_type" and isinstance(value, dict):
         return f"this is a list of tables; head each with [[{path[-1]}]]."
-    if kind in ("model_type", "dict_type"):
+    if wants_table:
         return f"give a table here, such as {{ NAME = {value!r:.30} }}."
-    return f"{fault['msg'].replace('Input', 'the value')}, but it is {_shown(value):.60}."
-
-
-def _python_cause(table: type[keys.Keys], fault: ErrorDetails) -> str | None:
-    """The cause and cure, where the words for a TOML file would not fit a mapping."""
-    path, kind, found = fault["loc"], fault["type"], f"but it is {_shown(fault['input']):.60}"
-    if kind == "extra_forbidden" and path[-1] in table.model_fields:
-        return "this key belongs in the outermost mapping."
-    if kind == "file_type" or (
-        kind == "model_type" and "file" in _table_at(table, path).model_fields
-    ):
-        return f"give a path, or the DataFrame, Series or TransferFunction itself, {found}."
-    if kind in ("model_type", "dict_type"):
-        return f"give a mapping such as a dict, {found}."
-    if kind == "list_type":
-        hint = " A DataFrame of details goes under detail_table." if path == ("detail",) else ""
-        return f"give a list, even of one item, {found}.{hint}"
-    return None
-
-
-def _shown(value: object) -> str:
-    return (
-        f"of the type {type(value.value).__name__}" if isinstance(value, InMemory) else repr(value)
-    )
+    return f"{fault['msg'].replace('Input', 'the value')}, {found}."
 
 
 def _values_along(written: Any, path: KeyPath) -> list[Any]:
@@ -149,12 +131,12 @@ def _place(written: dict[str, Any], path: KeyPath) -> str:
     return place.lstrip(".")
 
 
-def _table_at(table: type[keys.Keys], path: KeyPath) -> type[keys.Keys]:
+def _keys_at(table: type[keys.Keys], path: KeyPath) -> KeysView[str]:
     # A step that is no field is a list position or a channel's name, and stays in the same table.
     for step in path:
         if step in table.model_fields:
             table = next(_tables_in(table.model_fields[str(step)].annotation), table)
-    return table
+    return table.model_fields.keys()
 
 
 def _tables_in(annotation: object) -> Iterator[type[keys.Keys]]:

@@ -1,7 +1,7 @@
 """A loading condition's channels at one speed, and the stress that a detail makes of them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -96,7 +96,7 @@ class Response:
         amplitudes alone. A sum that overflows is left infinite or NaN.
         """
         names, sector_deg = recipes[0].channels, recipes[0].sector_deg
-        channels = [_channel(self, name, change) for name in names]
+        channels = [_changed(self, n, change) if change else self.channels[n] for n in names]
         if len(names) > 1 and not all(channel.has_phase for channel in channels):
             raise InputError(f"adding the channels {', '.join(names)} needs their phases.")
         omega_rad_s, heading_deg = common_grid(channels)
@@ -108,25 +108,19 @@ class Response:
         values = largest_amplitude(parts, sector_deg) if sector_deg else parts[0]
         return omega_rad_s, heading_deg, values
 
-    def transfer(
-        self, recipe: StressRecipe, change: Change | None = None
-    ) -> tuple[TransferFunction, float]:
+    def transfer(self, recipe: StressRecipe) -> tuple[TransferFunction, float]:
         """One stress as a transfer function and a factor on it.
 
         Details on a single channel share its transfer function, and differ in the factor alone.
         """
         if recipe.sector_deg is None and len(recipe.parts[0]) == 1:
             ((name, weight),) = recipe.parts[0]
-            return _channel(self, name, change), weight
-        return _stress(self, recipe, change), 1.0
-
-
-def _channel(response: Response, name: str, change: Change | None) -> TransferFunction:
-    return _changed_channel(response, name, change) if change else response.channels[name]
+            return self.channels[name], weight
+        return _stress(self, recipe), 1.0
 
 
 @lru_cache(maxsize=128)
-def _changed_channel(response: Response, name: str, change: Change) -> TransferFunction:
+def _changed(response: Response, name: str, change: Change) -> TransferFunction:
     changed = change(response, name, response.as_solved(name))
     # Amplifying makes its own fine grid, so it is the solver's grid behind it that is in doubt.
     mode = response.mode if name in response.unamplified else None
@@ -134,15 +128,7 @@ def _changed_channel(response: Response, name: str, change: Change) -> TransferF
 
 
 @lru_cache(maxsize=64)
-def _stress(response: Response, recipe: StressRecipe, change: Change | None) -> TransferFunction:
-    omega_rad_s, heading_deg, (values,) = response.stresses([recipe], change)
-    first = response.channels[recipe.channels[0]]
-    has_phase = first.has_phase and recipe.sector_deg is None
-    return replace(
-        first,
-        omega_rad_s=omega_rad_s,
-        heading_deg=heading_deg,
-        values=values,
-        unit="",
-        has_phase=has_phase,
-    )
+def _stress(response: Response, recipe: StressRecipe) -> TransferFunction:
+    omega_rad_s, heading_deg, (values,) = response.stresses([recipe])
+    has_phase = response.channels[recipe.channels[0]].has_phase and recipe.sector_deg is None
+    return TransferFunction(omega_rad_s, heading_deg, values, has_phase=has_phase)

@@ -4,44 +4,35 @@ import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.principal import direction_weights, worst_direction
+from tdfatigue.scenario.detail_arrays import numbers
 from tdfatigue.scenario.model import Detail, Model
+from tdfatigue.scenario.response import weight_matrix
 
 
 def still_water_stresses_mpa(model: Model) -> Array:
     """By detail and loading condition, with NaN where the scenario does not give the stress."""
-    stresses = (_by_condition_mpa(model, detail) for detail in model.details)
-    names = [condition.name for condition in model.service.conditions]
-    return np.array([[found.get(name, np.nan) for name in names] for found in stresses])
+    return np.array([_by_condition_mpa(model, detail) for detail in model.details])
 
 
-def _by_condition_mpa(model: Model, detail: Detail) -> dict[str, float]:
+def _by_condition_mpa(model: Model, detail: Detail) -> Array:
     """The stress as stated, or else the detail's weights times the channels' static loads.
 
     A principal stress is taken in the direction of the largest range between the two ends of the
     loading cycle, which need not be the direction in which the waves stress it most.
     """
     assert model.offloading
-    first, second = model.offloading.between
-    stated_mpa = detail.static_stress_mpa
-    components_mpa = {
-        condition.name: np.array(
-            [
-                sum(weight * condition.static_loads[name] for name, weight in terms)
-                for terms in detail.recipe.parts
-            ]
-        )
-        for condition in model.service.conditions
-        if condition.name not in stated_mpa
-        and set(detail.recipe.channels) <= set(condition.static_loads)
-    }
+    conditions, channels = model.service.conditions, detail.recipe.channels
+    stated_mpa = numbers(detail.static_stress_mpa.get(one.name) for one in conditions)
+    loads = [numbers(one.static_loads.get(name) for one in conditions) for name in channels]
+    parts_mpa = weight_matrix([detail.recipe], channels) @ loads
+    ends = [one.name in model.offloading.between for one in conditions]
 
-    def in_direction_mpa(angle_deg: float) -> dict[str, float]:
-        weights = direction_weights(angle_deg) if detail.sector_deg else np.ones(1)
-        return {name: float(weights @ one) for name, one in components_mpa.items()} | stated_mpa
+    def in_direction_mpa(angle_deg: float) -> Array:
+        from_loads = direction_weights(angle_deg) @ parts_mpa if detail.sector_deg else parts_mpa[0]
+        return np.where(np.isnan(stated_mpa), from_loads, stated_mpa)
 
     def range_mpa(angle_deg: float) -> float:
-        stresses_mpa = in_direction_mpa(angle_deg)
-        return abs(stresses_mpa[first] - stresses_mpa[second])
+        return float(np.ptp(in_direction_mpa(angle_deg)[ends]))
 
     sector_deg = detail.sector_deg
     return in_direction_mpa(worst_direction(range_mpa, sector_deg) if sector_deg else 0)

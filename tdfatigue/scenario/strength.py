@@ -1,17 +1,17 @@
 """A detail's fatigue strength: its S-N curves, and the corrections that its society allows."""
 
 from collections import Counter
-from functools import lru_cache
 
 from tdfatigue.errors import InputError, suggest, warn
 from tdfatigue.fatigue.corrections import CycleCorrection, thickness_factor
-from tdfatigue.fatigue.curve_library import built_in_curves, in_air, is_unprotected, sn_curve
+from tdfatigue.fatigue.curve_library import built_in_curves, is_unprotected
 from tdfatigue.fatigue.curves import SNCurve
-from tdfatigue.fatigue.low_cycle import LowCycleModel, nominal_stress_factor
+from tdfatigue.fatigue.low_cycle import LowCycleModel
+from tdfatigue.fatigue.tally import CurveShares
 from tdfatigue.rules import SOCIETIES, bki
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.curves import UNWELDED_JOINT, CurveReader, is_parent_material
-from tdfatigue.scenario.model import Curves, Needs
+from tdfatigue.scenario.model import Needs
 
 # The largest that any of the societies lists
 _SAFE_THICKNESS_EXPONENT = 0.25
@@ -28,14 +28,13 @@ class StrengthRules:
     """
 
     def __init__(self, scenario: keys.Scenario, needs: Needs) -> None:
-        self.society, self.design_fatigue_factor = scenario.society, scenario.design_fatigue_factor
-        self._scenario, self._is_offloaded = scenario, needs.offloading
-        self._offloading = scenario.offloading if needs.offloading else None
+        self.scenario, self.society = scenario, scenario.society
+        self.offloading = scenario.offloading if needs.offloading else None
         self._read_curve = CurveReader().read
         self._joints = [joint for one in SOCIETIES.values() for joint in one.joint_exponents]
         self._warned_of: Counter[str] = Counter()
 
-    def curves(self, entry: keys.Detail, along_the_weld: bool) -> Curves:
+    def curves(self, entry: keys.Detail, along_the_weld: bool) -> CurveShares:
         """The curve in air and, for its share of the life, the corrosive one (KR 2/204.2)."""
         key = "parallel_curve" if along_the_weld and entry.parallel_curve is not None else "curve"
         air, share = self._read_curve(key, getattr(entry, key)), entry.corrosive_fraction
@@ -57,7 +56,7 @@ class StrengthRules:
             "thickness": self._thickness_factor(entry, curve),
             "material": self._material_factor(entry, curve),
             "mean_stress": self._stated_mean_stress_factor(entry),
-            "net_scantlings": bki.NET_SCANTLING_FACTOR if self._scenario.net_scantlings else None,
+            "net_scantlings": bki.NET_SCANTLING_FACTOR if self.scenario.net_scantlings else None,
         }
         return {name: factor for name, factor in factors.items() if factor is not None}
 
@@ -72,15 +71,12 @@ class StrengthRules:
         if thickness_mm < 3:
             finding = f"is {thickness_mm:g} mm thick; check that it is in mm"
             self._warn_of(entry, finding, "are under 3 mm thick")
-        by_rules = curve.thickness_exponent, self.society.thickness_exponent
-        for exponent in (entry.thickness_exponent, by_joint, *by_rules):
-            if exponent is not None:
-                return thickness_factor(thickness_mm, exponent, curve.reference_thickness_mm)
-        if thickness_mm > curve.reference_thickness_mm:
+        stated = (entry.thickness_exponent, by_joint, curve.thickness_exponent)
+        known = [one for one in (*stated, self.society.thickness_exponent) if one is not None]
+        if not known and thickness_mm > curve.reference_thickness_mm:
             warn("Where no thickness_exponent is given, 0.25 is used: the largest in ABS's list.")
-        return thickness_factor(
-            thickness_mm, _SAFE_THICKNESS_EXPONENT, curve.reference_thickness_mm
-        )
+        exponent = known[0] if known else _SAFE_THICKNESS_EXPONENT
+        return thickness_factor(thickness_mm, exponent, curve.reference_thickness_mm)
 
     def _joint_exponent(self, entry: keys.Detail) -> float | None:
         joint, society = entry.joint, self.society
@@ -108,7 +104,7 @@ class StrengthRules:
         if factor and stated and is_parent_material(entry, curve):
             return factor
         # With offloading, the steel also sets the plasticity correction, and so has a use.
-        if entry.steel != "mild" and not self._is_offloaded:
+        if entry.steel != "mild" and not self.offloading:
             names = " and ".join(one.name for one in SOCIETIES.values() if one.parent_steel_factors)
             warn(
                 f"Higher-strength steel earns a factor only under {names} rules, with "
@@ -141,12 +137,12 @@ class StrengthRules:
             return None
         if entry.mean_stress_factor:
             raise InputError("mean_stress_factor and mean_stress_correction would count twice.")
-        if self._scenario.method in ("comparative", "head-sea"):
+        if self.scenario.method in ("comparative", "head-sea"):
             raise InputError(
                 "mean_stress_correction would cancel in f_SPR2 and leave this method's damage as "
                 'it is. Use method = "direct", or mean_stress_factor.'
             )
-        if self._is_offloaded and entry.mean_stress_mpa is None:
+        if self.offloading and entry.mean_stress_mpa is None:
             raise InputError(
                 "mean_stress_correction needs mean_stress_mpa; it does not use the static stresses."
             )
@@ -183,7 +179,7 @@ class StrengthRules:
 
     def low_cycle_model(self, entry: keys.Detail) -> LowCycleModel | None:
         """The curve and plasticity correction for offloading cycles: BKI's, or the user's own."""
-        if (offloading := self._offloading) is None:
+        if (offloading := self.offloading) is None:
             return None
         curve = bki.LOW_CYCLE_CURVE
         if offloading.curve is not None:
@@ -194,18 +190,9 @@ class StrengthRules:
             raise InputError("the plasticity correction needs steel: mild, HT32, HT36 or HT40.")
         return LowCycleModel(curve, bki.PLASTICITY_SLOPES[entry.steel])
 
-    def nominal_stress_factor(self, curve: SNCurve) -> float:
-        """For offloading cycles: from the stress that goes with this curve to a hot-spot stress."""
-        return _to_hot_spot_stress(curve) if self._offloading else 1.0
-
     def _warn_of(self, entry: keys.Detail, finding: str, of_many: str) -> None:
         self._warned_of[of_many] += 1
         if self._warned_of[of_many] <= _MOST_NAMED_DETAILS:
             warn(f"Detail '{entry.name}' {finding}.")
         else:
             warn(f"More details {of_many} than those that are named.")
-
-
-@lru_cache(maxsize=256)
-def _to_hot_spot_stress(curve: SNCurve) -> float:
-    return nominal_stress_factor(in_air(curve), sn_curve(bki.HOT_SPOT_CURVE))

@@ -1,6 +1,7 @@
 """Columns that several of a scenario's tables share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from math import isnan
 
 import numpy as np
 
@@ -72,12 +73,21 @@ def sea_state_matches(table: Table, climate: Climate, required: bool) -> list[Ar
     return matches
 
 
-def warn_of_other_columns(table: Table, known: Collection[str]) -> None:
-    """Warn of each column that is not `known`, as it may be an optional one that is misspelt."""
+def read_list(source: Source, expect: Sequence[str], others: Sequence[str]) -> Table:
+    """Read a table, and warn of any column that is neither in `expect` nor among the `others`."""
+    table, known = read_table(source, expect), [*others, *expect]
     used = {table.name_of(name) for name in known if name in table}
     for name in table.names:
         if name and name not in used:
             warn(f"{table.name}: the column '{name}' is not used. {suggest(name, known)}")
+    return table
+
+
+def optional_numbers(table: Table, column: str) -> list[float | None]:
+    """A column's numbers, with None for a blank cell, or throughout if there is no such column."""
+    if column not in table:
+        return [None] * len(table)
+    return [None if isnan(one) else one for one in table.numbers(column, blank_ok=True).tolist()]
 
 
 def read_spectrum(source: Source) -> tuple[Array, Array]:

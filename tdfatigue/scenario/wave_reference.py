@@ -2,31 +2,30 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from tdfatigue.errors import InputError, warn
 from tdfatigue.response.local_loads import ROTATIONS, TRANSLATIONS
 from tdfatigue.response.transfer import TransferFunction
 from tdfatigue.scenario import keys
+from tdfatigue.scenario.setting import Setting
 
 _SAME_ORIGIN_M = 0.1
 
 
 def common_wave_reference(
-    entry: keys.Condition,
-    files: Sequence[tuple[str, TransferFunction]],
-    used: Collection[str],
-    summed: Collection[str],
+    entry: keys.Condition, files: Sequence[tuple[str, TransferFunction]], setting: Setting
 ) -> tuple[float, float] | None:
     """The point (x, y) to which the phases of a condition's files are brought, if they state any.
 
     It is the point that most of the channels in use state. The whipping model takes the waves at
-    the origin of the motions, and so needs that point instead. `summed` are the channels whose
-    phases matter, because some detail adds them to another.
+    the origin of the motions, and so needs that point instead.
     """
-    if entry.whipping or entry.tank_pressure or entry.bulk_pressure or entry.container_force:
+    # A channel's phase matters if a detail or a load model adds it to another.
+    used, summed = setting.used_channels, setting.summed_channels
+    if entry.whipping or entry.cargo_channels:
         slammed = [entry.whipping.channel] if entry.whipping else []
-        summed = {*summed, *TRANSLATIONS, *ROTATIONS, *slammed}
+        summed = [*summed, *TRANSLATIONS, *ROTATIONS, *slammed]
     in_use = [(name, one) for name, one in files if name in (*used, *summed) and one.has_phase]
     points = Counter(one.wave_reference_m for _, one in in_use if one.wave_reference_m)
     if not points:

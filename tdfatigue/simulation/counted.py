@@ -60,14 +60,12 @@ class Counted:
         # Counting every sea state gives two realisations of each, which is enough if they are many.
         streams = {stream_key(sea) for sea in climate.sea_states}
         in_blocks = bool(condition.records) or long_crested or len(streams) < FEWEST_REPLICATES
-        job = Job.of(model.details, condition, model.simulation)
-        self.job = replace(job, in_blocks=in_blocks)
+        self.job = replace(Job.of(model.details, condition, model.simulation), in_blocks=in_blocks)
         self.realisations = self.record_count = 0
         self.streams: dict[Hashable, Array] = {}
         self.blocks: dict[Hashable, dict[int, Array]] = {}
-        self._counted_records: list[Record] = []
-        # For each detail: the number of its most damaging record, and of the sea state in that
-        self._governing = np.zeros((len(model.details), 2), int)
+        # For each detail: its most damaging record, and which of that record's sea states it is in
+        self._governing: dict[int, tuple[Record, int]] = {}
         self.imported: list[ImportedSigns] = []
         self.fewest_waves, self.time_step_s = np.inf, 0.0
         self.components: set[int] = set()
@@ -111,9 +109,8 @@ class Counted:
         """Take the counts of the records that serve one group of sea states from `results`."""
         indices, records = group
         columns, exposure_s = self._column[indices], self._exposure_s[indices]
-        key = (
-            (self.condition.name, indices[0]) if records[0].imported else stream_key(records[0].sea)
-        )
+        sea, is_imported = records[0].sea, bool(self.condition.records)
+        key = (self.condition.name, indices[0]) if is_imported else stream_key(sea)
         sums: dict[str, Array | float] = {"histogram": 0.0, "mean_sums": 0.0}
         durations, totals = [], []
         for record in records:
@@ -144,9 +141,8 @@ class Counted:
         """Keep what the record is judged by. `damage` is over the life, by detail and scale."""
         worse = ~(damage.max(axis=1) <= self._largest)
         self._largest[worse] = damage[worse].max(axis=1)
-        self._governing[worse, 0] = len(self._counted_records)
-        self._governing[worse, 1] = damage[worse].argmax(axis=1)
-        self._counted_records.append(record)
+        for row in np.flatnonzero(worse).tolist():
+            self._governing[row] = record, int(damage[row].argmax())
         duration_s = tallies["duration_s"]
         self.time_step_s = max(self.time_step_s, float(tallies["time_step_s"]))
         self.fewest_waves = min(self.fewest_waves, duration_s.min() / record.sea.period_s)
@@ -178,8 +174,8 @@ class Counted:
 
     def governing_record(self, row: int) -> Record:
         """The record that does the most damage to the detail at this row."""
-        record, member = self._governing[row].tolist()
-        return self._counted_records[int(record)].member(member)
+        record, member = self._governing[row]
+        return record.member(member)
 
     def roughness(self, details: Details) -> Array:
         """(w dt)^2 of the stress, for a crossing frequency w, averaged by each record's damage."""
@@ -220,9 +216,7 @@ class Counted:
     def _binned_damage(self, details: Details, variant: str) -> Array:
         (range_mpa, cycles), damage = self.histogram(details, variant), np.zeros(len(details))
         for curves, rows in details.by_curves:
-            damage[rows] = np.sum(
-                cycles[rows] * mixed_cycle_damage(curves, range_mpa[rows]), axis=1
-            )
+            damage[rows] = (cycles[rows] * mixed_cycle_damage(curves, range_mpa[rows])).sum(axis=1)
         return damage
 
     def histogram(self, details: Details, variant: str = TOTAL) -> tuple[Array, Array]:

@@ -7,7 +7,6 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.principal import direction_weights, worst_direction
 from tdfatigue.fatigue.rainflow import count_cycles
-from tdfatigue.fatigue.tally import mixed_cycle_damage
 from tdfatigue.scenario.model import Detail
 
 
@@ -22,7 +21,6 @@ def direct_stress(detail: Detail, parts: Sequence[Array], scale: float = 1.0) ->
 
     def damage(angle_deg: float) -> float:
         cycles = count_cycles(direction_weights(angle_deg) @ components)
-        range_mpa = scale * detail.factor * cycles.range
-        return float(np.sum(cycles.count * mixed_cycle_damage(detail.curves, range_mpa)))
+        return float(np.sum(cycles.count * detail.cycle_damage(scale * cycles.range)))
 
     return np.asarray(direction_weights(worst_direction(damage, detail.sector_deg)) @ components)

@@ -37,17 +37,9 @@ def read_record(
     source: ImportedRecord, file: RecordFile, details: Sequence[Detail]
 ) -> list[Series]:
     """The record's unbroken pieces, with the channels that the details use."""
-    reading = source.reading
-    found = (read_pieces if reading.pieces else read_series)(
-        file.path,
-        channels=used_channels(details),
-        units=reading.unit,
-        start_s=source.start_s,
-        end_s=source.end_s,
-        time_step_s=reading.time_step_s,
-        froude_scale=reading.froude_scale,
-        density_ratio=reading.density_ratio,
-        sheet=reading.sheet,
+    read, channels = read_pieces if source.in_pieces else read_series, used_channels(details)
+    found = read(
+        file.path, channels=channels, start_s=source.start_s, end_s=source.end_s, **source.options
     )
     if checksum(file.path) != file.checksum:
         raise InputError(f"{file.path} has changed since the run began. Run again.")

@@ -34,8 +34,8 @@ class Job:
         variants = (TOTAL, RIGID) if condition.rigid_reference else (TOTAL,)
         slammed = tuple(UNSLAMMED.values()) if any(r.whipping for r in condition.responses) else ()
         # Settings that only choose the records are reset, so that a change keeps those stored.
-        used = {"duration_s", "time_step_s", "seed", "components", "residue", "gate_mpa"}
-        settings = Simulation(**{name: getattr(simulation, name) for name in used})
+        settings = replace(simulation, realisations=0, most_realisations=0)
+        settings = replace(settings, cumulative_contribution=0.0, target_precision=None)
         responses = () if condition.records else condition.responses
         return cls(details, responses, condition.low_pass_hz, variants + slammed, settings)
 

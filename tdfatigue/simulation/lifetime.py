@@ -5,8 +5,9 @@ counted once, and only its residue, on its static level, passes through the coun
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from tdfatigue.constants import SECONDS_PER_YEAR, Array
 from tdfatigue.errors import warn
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.fatigue.rainflow import RainflowCounter
-from tdfatigue.fatigue.tally import mixed_cycle_damage, tally
+from tdfatigue.fatigue.tally import tally
 from tdfatigue.scenario.model import Condition, Detail, History, Model
 from tdfatigue.simulation.job import TOTAL, Job, Record, Tallies
 from tdfatigue.simulation.records import stress_series, synthesised_groups
@@ -24,8 +25,7 @@ from tdfatigue.simulation.runner import Runner
 _STRETCHES = 200
 
 
-@dataclass(frozen=True, eq=False)
-class Steps:
+class Steps(NamedTuple):
     """Consecutive sea states of a life: the loading state, condition, sea state and realisation."""
 
     loading: Array
@@ -34,8 +34,7 @@ class Steps:
     realisation: Array
 
 
-@dataclass(frozen=True, eq=False)
-class Lifetime:
+class Lifetime(NamedTuple):
     """The damage of several lives, each with waves from a seed of its own.
 
     `growth[seed, detail, point]` is the high-cycle and low-cycle damage by `years[point]`. By seed
@@ -54,9 +53,8 @@ def count_lifetime(model: Model, still_water_mpa: Array, runner: Runner) -> Life
     history = model.history
     assert history
     lives = [_count_life(model, history, n, still_water_mpa, runner) for n in range(history.seeds)]
-    growth, spanning, separate = map(np.array, zip(*lives, strict=True))
     years = _stretch_ends(history) * history.step_s / SECONDS_PER_YEAR
-    return Lifetime(years, growth, spanning, separate)
+    return Lifetime(years, *map(np.array, zip(*lives, strict=True)))
 
 
 def _stretch_ends(history: History) -> Array:
@@ -98,7 +96,7 @@ def split_damage(detail: Detail, range_mpa: Array, gate_mpa: float) -> Array:
     # A fixed plasticity factor is meant for the loading cycle, and not for every wave.
     if low_cycle.plasticity_slope is not None:
         own_mpa = own_mpa * low_cycle.plasticity_factor(own_mpa * detail.low_cycle_factor)
-    own = mixed_cycle_damage(detail.curves, own_mpa * detail.factor)
+    own = detail.cycle_damage(own_mpa)
     low = np.maximum(low_cycle.damage(range_mpa * detail.low_cycle_factor), own)
     large = range_mpa > change_mpa
     return np.stack([own * (~large & (range_mpa >= gate_mpa)), low * large], axis=-1)
@@ -141,16 +139,11 @@ def _equally_long(residues: list[Array]) -> list[Array]:
     return [r[..., np.minimum(np.arange(width), r.shape[-1] - 1)] for r in residues]
 
 
-@dataclass(frozen=True, eq=False)
-class _Library:
-    """The records of one life. `entry[condition, sea state, realisation]` indexes the rest."""
+def _library(model: Model, history: History, number: int, runner: Runner) -> tuple[Array, ...]:
+    """The records of one life: an index, and in its order the results of `close_record`.
 
-    entry: Array
-    closed: Array
-    residues: Array
-
-
-def _library(model: Model, history: History, number: int, runner: Runner) -> _Library:
+    The index is by condition, sea state and realisation.
+    """
     site, count = history.service, model.simulation.realisations
     needed = np.zeros((len(site.conditions), len(site.climate.sea_states)), bool)
     for steps in life_steps(model, history, number):
@@ -168,15 +161,15 @@ def _library(model: Model, history: History, number: int, runner: Runner) -> _Li
             entries += len(states)
             closed.append(tallies["closed"])
             residues.append(tallies["residue"])
-    return _Library(entry, np.concatenate(closed), np.concatenate(_equally_long(residues)))
+    return entry, np.concatenate(closed), np.concatenate(_equally_long(residues))
 
 
 def _count_life(
     model: Model, history: History, number: int, still_water_mpa: Array, runner: Runner
 ) -> tuple[Array, Array, Array]:
     """The arrays `growth`, `spanning` and `separate` of `Lifetime`, for the life of one seed."""
-    library, gate_mpa = _library(model, history, number, runner), model.simulation.gate_mpa
-    width, details = library.residues.shape[-1], model.details
+    entries, closed_damage, residues = _library(model, history, number, runner)
+    width, details, gate_mpa = residues.shape[-1], model.details, model.simulation.gate_mpa
     growth = np.zeros((len(details), len(_stretch_ends(history)), 2))
     spanning, separate = np.zeros(len(details)), np.zeros(len(details))
     counters = [RainflowCounter(model.simulation.residue) for _ in details]
@@ -193,11 +186,11 @@ def _count_life(
             warn(f"Detail '{detail.name}' has counted ranges above the low-cycle curve's validity.")
 
     for point, steps in enumerate(life_steps(model, history, number), 1):
-        entry = library.entry[steps.condition, steps.sea_state, steps.realisation]
+        entry = entries[steps.condition, steps.sea_state, steps.realisation]
         levels = history.loading.shares[steps.loading]
         for index, detail in enumerate(details):
-            waves = library.residues[entry, index]
-            closed = library.closed[entry, index].sum(axis=0)
+            waves = residues[entry, index]
+            closed = closed_damage[entry, index].sum(axis=0)
             growth[index, point] += closed
             separate[index] += closed.sum()
             halves = abs(np.diff(waves))

@@ -7,7 +7,7 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.fatigue.rainflow import count_cycles
-from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, mixed_cycle_damage, tally
+from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, tally
 from tdfatigue.scenario.model import Detail, used_channels
 from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, Stress, Tallies
 from tdfatigue.simulation.records import stress_series
@@ -87,7 +87,7 @@ def _add_cycles(tallies: Tallies, job: Job, record: Record, stress: Stress) -> N
 
 def _block_shares(detail: Detail, cycles: Cycles, scale: float, samples: int) -> Array:
     """The share of the damage that falls in each stretch of the record."""
-    damage = cycles.count * mixed_cycle_damage(detail.curves, scale * detail.factor * cycles.range)
+    damage = cycles.count * detail.cycle_damage(scale * cycles.range)
     # A cycle's two turning points may lie hours apart, and each takes half its damage.
     blocks = np.bincount(cycles.start * BLOCKS // samples, damage, BLOCKS)
     blocks += np.bincount(cycles.end * BLOCKS // samples, damage, BLOCKS)
@@ -106,14 +106,12 @@ def _add_statistics(tallies: Tallies, job: Job, record: Record, stress: Stress) 
         return
     # Drawn at random, the samples cannot fall in step with a regular wave.
     at = _judged_samples(len(stress.values) - 1)
-    some, following = stress.values[at], stress.values[at + 1]
+    some, steps = stress.values[at], stress.values[at + 1] - stress.values[at]
     deviation_mpa, place = (some - some[0]).std(), (stress.detail, variant)
     if deviation_mpa > tallies["deviation_mpa"][place]:
         tallies["deviation_mpa"][place] = deviation_mpa
         if stress.variant == TOTAL:
-            tallies["roughness"][stress.detail] = np.square(
-                (following - some).std() / deviation_mpa
-            )
+            tallies["roughness"][stress.detail] = (steps.std() / deviation_mpa) ** 2
     tallies["components"][stress.detail] = stress.components
 
 
@@ -135,5 +133,5 @@ def detail_damage(
     for scale in scales:
         kept = scale * ranges >= gate_mpa
         corrected = detail.correction.ranges(scale * ranges[kept], scale * means[kept])
-        damage.append(counts[kept] @ mixed_cycle_damage(detail.curves, factor * corrected))
+        damage.append(counts[kept] @ detail.cycle_damage(corrected))
     return np.array(damage)

@@ -12,7 +12,7 @@ from tdfatigue.fatigue.principal import NORMAL_SECTOR_DEG, direction_weights
 from tdfatigue.rules import SOCIETIES
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.loading import load_scenario
-from tdfatigue.scenario.model import Needs, Simulation
+from tdfatigue.scenario.model import Needs
 from tdfatigue.scenario.response import Response, StressRecipe
 from tests.builders import condition, detail, load_model, record_file, scenario, sine, text_file
 
@@ -43,7 +43,7 @@ def test_the_model_holds_none_of_the_raw_keys(tmp_path):
     model = load_model(path)
     assert not any(isinstance(value, BaseModel) for value in values_in(model))
     assert model.details[0].read_outs == ({"stress": 3}, {"stress": 1})
-    assert list(dataclasses.asdict(Simulation()).items()) == list(keys.Simulation())
+    assert list(dataclasses.asdict(model.simulation)) == list(keys.Simulation.model_fields)
 
 
 def test_the_assessments_and_societies_are_those_of_the_call(tmp_path, monkeypatch):
