@@ -12,7 +12,7 @@ from tdfatigue.rules import SOCIETIES, kr
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.model import Condition, Detail, Needs
 from tdfatigue.scenario.motions import MOTIONS
-from tdfatigue.scenario.response import Weights
+from tdfatigue.scenario.response import Cuts
 from tdfatigue.scenario.setting import Setting
 from tdfatigue.sea.climate import Climate
 
@@ -152,7 +152,7 @@ def check_records(condition: Condition, climate: Climate, setting: Setting) -> N
         )
 
 
-def check_units(conditions: Iterable[Condition], cuts: dict[str, Weights]) -> None:
+def check_units(conditions: Iterable[Condition], cuts: Cuts) -> None:
     """Check that each channel has one unit throughout, since a detail has one weight for it."""
     units: dict[str, set[str]] = {}
     for response in (response for condition in conditions for response in condition.responses):
@@ -172,7 +172,7 @@ def check_units(conditions: Iterable[Condition], cuts: dict[str, Weights]) -> No
             )
 
 
-def channel_faults(detail: Detail, condition: Condition, cuts: dict[str, Weights]) -> Iterator[str]:
+def channel_faults(detail: Detail, condition: Condition, cuts: Cuts) -> Iterator[str]:
     """What the condition's RAOs lack for this detail. Records are checked when they are read."""
     if not condition.responses:
         return

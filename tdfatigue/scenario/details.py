@@ -2,37 +2,27 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
 
 from tdfatigue.errors import InputError, Problems
 from tdfatigue.fatigue import hot_spot
-from tdfatigue.fatigue.principal import (
-    NORMAL_SECTOR_DEG,
-    PARALLEL_SECTOR_DEG,
-    Sector,
-    direction_weights,
-)
+from tdfatigue.fatigue.principal import NORMAL_SECTOR_DEG, PARALLEL_SECTOR_DEG, direction_weights
 from tdfatigue.scenario import credits, keys
 from tdfatigue.scenario.curves import to_hot_spot_stress
 from tdfatigue.scenario.model import Detail, Needs, add_weights
-from tdfatigue.scenario.response import Weights
+from tdfatigue.scenario.response import Cuts, Weights
 from tdfatigue.scenario.strength import StrengthRules
 
+# By the name of each way to read a detail's stress: its weights, or those of its three components
+Readings = dict[str, list[Weights]]
 
-class _Reading(NamedTuple):
-    """One way to read a detail's stress. `Detail` explains the fields."""
-
-    reading: str
-    weights: Weights
-    components: tuple[Weights, ...] = ()
-    sector_deg: Sector | None = None
+_SECTORS_DEG = {"normal": NORMAL_SECTOR_DEG, "parallel": PARALLEL_SECTOR_DEG}
 
 
 def resolve_details(
     entries: Iterable[keys.Detail], scenario: keys.Scenario, needs: Needs, problems: Problems
 ) -> tuple[Detail, ...]:
     """A Detail for each entry, or two where the standard leaves two ways to read its stress."""
-    strength = StrengthRules(scenario, needs)
+    rules = StrengthRules(scenario, needs)
     details: list[Detail] = []
     for entry in entries:
         with problems.gather(f"detail[{entry.name}]"):
@@ -40,35 +30,38 @@ def resolve_details(
                 readings = _principal_readings(entry, entry.principal, scenario.cuts)
             else:
                 readings = _plain_readings(entry, scenario.cuts)
-            if not (readings[0].weights or any(readings[0].components)):
+            if not any(part for parts in readings.values() for part in parts):
                 raise InputError(
                     "it has no stress. Give stress, section_modulus_m3, hot_spot, principal or "
                     "stiffener."
                 )
-            if entry.parallel_curve is not None and readings[0].sector_deg is None:
+            if entry.parallel_curve is not None and "parallel" not in readings:
                 raise InputError("parallel_curve needs principal, with no direction_deg.")
-            details += [_detail(entry, reading, strength) for reading in readings]
+            details += [_detail(entry, name, parts, rules) for name, parts in readings.items()]
     return tuple(details)
 
 
-def _detail(entry: keys.Detail, reading: _Reading, strength: StrengthRules) -> Detail:
-    curves = strength.curves(entry, along_the_weld=reading.sector_deg == PARALLEL_SECTOR_DEG)
-    curve, society, stiffener = curves[0][1], strength.society, entry.stiffener
-    factors = strength.stress_factors(entry, curve)
+def _detail(entry: keys.Detail, reading: str, parts: list[Weights], rules: StrengthRules) -> Detail:
+    sector_deg = _SECTORS_DEG.get(reading)
+    curves = rules.curves(entry, along_the_weld=reading == "parallel")
+    curve, society, stiffener = curves[0][1], rules.society, entry.stiffener
+    factors = rules.stress_factors(entry, curve)
     sources = (entry.stress, entry.section_modulus_m3, entry.hot_spot, stiffener)
     points = sorted(entry.hot_spot, key=lambda point: point.distance_mm)
     return Detail(
         name=entry.name,
-        **reading._asdict(),
+        reading=reading,
+        weights={} if sector_deg else parts[0],
+        components=tuple(parts) if sector_deg else (),
+        sector_deg=sector_deg,
         principal_direction_deg=entry.principal.direction_deg if entry.principal else None,
         curves=curves,
         factors=factors,
-        correction=strength.cycle_correction(entry),
-        design_fatigue_factor=entry.design_fatigue_factor
-        or strength.scenario.design_fatigue_factor,
-        improvement_factor=strength.improvement_factor(entry, curve),
-        low_cycle=strength.low_cycle_model(entry),
-        nominal_stress_factor=to_hot_spot_stress(curve) if strength.offloading else 1.0,
+        correction=rules.cycle_correction(entry),
+        design_fatigue_factor=entry.design_fatigue_factor or rules.scenario.design_fatigue_factor,
+        improvement_factor=rules.improvement_factor(entry, curve),
+        low_cycle=rules.low_cycle_model(entry),
+        nominal_stress_factor=to_hot_spot_stress(curve) if rules.offloading else 1.0,
         foreign_credits=tuple(credits.foreign_credits(entry, curve, factors, society)),
         users_own_data=tuple(credits.users_own_data(entry, curve, society)),
         as_written=entry.model_dump(exclude_defaults=True, exclude={"name", "curve"}),
@@ -90,7 +83,7 @@ def _detail(entry: keys.Detail, reading: _Reading, strength: StrengthRules) -> D
     )
 
 
-def _plain_readings(entry: keys.Detail, cuts: dict[str, Weights]) -> list[_Reading]:
+def _plain_readings(entry: keys.Detail, cuts: Cuts) -> Readings:
     """The sum of the detail's stress, section moduli, stiffener bending and read-outs.
 
     With three read-outs, IRS A.3.6 draws a straight line to the weld toe, and IIW a parabola.
@@ -106,44 +99,37 @@ def _plain_readings(entry: keys.Detail, cuts: dict[str, Weights]) -> list[_Readi
         )
         terms.append((beam.scf * stress, beam.pressure))
     if not entry.hot_spot:
-        return [_Reading("", _at_cuts(add_weights(terms), entry.x_m, cuts))]
+        return {"": [_at_cuts(terms, entry.x_m, cuts)]}
     if entry.thickness_mm is None:
         raise InputError("hot_spot needs thickness_mm, to find t/2 and 3t/2.")
-    readings, distances_mm = [], tuple(point.distance_mm for point in entry.hot_spot)
-    for name in ("linear", "quadratic") if len(distances_mm) == 3 else ("",):
-        shares = _read_out_shares(distances_mm, entry.thickness_mm, name == "quadratic")
-        points = zip(shares, entry.hot_spot, strict=True)
-        weights = add_weights(terms + [(entry.scf * share, one.stress) for share, one in points])
-        readings.append(_Reading(name, _at_cuts(weights, entry.x_m, cuts)))
+    distances_mm = [point.distance_mm for point in entry.hot_spot]
+    line = hot_spot.extrapolation_weights(distances_mm, entry.thickness_mm)
+    shares = {"": line}
+    if len(distances_mm) == 3:
+        shares = {"linear": line, "quadratic": hot_spot.polynomial_weights(distances_mm, at_mm=0.0)}
+    readings = {}
+    for name, by_point in shares.items():
+        points = zip(by_point, entry.hot_spot, strict=True)
+        at_the_toe = [(entry.scf * share, point.stress) for share, point in points]
+        readings[name] = [_at_cuts(terms + at_the_toe, entry.x_m, cuts)]
     return readings
 
 
-@lru_cache(maxsize=1024)
-def _read_out_shares(
-    distances_mm: tuple[float, ...], thickness_mm: float, along_the_parabola: bool
-) -> list[float]:
-    if along_the_parabola:
-        return list(hot_spot.polynomial_weights(distances_mm, at_mm=0.0))
-    return list(hot_spot.extrapolation_weights(distances_mm, thickness_mm))
-
-
-def _principal_readings(
-    entry: keys.Detail, principal: keys.Principal, cuts: dict[str, Weights]
-) -> list[_Reading]:
+def _principal_readings(entry: keys.Detail, principal: keys.Principal, cuts: Cuts) -> Readings:
     """The stress across the weld and the stress along it (IRS A.3.4), or one fixed direction."""
     if entry.stress or entry.section_modulus_m3 or entry.hot_spot or entry.stiffener:
         raise InputError("principal stands alone; put the other stresses in its components.")
     parts = (principal.normal, principal.parallel, principal.shear)
-    components = tuple(_at_cuts(add_weights([(entry.scf, one)]), entry.x_m, cuts) for one in parts)
-    if principal.direction_deg is not None:
-        shares = direction_weights(principal.direction_deg)
-        return [_Reading("", add_weights(zip(shares, components, strict=True)))]
-    sectors = {"normal": NORMAL_SECTOR_DEG, "parallel": PARALLEL_SECTOR_DEG}
-    return [_Reading(name, {}, components, sector) for name, sector in sectors.items()]
+    components = [_at_cuts([(entry.scf, part)], entry.x_m, cuts) for part in parts]
+    if principal.direction_deg is None:
+        return dict.fromkeys(_SECTORS_DEG, components)
+    shares = direction_weights(principal.direction_deg)
+    return {"": [add_weights(zip(shares, components, strict=True))]}
 
 
-def _at_cuts(weights: Weights, x_m: float | None, cuts: dict[str, Weights]) -> Weights:
-    """Replace each load that is known at several cuts by the channels on either side of x_m."""
+def _at_cuts(terms: list[tuple[float, Weights]], x_m: float | None, cuts: Cuts) -> Weights:
+    """The sum of the terms. A load known at several cuts is taken from those either side of x_m."""
+    weights = add_weights(terms)
     if cuts.keys().isdisjoint(weights):
         return weights
     terms = []

@@ -1,5 +1,6 @@
 """Every key of a scenario file. docs/scenario.md says what each means."""
 
+import math
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -82,7 +83,7 @@ def _none_for(word: str) -> BeforeValidator:
 
 
 def _deep_if_vast(depth_m: float) -> float:
-    return float("inf") if depth_m > _LARGEST else _not_vanishing(depth_m)
+    return math.inf if depth_m > _LARGEST else _not_vanishing(depth_m)
 
 
 Depth = Annotated[float, Field(gt=0, allow_inf_nan=True), AfterValidator(_deep_if_vast)]
@@ -110,8 +111,8 @@ class Keys(BaseModel):
     def _of_a_possible_size(cls, value: Any) -> Any:
         """Refuse a vast number. Infinity is left to the key's type, since deep water allows it."""
         numbers = value.values() if isinstance(value, dict) else value
-        for number in numbers if isinstance(value, dict | list) else [value]:
-            if isinstance(number, float) and _LARGEST < abs(number) < float("inf"):
+        for number in numbers if isinstance(value, (dict, list)) else [value]:
+            if isinstance(number, float) and _LARGEST < abs(number) < math.inf:
                 raise PydanticCustomError("vast", f"Input should be under {_LARGEST:g} in size")
         return value
 

@@ -17,6 +17,8 @@ from tdfatigue.response.whipping import Whipping
 
 # MPa per unit of each channel
 Weights = dict[str, float]
+# For each load that is known at several cuts: the position in m of each cut's channel
+Cuts = dict[str, dict[str, float]]
 Channels = dict[str, TransferFunction]
 
 # Takes a channel's name and transfer function, and returns one to try instead, as on a thinner grid

@@ -62,13 +62,10 @@ class RecordStore:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._used: set[str] = set()
-        self._present = {path.name for path in folder.glob("*.npz")}
 
     def get(self, key: str) -> Tallies | None:
         name = f"{key}.npz"
         self._used.add(name)
-        if name not in self._present:
-            return None
         try:
             with np.load(io.BytesIO((self._folder / name).read_bytes())) as stored:
                 tallies = dict(stored)
@@ -81,8 +78,7 @@ class RecordStore:
         arrays: dict[str, Any] = {"key": np.array(key), **tallies}
         np.savez(packed, **arrays)
         try:
-            if not self._present:
-                self._folder.mkdir(exist_ok=True)
+            self._folder.mkdir(exist_ok=True)
             part.write_bytes(packed.getbuffer())
             part.replace(part.with_suffix(".npz"))
         except OSError as error:
@@ -90,7 +86,6 @@ class RecordStore:
                 f"{self._folder}: cannot keep a finished record ({error.strerror}). Free some "
                 "space and run again; the records so far are kept."
             ) from None
-        self._present.add(f"{key}.npz")
 
     def prune(self) -> None:
         """Delete the records that this run had no use for, so that the folder does not grow."""
