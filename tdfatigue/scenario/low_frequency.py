@@ -5,7 +5,7 @@ import numpy as np
 from tdfatigue.errors import InputError, located, require_positive, warn
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.formats.series import read_series
-from tdfatigue.formats.tables import Table
+from tdfatigue.formats.sources import Source
 from tdfatigue.formats.units import convert_unit
 from tdfatigue.scenario import keys, tables
 from tdfatigue.scenario.inputs import Inputs
@@ -32,14 +32,23 @@ def resolve_low_frequency(
         raise InputError("give either file, or standard_deviation with period_s.")
     others = ("hs_m", *tables.PERIOD_COLUMNS, "heading_deg", "period_s")
     table = tables.read_list(inputs.find(entry.file or ""), _FORMS, others)
-    if sum(form in table for form in _FORMS) != 1:
+    forms = [form for form in _FORMS if form in table]
+    if len(forms) != 1:
         raise InputError(f"{table.name}: give one of the columns {', '.join(_FORMS)}.")
-    motions: dict[int, SlowMotion] = {}
-    for row, match in enumerate(tables.sea_state_matches(table, climate, required=False)):
+    form, matches = forms[0], tables.sea_state_matches(table, climate, required=False)
+    cells, motions = table.cells(form), dict[int, SlowMotion]()
+    if form == "standard_deviation":
+        deviations = table.numbers(form) * convert_unit(table.unit(form) or entry.unit)[0]
+        periods_s = table.numbers("period_s")
+    for row, match in enumerate(matches):
         with located(table.place(row)):
             if any(index in motions for index in match):
                 raise InputError("an earlier row has the same sea state; keep one.")
-            motion = _from_row(table, row, channel, entry.unit, inputs)
+            if form == "standard_deviation":
+                motion = _from_deviation(deviations[row], periods_s[row])
+            else:
+                source = inputs.find_in_cell(table, form, row, cells[row])
+                motion = _from_file(source, form, channel, entry.unit, inputs)
             motions |= dict.fromkeys(match.tolist(), motion)
     missing = [sea for index, sea in enumerate(climate.sea_states) if index not in motions]
     if missing:
@@ -50,12 +59,7 @@ def resolve_low_frequency(
     return [motions[index] for index in range(len(motions))]
 
 
-def _from_row(table: Table, row: int, channel: str, unit: str, inputs: Inputs) -> SlowMotion:
-    form = next(form for form in _FORMS if form in table)
-    if form == "standard_deviation":
-        factor, _ = convert_unit(table.unit(form) or unit)
-        return _from_deviation(factor * table.numbers(form)[row], table.numbers("period_s")[row])
-    source = inputs.find_in_cell(table, form, row, table.cells(form)[row])
+def _from_file(source: Source, form: str, channel: str, unit: str, inputs: Inputs) -> SlowMotion:
     if form == "spectrum_file":
         omega_rad_s, density = tables.read_spectrum(source)
         return SlowMotion(StressSpectrum(omega_rad_s, density * convert_unit(unit)[0] ** 2))

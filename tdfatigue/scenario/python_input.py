@@ -49,17 +49,14 @@ def item_place(place: str, index: int, item: object) -> str:
     return f"{place}[{name if isinstance(name, str | int | float) and name else index + 1}]"
 
 
-def toml_text(table: dict[str, Any], path: str = "") -> str:
+def toml_text(scenario: dict[str, Any]) -> str:
     """The keys as a scenario file has them, with a [table] or [[table]] for each outer one."""
-    lines, sections = [], []
-    for key, value in table.items():
-        if not path and value and isinstance(value, dict):
-            sections.append(f"\n[{key}]\n{toml_text(value, key)}")
-        elif not path and value and isinstance(value, list):
-            sections += [f"\n[[{key}]]\n{toml_text(item, key)}" for item in value]
-        else:
-            lines += [f"{pair}\n" for pair in _toml_pairs({key: value})]
-    return "".join(lines + sections)
+    outer = {key: one for key, one in scenario.items() if one and isinstance(one, dict | list)}
+    lines = [*_toml_pairs({key: one for key, one in scenario.items() if key not in outer})]
+    for key, value in outer.items():
+        header, tables = (f"[[{key}]]", value) if isinstance(value, list) else (f"[{key}]", [value])
+        lines += [line for table in tables for line in ("", header, *_toml_pairs(table))]
+    return "\n".join(lines) + "\n"
 
 
 def _toml_pairs(table: dict[str, Any]) -> Iterator[str]:

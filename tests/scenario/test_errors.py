@@ -220,6 +220,10 @@ def test_a_scenario_saved_on_windows(tmp_path, encoding, written):
     assert tf.run(path)["details"]["상갑판"]["damage"] == expected
 
 
+def test_an_escaped_backslash_stays_single(tmp_path):
+    assert load_model(scenario(tmp_path, title="a\\b.csv")).title == "a\\b.csv"
+
+
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.integers(0, 2**32))
 def test_a_garbled_scenario_gives_a_model_or_an_input_error(tmp_path, seed):
