@@ -6,7 +6,6 @@ from tdfatigue.errors import InputError, located
 from tdfatigue.fatigue.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.low_cycle import nominal_stress_factor
-from tdfatigue.formats.sources import InMemory
 from tdfatigue.rules import bki
 from tdfatigue.scenario import keys
 
@@ -31,10 +30,10 @@ class CurveReader:
         return self._by_value[written]
 
     def _checked(self, value: object) -> SNCurve:
-        if isinstance(value, dict) and not _holds_an_object(list(value.values())):
+        if isinstance(value, dict):
             value = {name: number for name, number in value.items() if number is not None}
         elif not isinstance(value, str | SNCurve):
-            raise InputError('give a name such as "abs:D", or numbers in { log_a = ..., m = ... }.')
+            raise InputError('give a name such as "abs:D", or { log_a = ..., m = ... }.')
         curve = sn_curve(value)
         # The results show a curve by its name, and a built-in name earns what the rules allow it.
         if ":" in curve.name and built_in_curves().get(curve.name.casefold()) != curve:
@@ -46,10 +45,6 @@ class CurveReader:
                 f"two different curves are named '{curve.name}'. Rename one, or make them equal."
             )
         return curve
-
-
-def _holds_an_object(value: object) -> bool:
-    return any(map(_holds_an_object, value)) if type(value) is list else type(value) is InMemory
 
 
 @lru_cache(maxsize=256)

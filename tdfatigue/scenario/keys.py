@@ -18,7 +18,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from tdfatigue.formats.sources import Source
+from tdfatigue.formats.sources import InMemory, Source
 from tdfatigue.rules import SOCIETIES, Society
 
 # Only some assessments read these keys. The others warn, so that none is passed over in silence.
@@ -57,6 +57,19 @@ def _is_a_file(value: object) -> object:
 
 # A path, or an object in Python that stands for a file
 File = Annotated[str | Source, PlainValidator(_is_a_file), PlainSerializer(str)]
+
+
+def _holds_no_object(curve: object) -> object:
+    """Refuse a curve with something like a DataFrame in it. The rest is checked when it is read."""
+    if isinstance(curve, InMemory):
+        raise ValueError('give a name such as "abs:D", or numbers in { log_a = ..., m = ... }.')
+    if isinstance(curve, dict | list):
+        for constant in curve.values() if isinstance(curve, dict) else curve:
+            _holds_no_object(constant)
+    return curve
+
+
+Curve = Annotated[Any, AfterValidator(_holds_no_object)]
 
 
 def _short_for(key: str, **for_a_file: str) -> BeforeValidator:
@@ -363,8 +376,8 @@ def _steel_grade(name: object) -> object:
 
 class Detail(Keys):
     name: Name
-    curve: Any
-    parallel_curve: Any = None
+    curve: Curve
+    parallel_curve: Curve = None
     stress: dict[str, float] = Field(default_factory=dict)
     section_modulus_m3: dict[str, float] = Field(default_factory=dict)
     hot_spot: list[ReadOut] = Field(default_factory=list)
@@ -382,7 +395,7 @@ class Detail(Keys):
     mean_stress_factor: Positive | None = None
     mean_stress_correction: Annotated[CycleCorrection | None, _short_for("method")] = None
     corrosive_fraction: Share = 0.0
-    corrosive_curve: Any = None
+    corrosive_curve: Curve = None
     weld_improvement_factor: Annotated[float, Field(ge=1, le=2)] = 1.0
     design_fatigue_factor: Annotated[float, Field(ge=1)] | None = None
     rule_damage: Positive | None = None
@@ -394,7 +407,7 @@ class Detail(Keys):
 class Offloading(Keys):
     cycles: Annotated[float, Field(ge=1)]
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
-    curve: Any = None
+    curve: Curve = None
     plasticity_factor: Annotated[float, Field(ge=1)] | None = None
 
 

@@ -55,12 +55,15 @@ def load_scenario(
         consistency.check_settings(scenario, assessments, entries, problems)
         details = resolve_details(entries, scenario, needs, problems)
         setting = Setting(scenario, needs, inputs, details)
-        text = text or toml_text(scenario.model_dump(exclude_unset=True))
         return _model(setting, text, problems, with_records, inspect)
 
 
 def _model(
-    setting: Setting, text: str, problems: Problems, with_records: bool, inspect: Inspection | None
+    setting: Setting,
+    text: str | None,
+    problems: Problems,
+    with_records: bool,
+    inspect: Inspection | None,
 ) -> Model:
     """Resolve the service, and give the model, or else an InputError with every problem."""
     scenario, needs = setting.scenario, setting.needs
@@ -113,7 +116,7 @@ def _model(
         phases=tuple(phases),
         details=setting.details,
         history=history,
-        text=text,
+        text=text or toml_text(scenario.model_dump(exclude_unset=True)),
         checksums=setting.inputs.checksums,
         input_paths=setting.inputs.paths,
     )

@@ -91,6 +91,8 @@ def _cause(table: type[keys.Keys], fault: ErrorDetails, in_python: bool) -> str:
         return f"this key belongs {'in the outermost mapping' if in_python else in_a_file}."
     if kind == "extra_forbidden":
         return f"unknown key. {suggest(str(path[-1]), _keys_at(table, path[:-1]))}"
+    if kind == "value_error":
+        return str(fault["ctx"]["error"])
     if kind == "missing":
         return "this key is missing; add it."
     if kind == "literal_error":

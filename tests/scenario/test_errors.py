@@ -221,7 +221,8 @@ def test_a_scenario_saved_on_windows(tmp_path, encoding, written):
 
 
 def test_an_escaped_backslash_stays_single(tmp_path):
-    assert load_model(scenario(tmp_path, title="a\\b.csv")).title == "a\\b.csv"
+    with collect_warnings():
+        assert load_model(scenario(tmp_path, title="a\\b.csv")).title == "a\\b.csv"
 
 
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])

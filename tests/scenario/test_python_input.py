@@ -349,6 +349,9 @@ WRONG = {
     "or numbers in { log_a": lambda: study(
         detail_table=details(curve=[{"log_a": 12, "m": [Decimal(m)]} for m in (3, 4)])
     ),
+    "offloading.curve: give a name": lambda: study(
+        offloading={"cycles": 9, "between": ["full", "empty"], "curve": details()}
+    ),
     "is in MPa, not in N m": lambda: study(
         {"vbm": rao(unit="MPa")}, detail=[detail(stress=None, section_modulus_m3={"vbm": 30})]
     ),
