@@ -4,6 +4,8 @@ from functools import lru_cache
 
 from tdfatigue.errors import InputError, located
 from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.fatigue.low_cycle import nominal_stress_factor
+from tdfatigue.rules import bki
 from tdfatigue.rules.curve_library import built_in_curves, in_air, sn_curve
 from tdfatigue.scenario import keys
 
@@ -13,11 +15,11 @@ UNWELDED_JOINT = "base-metal"
 
 
 class CurveReader:
-    """Reads each curve once, however many details name it."""
+    """Reads each curve once, however many details name it, and keeps one curve to each name."""
 
     def __init__(self) -> None:
         self._by_value: dict[str | SNCurve, SNCurve] = {}
-        self._by_name: dict[str, SNCurve] = {}
+        self._by_name = {bki.LOW_CYCLE_CURVE.name: bki.LOW_CYCLE_CURVE}
 
     def read(self, key: str, value: object) -> SNCurve:
         """The curve that is the value of this key: a name, a table of constants or an SNCurve."""
@@ -33,13 +35,15 @@ class CurveReader:
         elif not isinstance(value, str | SNCurve):
             raise InputError('give a name such as "abs:D", or { log_a = ..., m = ... }.')
         curve = sn_curve(value)
-        # The report shows a curve by its name, and a built-in name earns what the rules allow it.
+        # The results show a curve by its name, and a built-in name earns what the rules allow it.
         if ":" in curve.name and built_in_curves().get(curve.name.casefold()) != curve:
             raise InputError(
                 f"this is not the built-in curve '{curve.name}'. Give it a name with no colon."
             )
         if self._by_name.setdefault(curve.name, curve) != curve:
-            raise InputError(f"two different curves are named '{curve.name}'. Rename one.")
+            raise InputError(
+                f"two different curves are named '{curve.name}'. Rename one, or make them equal."
+            )
         return curve
 
 
@@ -47,6 +51,12 @@ class CurveReader:
 def joint_class(curve: SNCurve) -> str:
     """The letter of a built-in curve, or "" for a user's own."""
     return in_air(curve).name.partition(":")[2]
+
+
+@lru_cache(maxsize=256)
+def to_hot_spot_stress(curve: SNCurve) -> float:
+    """For offloading cycles: from the stress that goes with this curve to a hot-spot stress."""
+    return nominal_stress_factor(in_air(curve), sn_curve(bki.HOT_SPOT_CURVE))
 
 
 def is_parent_material(entry: keys.Detail, curve: SNCurve) -> bool:

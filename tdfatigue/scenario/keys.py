@@ -1,5 +1,7 @@
 """Every key of a scenario file. docs/scenario.md says what each means."""
 
+import math
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -10,13 +12,13 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
-    ValidationInfo,
+    create_model,
     field_validator,
     model_validator,
 )
-from pydantic_core import PydanticCustomError, PydanticKnownError
+from pydantic_core import PydanticCustomError
 
-from tdfatigue.formats.sources import Source
+from tdfatigue.formats.sources import InMemory, Source
 from tdfatigue.rules import SOCIETIES, Society
 
 # Only some assessments read these keys. The others warn, so that none is passed over in silence.
@@ -40,8 +42,10 @@ def _not_vanishing(value: float) -> float:
 Positive = Annotated[float, Field(gt=0), AfterValidator(_not_vanishing)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=10**18)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Point = Annotated[list[float], Field(min_length=3, max_length=3)]
+Steel = Literal["mild", "HT32", "HT36", "HT40"]
 Weights = Annotated[dict[str, float], Field(min_length=1)]
 
 
@@ -53,6 +57,19 @@ def _is_a_file(value: object) -> object:
 
 # A path, or an object in Python that stands for a file
 File = Annotated[str | Source, PlainValidator(_is_a_file), PlainSerializer(str)]
+
+
+def _holds_no_object(curve: object) -> object:
+    """Refuse a curve with something like a DataFrame in it. The rest is checked when it is read."""
+    if isinstance(curve, InMemory):
+        raise ValueError('give a name such as "abs:D", or numbers in { log_a = ..., m = ... }.')
+    if isinstance(curve, dict | list):
+        for constant in curve.values() if isinstance(curve, dict) else curve:
+            _holds_no_object(constant)
+    return curve
+
+
+Curve = Annotated[Any, AfterValidator(_holds_no_object)]
 
 
 def _short_for(key: str, **for_a_file: str) -> BeforeValidator:
@@ -79,15 +96,10 @@ def _none_for(word: str) -> BeforeValidator:
 
 
 def _deep_if_vast(depth_m: float) -> float:
-    return float("inf") if depth_m > _LARGEST else depth_m
+    return math.inf if depth_m > _LARGEST else _not_vanishing(depth_m)
 
 
-Depth = Annotated[
-    float,
-    Field(gt=0, allow_inf_nan=True),
-    AfterValidator(_not_vanishing),
-    AfterValidator(_deep_if_vast),
-]
+Depth = Annotated[float, Field(gt=0, allow_inf_nan=True), AfterValidator(_deep_if_vast)]
 Spreading = Annotated[Positive | None, _none_for("none")]
 
 
@@ -112,8 +124,8 @@ class Keys(BaseModel):
     def _of_a_possible_size(cls, value: Any) -> Any:
         """Refuse a vast number. Infinity is left to the key's type, since deep water allows it."""
         numbers = value.values() if isinstance(value, dict) else value
-        for number in numbers if isinstance(value, dict | list) else [value]:
-            if isinstance(number, float) and _LARGEST < abs(number) < float("inf"):
+        for number in numbers if isinstance(value, (dict, list)) else [value]:
+            if isinstance(number, float) and _LARGEST < abs(number) < math.inf:
                 raise PydanticCustomError("vast", f"Input should be under {_LARGEST:g} in size")
         return value
 
@@ -187,10 +199,10 @@ class Climate(Waves):
 class Simulation(Keys):
     duration_s: Positive = 10800.0
     time_step_s: Positive = 0.025
-    realisations: Annotated[int, Field(ge=1)] = 1
+    realisations: Count = 1
     seed: Annotated[int, Field(ge=0)] = 0
     cumulative_contribution: Annotated[float, Field(gt=0, le=1)] = 0.5
-    components: Annotated[int, Field(ge=1)] = 4000
+    components: Count = 4000
     residue: Literal["half", "repeat", "discard"] = "half"
     gate_mpa: NotNegative = 0.0
     target_precision: Annotated[Positive, Field(lt=1)] | None = None
@@ -223,7 +235,7 @@ Transfers = dict[str, Annotated[Transfer, _short_for("file")]]
 class Records(Keys):
     file: File
     short_crested: bool = False
-    unit: dict[str, str] = {}
+    unit: dict[str, str] = Field(default={}, serialization_alias="units")
     time_step_s: Positive | None = None
     froude_scale: Positive | None = None
     density_ratio: Positive = 1.0
@@ -357,17 +369,15 @@ class CycleCorrection(Keys):
     exponent: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
-def _steel_grade(value: object) -> object:
+def _steel_grade(name: object) -> object:
     """Lets "ht 32" stand for "HT32"."""
-    return (
-        value.upper().replace(" ", "").replace("MILD", "mild") if isinstance(value, str) else value
-    )
+    return name.upper().replace(" ", "").replace("MILD", "mild") if isinstance(name, str) else name
 
 
 class Detail(Keys):
     name: Name
-    curve: Any
-    parallel_curve: Any = None
+    curve: Curve
+    parallel_curve: Curve = None
     stress: dict[str, float] = Field(default_factory=dict)
     section_modulus_m3: dict[str, float] = Field(default_factory=dict)
     hot_spot: list[ReadOut] = Field(default_factory=list)
@@ -378,16 +388,14 @@ class Detail(Keys):
     thickness_mm: Positive | None = None
     thickness_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
     joint: str | None = None
-    steel: Annotated[
-        Literal["mild", "HT32", "HT36", "HT40"] | None, BeforeValidator(_steel_grade)
-    ] = None
+    steel: Annotated[Steel | None, BeforeValidator(_steel_grade)] = None
     parent_material: bool | None = None
     material_factor: Positive | None = None
     mean_stress_mpa: float | None = None
     mean_stress_factor: Positive | None = None
     mean_stress_correction: Annotated[CycleCorrection | None, _short_for("method")] = None
     corrosive_fraction: Share = 0.0
-    corrosive_curve: Any = None
+    corrosive_curve: Curve = None
     weld_improvement_factor: Annotated[float, Field(ge=1, le=2)] = 1.0
     design_fatigue_factor: Annotated[float, Field(ge=1)] | None = None
     rule_damage: Positive | None = None
@@ -399,7 +407,7 @@ class Detail(Keys):
 class Offloading(Keys):
     cycles: Annotated[float, Field(ge=1)]
     between: Annotated[list[str], Field(min_length=2, max_length=2)]
-    curve: Any = None
+    curve: Curve = None
     plasticity_factor: Annotated[float, Field(ge=1)] | None = None
 
 
@@ -445,11 +453,9 @@ class Scenario(Keys):
     def society(self) -> Society:
         return SOCIETIES[self.rules]
 
-    @field_validator("assessment", "rules", mode="before")
-    @classmethod
-    def _among_the_choices(cls, value: object, info: ValidationInfo) -> object:
-        """The choices come with the call, so that a new assessment or society needs no key."""
-        choices = list((info.context or {})[info.field_name])
-        if not isinstance(value, str) or value not in choices:
-            raise PydanticKnownError("literal_error", {"expected": repr(choices)})
-        return value
+
+@cache
+def scenario_with(assessments: tuple[str, ...], societies: tuple[str, ...]) -> type[Scenario]:
+    """`Scenario` with these choices, so that a new assessment or society needs no edit here."""
+    choices: Any = {"assessment": (Literal[assessments], ...), "rules": (Literal[societies], ...)}
+    return create_model("Scenario", __base__=Scenario, **choices)
