@@ -136,9 +136,13 @@ def _read_with_arrow(grid: TextGrid, header: Header, numeric: list[bool]) -> Bod
 
 
 def _from_arrow(column: Any) -> Column:
+    import pyarrow
+
     if column.type == "string":
         return [(cell or "").strip() for cell in column.to_pylist()]
     if column.null_count or not len(column):
         return np.array(column.to_numpy())
+    # The parser has just freed memory, which is several times as quick to fill as NumPy's fresh.
+    values = np.frombuffer(pyarrow.allocate_buffer(8 * len(column)))
     # `to_numpy` would import pandas, which takes longer than reading most files.
-    return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
+    return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks], out=values)
