@@ -122,10 +122,15 @@ def _parts(value: object) -> Iterable[object]:
         return [[(one.name, column_values(one)) for one in labels], columns, value.attrs]
     if isinstance(value, os.PathLike):
         return ["path", Path(os.fsdecode(value)).as_posix()]
+    if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Series):
+        raise InputError(
+            "a cell holds a pandas.Series. For a record, give its to_frame(), with the time as its "
+            "index and a header such as 'vbm [kN.m]', or give a tdfatigue.Series."
+        )
     text = str(value)
     if " at 0x" in text or hasattr(value, "__len__"):
         raise InputError(
-            f"it holds a {type(value).__name__}, whose content cannot be recorded in the results. "
-            "Replace it with text or a number, or remove it."
+            f"it holds an object of the type {type(value).__name__}, whose content cannot be "
+            "recorded in the results. Replace it with text or a number, or remove it."
         )
     return [type(value).__name__, text]
