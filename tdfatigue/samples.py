@@ -1,6 +1,7 @@
 """Checks on the arrays that a caller hands in from Python."""
 
 import reprlib
+import sys
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -16,7 +17,8 @@ def as_numbers(name: str, values: ArrayLike, dtype: DTypeLike = float) -> Array:
     text or dates. `name` is what the message calls the values.
     """
     rows = values if isinstance(values, list | tuple) and values and np.iterable(values[0]) else ()
-    if np.ma.is_masked(values) or any(map(np.ma.is_masked, rows)):
+    # Nothing can be masked before numpy.ma is loaded, and loading it would delay every command.
+    if "numpy.ma" in sys.modules and any(map(np.ma.is_masked, (values, *rows))):
         raise InputError(f"{name} has masked values. Fill them in, or leave those parts out.")
     try:
         array = np.asarray(values)

@@ -49,7 +49,7 @@ def main() -> None:
             # A Windows code page cannot encode every name.
             stream.reconfigure(errors="backslashreplace")
     # Imports make many objects and no garbage; looking for it takes a tenth of a short run.
-    gc.set_threshold(20_000)
+    gc.set_threshold(200_000)
     try:
         app(prog_name="tdfatigue")
     finally:

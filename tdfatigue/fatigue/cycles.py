@@ -95,7 +95,7 @@ def counted_cycles(columns: Iterable[Array]) -> Cycles:
     return cycles
 
 
-NO_CYCLES = Cycles(*np.empty((5, 0)))
+NO_CYCLES = counted_cycles([*np.empty((3, 0)), *np.empty((2, 0), np.int64)])
 
 
 def join_cycles(parts: Sequence[Cycles]) -> Cycles:
