@@ -35,7 +35,7 @@ class Screening:
         service = service or model.service
         self.exposure_s = service.exposure_s(condition)
         self.orders = moment_orders(*model.curves)
-        self.condition, self._rigid = condition, rigid
+        self.condition, self._rigid, self._detail_count = condition, rigid, len(model.details)
         self.climate = service.climate.long_crested if long_crested else service.climate
         self._integrator = lru_cache(maxsize=16)(self._new_integrator)
         # The design step and the checks ask for the same block's moments many times over.
@@ -126,6 +126,7 @@ class Screening:
             response.water_depth_m,
             self.orders,
             self.condition.low_pass_hz if cut else None,
+            self._detail_count,
         )
 
 

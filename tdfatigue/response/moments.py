@@ -21,6 +21,9 @@ _STEP_RAD_S = 0.0025
 # These bound the memory: the RAO points interpolated at once, and the integrals kept for reuse.
 _POINTS_AT_ONCE, _MOST_INTEGRALS = 1 << 14, 1 << 21
 
+# Finding the integrals for reuse takes about as long as integrating so many details without them.
+_FEW_DETAILS = 8
+
 # The tabulated headings through which each spline is laid
 SPLINES = {"all": slice(None), "even": slice(0, None, 2), "odd": slice(1, None, 2)}
 
@@ -30,7 +33,8 @@ class MomentIntegrator:
 
     The waves spread over those headings. Moments are of the absolute encounter frequency in rad/s,
     and with `cutoff_hz` they leave out the waves that are met above it. Each detail is integrated
-    alone, so its moments do not depend on the details that it is given with.
+    alone, so its moments do not depend on the details that it is given with. `detail_count` is how
+    many will come in all. It chooses the quicker of two routes, which differ only in rounding.
     """
 
     def __init__(
@@ -42,14 +46,17 @@ class MomentIntegrator:
         water_depth_m: float | None,
         orders: Sequence[float],
         cutoff_hz: float | None = None,
+        detail_count: int = 1,
     ) -> None:
         from scipy.sparse import csr_array
 
+        self._detail_count = detail_count
         self._systems = systems = climate.systems
         # Sea states that differ only in Hs share one sum over the directions.
-        pairs = np.column_stack([systems.spread, systems.shape])
-        self._spread_and_spectrum, pair = np.unique(pairs, axis=0, return_inverse=True)
-        self._squared_hs_m2 = csr_array((systems.hs_m**2.0, (systems.owner, pair.ravel())))
+        spectra = len(systems.unit_seas)
+        pairs, pair = np.unique(systems.spread * spectra + systems.shape, return_inverse=True)
+        self._spread_and_spectrum = np.divmod(pairs, spectra)
+        self._squared_hs_m2 = csr_array((systems.hs_m**2.0, (systems.owner, pair)))
         self._omega_rad_s, self._heading_deg, self._orders = omega_rad_s, heading_deg, orders
         edges_rad_s = subdivide(omega_rad_s, _STEP_RAD_S)
         self._steps_rad_s = (edges_rad_s[1:] + edges_rad_s[:-1]) / 2
@@ -132,11 +139,12 @@ class MomentIntegrator:
         """The moments of each term of the cubics that |H|^2 follows between its frequencies.
 
         With them, a detail costs one matrix product for each direction. They are None where they
-        would save no work (a fine grid) or take too much memory (a hindcast).
+        would save no work (few details, or a fine grid) or take too much memory (a hindcast).
         """
         orders, directions, steps = self._frequency_powers.shape
         shape = (directions, 4, len(self._omega_rad_s) - 1, orders, len(self._systems.unit_seas))
-        if 4 * shape[2] >= steps or np.prod(shape) > _MOST_INTEGRALS:
+        saves_work = self._detail_count > _FEW_DETAILS and 4 * shape[2] < steps
+        if not saves_work or np.prod(shape) > _MOST_INTEGRALS:
             return None
         integrals, bounds = np.empty(shape), self._steps_rad_s.searchsorted(self._omega_rad_s)
         for index, inside in enumerate(map(slice, bounds[:-1], bounds[1:])):
@@ -179,7 +187,7 @@ class MomentIntegrator:
         """What sums `by_direction` to each wave system in use, from `shares[spread, direction]`."""
         from scipy.sparse import csr_array
 
-        (spreads, spectra), count = self._spread_and_spectrum.T, len(self._systems.unit_seas)
+        (spreads, spectra), count = self._spread_and_spectrum, len(self._systems.unit_seas)
         entries = csr_array(shares)[spreads].tocoo()
         places = entries.row, entries.col * np.int64(count) + spectra[entries.row]
         return csr_array((entries.data, places), shape=(len(spreads), shares.shape[1] * count))
