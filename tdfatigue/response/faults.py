@@ -8,6 +8,9 @@ from tdfatigue.constants import Array
 FLAT_SAMPLES = 50
 FLAT_DURATION_S = 5.0
 
+# No response to waves stays constant or straight for so long.
+_STRETCH_S = 15.0
+
 
 def find_spikes(samples: Array) -> Array:
     """The indices of the samples that stand far off the median of the five around them.
@@ -38,11 +41,26 @@ def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
 
 
 def flat_share(samples: Array, time_step_s: float) -> float:
-    """The share of a record's stretches of 15 s in which it does not change at all."""
-    stretch = round(min(max(15 / time_step_s, 4), len(samples)))
-    starts = np.arange(0, len(samples) - stretch + 1, stretch)
-    flat = np.maximum.reduceat(samples, starts) == np.minimum.reduceat(samples, starts)
-    return float(flat.mean())
+    """The share of a record that is a dropout, filled with one value or with a straight line.
+
+    One value counts if it is as long as a gauge's flat line, and in any case from 15 s.
+    """
+    stretch = round(min(max(_STRETCH_S / time_step_s, 4), len(samples)))
+    least = min(stretch, max(FLAT_SAMPLES, FLAT_DURATION_S / time_step_s))
+    constant = sum(length for _, length in equal_runs(samples, least) if length >= least)
+    return min((constant + stretch * _ramp_count(samples, stretch)) / len(samples), 1.0)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _ramp_count(samples: Array, stretch: int) -> int:
+    """How many stretches of so many samples rise or fall along a straight line."""
+    offsets = np.linspace(0, stretch - 1, 9).round().astype(int)
+    points = samples[np.arange(0, len(samples) - stretch + 1, stretch)[:, None] + offsets]
+    rise = points[:, -1] - points[:, 0]
+    bend = abs(points - points[:, :1] - np.outer(rise, offsets / (stretch - 1))).max(axis=1)
+    # A channel with no waves in it, such as slow drift, is nearly straight by nature.
+    has_waves = bend.max() > 0.1 * points.std()
+    return int(np.sum(bend < 1e-3 * abs(rise))) if has_waves else 0
 
 
 def clipped_share(samples: Array) -> float:

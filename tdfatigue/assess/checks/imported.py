@@ -77,12 +77,12 @@ def _dead_channels(
     return too_low(
         "dead-record",
         share > 0,
-        "the channel '{channel}' does not change {time} in {record}",
+        "the channel '{channel}' is constant or a straight line {time} in {record}",
         damage,
         # A gauge that is dead for long is seldom sound for the rest of the time.
         by=np.where(share < 0.2, 1 / (1 - share), np.inf),
         channel=channel,
-        time=objects("at all" if s == 1 else f"for {100 * s:.3g} % of the time" for s in share),
+        time=objects("throughout" if s == 1 else f"for {100 * s:.3g} % of the time" for s in share),
         record=record,
     )
 

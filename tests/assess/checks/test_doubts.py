@@ -110,6 +110,12 @@ def half_dead(stress):
     return np.where(np.arange(len(stress)) < len(stress) // 2, stress, 0)
 
 
+def half_interpolated(stress):
+    index = np.arange(len(stress))
+    kept = index % 1000 < 500
+    return np.interp(index, index[kept], stress[kept])
+
+
 SHORT = {"time_step_s": 0.1, "components": 400}
 BEAM = {"pressure": {"stress": 1e-3}, "span_m": 4, "spacing_m": 0.8, "toe_m": 0}
 BEAM |= {"section_modulus_cm3": 8e5}
@@ -122,6 +128,10 @@ DOUBTFUL = {
         lambda f: with_records(f, lambda s: 0 * s + 12, transfer=False),
     ),
     "a gauge that dies halfway": (["dead-record"], lambda f: with_records(f, half_dead)),
+    "dropouts filled with straight lines": (
+        ["dead-record"],
+        lambda f: with_records(f, half_interpolated),
+    ),
     "one record in another unit": (["record-level"], lambda f: with_records(f, lambda s: s / 1e3)),
     "the same with no transfer function": (
         ["record-level"],
@@ -360,7 +370,7 @@ def test_sound_input_raises_no_doubt(tmp_path, make):
 def test_a_fault_that_can_only_hide_damage_leaves_a_failure_standing(tmp_path):
     results = run(tmp_path, **with_records(tmp_path, half_dead, detail=detail(scf=2)))
     assert (results["verdict"], results["doubts"]) == ("fail", [])
-    assert warned(results, "does not change for 50 % of the time", "cannot change the verdict")
+    assert warned(results, "straight line for 50 % of the time", "cannot change the verdict")
 
 
 def test_a_channel_that_should_be_still_is_not_dead(tmp_path):
