@@ -85,7 +85,10 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     known = {choice.casefold(): choice for choice in choices}
     if not known:
         return "There are none to choose from."
-    nearest = difflib.get_close_matches(str(name).casefold(), known, n=1)
+    # By its letters alone, tp_swell_s would be nearer to swell_tz_s than to swell_tp_s.
+    words = sorted(str(name).casefold().split("_"))
+    reordered = [choice for choice in known if sorted(choice.split("_")) == words]
+    nearest = reordered or difflib.get_close_matches(str(name).casefold(), known, n=1)
     if nearest:
         return f"Did you mean '{known[nearest[0]]}'?"
     names = list(known.values())

@@ -53,6 +53,11 @@ class SNCurve:
                 "typical one is 1.5e12, whose logarithm log_a is 12.18."
             )
         require_positive(reference_thickness_mm=self.reference_thickness_mm)
+        if not 5 <= self.reference_thickness_mm <= 100:
+            raise InputError(
+                f"reference_thickness_mm is {self.reference_thickness_mm:g}, which no S-N curve "
+                "has. Give it in millimetres, such as 22 or 25."
+            )
         if self.thickness_exponent is not None:
             require_not_negative(thickness_exponent=self.thickness_exponent)
         for (intercept, slope, knee_mpa, top_mpa), below in pairwise(branches(self)):

@@ -45,12 +45,34 @@ def is_frame(value: object) -> "TypeGuard[pd.DataFrame]":
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
 
 
+def is_pandas_series(value: object) -> "TypeGuard[pd.Series[Any]]":
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Series)
+
+
 def wrong_kind(source: InMemory, *our_classes: str) -> InputError:
     """The error for an object that is neither a DataFrame nor of one of `our_classes`."""
     kind = type(source.value)
     written = f"{kind.__module__.partition('.')[0]}.{kind.__name__}".removeprefix("builtins.")
     choices = " or a ".join(["pandas.DataFrame", *(f"tdfatigue.{name}" for name in our_classes)])
-    return InputError(f"{source}: a {written} cannot be read here. Give a file or a {choices}.")
+    hint = " Its to_frame() gives a DataFrame." if is_pandas_series(source.value) else ""
+    return InputError(
+        f"{source}: a {written} cannot be read here. Give a file or a {choices}.{hint}"
+    )
+
+
+def require_unbroken_rows(name: str, index: "pd.Index[Any]") -> None:
+    """Refuse samples with no time, if their pandas index shows that some were dropped or moved."""
+    innermost = index.get_level_values(index.nlevels - 1)
+    if innermost.dtype.kind not in "iufMm" or len(index) < 2:
+        return
+    steps = np.diff(np.asarray(column_values(innermost))).astype(float)
+    usual = np.median(steps)
+    for row in np.flatnonzero(~(abs(steps - usual) < 0.25 * usual)).tolist():
+        raise InputError(
+            f"{name} has no time, and its index goes from {innermost[row]} to "
+            f"{innermost[row + 1]}, so samples seem to have been dropped or reordered. Give it its "
+            "time. If the samples do follow each other evenly, say so with reset_index(drop=True)."
+        )
 
 
 def column_values(column: "pd.Series[Any] | pd.Index[Any]") -> Array | list[object]:
@@ -122,7 +144,7 @@ def _parts(value: object) -> Iterable[object]:
         return [[(one.name, column_values(one)) for one in labels], columns, value.attrs]
     if isinstance(value, os.PathLike):
         return ["path", Path(os.fsdecode(value)).as_posix()]
-    if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Series):
+    if is_pandas_series(value):
         raise InputError(
             "a cell holds a pandas.Series. For a record, give its to_frame(), with the time as its "
             "index and a header such as 'vbm [kN.m]', or give a tdfatigue.Series."

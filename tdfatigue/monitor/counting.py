@@ -156,7 +156,10 @@ def _pieces(
             names = read_pieces(path, **reading)[0].names
             if len(names) != 1:
                 listed = ", ".join(names[:20]) + ", ..." * (len(names) > 20)
-                raise InputError(f"{path.name} has the channels {listed}; choose with --channel.")
+                raise InputError(
+                    f"{path.name} has the channels {listed}; choose with --channel, or with "
+                    "channel= in Python."
+                )
             channel = names[0]
         options: dict[str, Any] = reading | {
             "channels": [channel],

@@ -1,6 +1,7 @@
 """Transfer functions (RAOs) in the package's conventions, their interpolation and their sums."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -53,6 +54,7 @@ class TransferFunction:
         if shape[0] > 3 and 1.5 < self.heading_deg[-1] < 6.3:
             raise InputError("heading_deg ends under 6.3, as radians would. Give it in degrees.")
         limits.TRANSFER_POINTS.check(shape[0] * shape[1])
+        _check_labels(self.values, {"index": self.heading_deg, "columns": self.omega_rad_s})
         fields["values"] = finite_copy("the transfer function's values", self.values, complex)
         if self.values.shape != shape:
             cure = "Transpose it" if self.values.T.shape == shape else "Reshape it"
@@ -151,6 +153,22 @@ class TransferFunction:
         along_m = forward_m * np.cos(heading_rad) + to_port_m * np.sin(heading_rad)
         turn = np.exp(1j * wave_number(self.omega_rad_s, water_depth_m) * along_m)
         return replace(self, values=self.values * turn, wave_reference_m=wave_reference_m)
+
+
+def _check_labels(values: object, axes: dict[str, Array]) -> None:
+    """Refuse a DataFrame of values whose labels are not the axes, since only its order is used."""
+    for side, axis in axes.items() if hasattr(values, "columns") else ():
+        labels = np.asarray(getattr(values, side, range(len(axis))))
+        if len(labels) != len(axis) or np.array_equal(labels, np.arange(len(axis))):
+            continue
+        with suppress(TypeError, ValueError):
+            if np.allclose(labels.astype(float), axis, rtol=1e-3):
+                continue
+        raise InputError(
+            f"values is a DataFrame with {labels[0]} to {labels[-1]} in its {side}, but that axis "
+            f"is given as {axis[0]:g} to {axis[-1]:g}. Give the frame to read_transfer, which "
+            "reads its labels, or give its to_numpy() if it is in the order of the axes."
+        )
 
 
 def squared_magnitude(omega_rad_s: Array, values: Array) -> tuple["PPoly", Array]:

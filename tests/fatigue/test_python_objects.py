@@ -29,6 +29,8 @@ SPECTRUM = {"omega_rad_s": [0.5, 1, 1.5], "density": [0, 100, 0]}
         ({"knees_mpa": [1e7]}, "knees_mpa is a stress"),
         ({"knees_mpa": [0]}, "above zero"),
         ({"reference_thickness_mm": 0}, "above zero"),
+        ({"reference_thickness_mm": 22000}, "in millimetres"),
+        ({"reference_thickness_mm": 0.022}, "in millimetres"),
         ({"thickness_exponent": -0.25}, "zero or more"),
     ],
 )

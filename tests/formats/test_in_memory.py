@@ -110,6 +110,8 @@ def test_which_index_is_a_column():
         pd.DataFrame({"x [kN]": X}, index=TIME),
         pd.DataFrame({"x [kN]": X}, index=pd.to_timedelta(TIME, "s")),
         pd.DataFrame({"x [kN]": X}, index=pd.date_range("2024-01-31", periods=6, freq="500ms")),
+        pd.DataFrame({"x [kN]": X}, index=pd.period_range("2024-01-31", periods=6, freq="500ms")),
+        pd.DataFrame({"x [kN]": X}, index=[f"2024-01-31 00:00:{time:04.1f}" for time in TIME]),
         pd.DataFrame({"time": ["s", *TIME], "x": ["kN", *X], "note": ["", *"abcdef"]}),
         pd.DataFrame({"time": TIME, "x [kN]": X}).astype("Float64"),
         built().to_frame(),
@@ -134,6 +136,53 @@ def test_frames_of_samples():
         read_series(broken)
     with pytest.raises(InputError, match="input, row 0, column 'x': the value is NaN"):
         read_series(held(pd.DataFrame({"x": [np.nan, 1, 2]})))["x"]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda samples: samples[samples < 5],
+        lambda samples: samples.sort_values(),
+        lambda samples: pd.concat([samples, samples]),
+        lambda samples: pd.concat({"run": samples.drop(2)}),
+    ],
+)
+def test_samples_with_no_time_are_refused_if_their_index_is_broken(spoil):
+    samples = spoil(pd.Series(X, name="x"))
+    with pytest.raises(InputError, match="index goes from .* dropped or reordered"):
+        read_series(samples.to_frame(), time_step_s=0.5)
+    with pytest.raises(InputError, match="index goes from .* dropped or reordered"):
+        built(time_s=None, time_step_s=0.5, channels={"x": samples})
+    assert read_series(samples.reset_index(drop=True).to_frame())["x"].tolist() == samples.tolist()
+
+
+def test_pandas_series_are_paired_only_if_their_indexes_agree():
+    frame = pd.DataFrame({"time": TIME, "x": X}, index=[9, 7, 5, 3, 2, 1])
+    assert built(time_s=frame.time, channels={"x": frame.x})["x"].tolist() == (1e3 * X).tolist()
+    with pytest.raises(InputError, match="'x' and 'time_s' have different indexes"):
+        built(time_s=frame.time, channels={"x": frame.x.sort_values()})
+
+
+def test_the_labels_of_a_frame_of_values_must_be_the_axes():
+    frame = pd.DataFrame(VALUES, HEADINGS, OMEGA)
+    for same in (frame, frame.rename(columns="{:.4f}".format), pd.DataFrame(VALUES)):
+        assert_same(rao(values=same), rao())
+    for other in (frame[::-1], frame.iloc[:, ::-1], frame.set_axis(["a", "b"], axis=1)):
+        with pytest.raises(InputError, match="but that axis is given as"):
+            rao(values=other)
+
+
+def test_an_index_that_contradicts_its_column_is_refused():
+    frame = pd.DataFrame({"hs_m": [1.0, 2]}, index=pd.Index([3, 4], name="hs_m"))
+    with pytest.raises(InputError, match="columns 1 and 2 are each 'hs_m'"):
+        read_list(held(frame)).numbers("hs_m")
+
+
+def test_a_channel_may_be_a_number_but_a_window_no_date():
+    frame = pd.DataFrame({"time": TIME, 101: X, 102: -X})
+    assert read_series(frame, channels=[102])[102].tolist() == (-X).tolist()
+    with pytest.raises(InputError, match="start_s is Timestamp.*give a number"):
+        read_series(frame, start_s=pd.Timestamp("2024-01-31"))
 
 
 def scatter_frames():
@@ -176,7 +225,7 @@ def test_a_transfer_function_in_a_frame():
     [
         (read_list, built(), "input: a tdfatigue.Series cannot be read here"),
         (read_scatter, np.ones((2, 2)), "a numpy.ndarray cannot.*a pandas.DataFrame"),
-        (read_series, pd.Series(X), "a pandas.Series cannot.*or a tdfatigue.Series"),
+        (read_series, pd.Series(X), "a pandas.Series cannot.*or a tdfatigue.Series.*to_frame"),
         (read_transfer, {"real": [1]}, "a dict cannot.*or a tdfatigue.TransferFunction"),
         (checksum, [1], "a list cannot"),
         (checksum, pd.DataFrame({"a": [object()]}), "input: it holds an object of the type object"),
@@ -186,6 +235,7 @@ def test_a_transfer_function_in_a_frame():
         (read_scatter, pd.DataFrame(COUNTS, columns=[6, 8]), "not a scatter diagram"),
         (read_scatter, pd.DataFrame(COUNTS, [1, 2], pd.Index([6, 8], name="Tz")), "Name both"),
         (read_scatter, pd.DataFrame([[1, -1]], [2.5], [6, 8]), "row 2.5: -1 is negative"),
+        (read_scatter, pd.DataFrame({"hs_m": [1, 7], "tz_s": 9, "n": [5, None]}), "row 1.*is NaN"),
         (read_list, pd.DataFrame({"a": [1]}), "it reads 'a'"),
         (lambda one: read_table(one, ["a"], sheet="A"), pd.DataFrame({"a": [1]}), "not a workbook"),
     ],

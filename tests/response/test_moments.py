@@ -25,7 +25,8 @@ def integrator_and_raos(frequencies, details=3):
     omega = np.linspace(0.2, 1.8, frequencies)
     centre = np.random.default_rng(0).uniform(0.4, 1, (details, len(HEADINGS), 1))
     values = np.exp(-(((omega - centre) / 0.3) ** 2) + 3j * omega)
-    return MomentIntegrator(omega, HEADINGS, CLIMATE, 6.0, None, ORDERS, detail_count=100), omega, values
+    integrator = MomentIntegrator(omega, HEADINGS, CLIMATE, 6.0, None, ORDERS, detail_count=100)
+    return integrator, omega, values
 
 
 def by_quadrature(omega, values, sea, order):

@@ -15,7 +15,14 @@ from tdfatigue.formats.catalogue import SCATTER, TABLE, recognised
 from tdfatigue.formats.climate.classes import class_centres, is_class
 from tdfatigue.formats.names import name_key, split_label
 from tdfatigue.formats.sources import Source, as_source
-from tdfatigue.formats.tables.cells import column_texts, is_number, readings, why_no_number
+from tdfatigue.formats.tables.cells import (
+    column_texts,
+    is_filled,
+    is_number,
+    readings,
+    why_no_number,
+)
+from tdfatigue.formats.tables.frame import FrameGrid
 from tdfatigue.formats.tables.grid import Grid, Row
 from tdfatigue.formats.tables.matrix import Matrix, find_matrix
 from tdfatigue.formats.tables.table import Table, named_table
@@ -154,6 +161,12 @@ def _from_rows(table: Table) -> Occurrences:
         )
     weights = np.zeros((len(hs_m), len(period_s)))
     cells = table.body.columns[table.index(weight)]
+    # A DataFrame has NaN both for a blank cell and for a calculation or a join that failed.
+    if isinstance(table.grid, FrameGrid) and not (filled := is_filled(cells)).all():
+        raise InputError(
+            f"{table.place(int(filled.argmin()))}, column '{weight}': the value is NaN or empty. "
+            "Correct it, or write 0 where the sea state never occurs, as with fillna."
+        )
     weights[row, column_of] = _weights(table.grid, column_texts(cells), table.place)
     facts = {**table.facts, "layout": f"a row for each sea state, weighted by '{weight}'"}
     return Occurrences(hs_m, period_s, weights, _period_kind([period]), facts)

@@ -65,6 +65,7 @@ class Recording:
 
     def matching(self, name: str) -> list[Channel]:
         """The channels that a name finds: exactly, or else in any case, or else as a path's end."""
+        name = str(name)  # A DataFrame's columns may be labelled with numbers.
         wanted = name_key(name).strip("/")
         tests: list[Callable[[Channel], bool]] = [
             lambda one: name in (one.name, one.label),
@@ -78,7 +79,7 @@ class Recording:
         found = self.matching(name)
         if not found:
             names = [one.name for one in self.channels if one.listed]
-            ends = [one.rpartition("/")[2] for one in names] if "/" not in name else names
+            ends = [one.rpartition("/")[2] for one in names] if "/" not in str(name) else names
             raise InputError(f"{self.name} has no channel '{name}'. {suggest(name, ends)}")
         if len(found) > 1:
             first, *others = dict.fromkeys(one.label or one.name for one in found)

@@ -18,6 +18,7 @@ from tdfatigue.errors import InputError, collect_warnings, located, warn
 from tdfatigue.formats.names import join_label
 from tdfatigue.formats.series.channels import Channel, Clock, Recording, array_channel
 from tdfatigue.formats.series.window import timed_pieces
+from tdfatigue.formats.sources import is_pandas_series, require_unbroken_rows
 from tdfatigue.formats.tables.stamps import Stamps
 from tdfatigue.formats.units import froude_factor, looks_like_load, settle_unit
 
@@ -252,10 +253,24 @@ def _record_of_arrays(
             f"the Series: '{channels[0].name}' has {channels[0].size} samples, but '{other.name}' "
             f"has {other.size}. Give each channel a value for every time."
         )
+    _check_indexes([*labelled, ("time_s", time_s)], has_time=time_s is not None)
     recording = Recording("the Series", channels)
     given_units = {recording.channel(name): unit for name, unit in units.items()}
     loaders = {channel: channel.load for channel in channels}
     return Record(recording, loaders, range(channels[0].size), given_units)
+
+
+def _check_indexes(labelled: list[tuple[str, Any]], has_time: bool) -> None:
+    """Samples are paired by position, so refuse pandas indexes that say something else."""
+    indexes = [(name, one.index) for name, one in labelled if is_pandas_series(one)]
+    for name, index in indexes[1:]:
+        if len(index) == len(indexes[0][1]) and not index.equals(indexes[0][1]):
+            raise InputError(
+                f"the Series: '{indexes[0][0]}' and '{name}' have different indexes. Take them "
+                "from one DataFrame, or give their to_numpy() if they do belong together in order."
+            )
+    if indexes and not has_time:
+        require_unbroken_rows(f"the Series: '{indexes[0][0]}'", indexes[0][1])
 
 
 def _samples(name: str, given: ArrayLike) -> Array:

@@ -9,8 +9,10 @@ from tdfatigue.constants import Array
 from tdfatigue.formats.names import is_time_name, name_key
 from tdfatigue.formats.series.channels import Channel, Clock, Recording
 from tdfatigue.formats.series.timebase import counts_rows, looks_like_time
+from tdfatigue.formats.sources import require_unbroken_rows
 from tdfatigue.formats.tables.body import read_bulk, read_cells
 from tdfatigue.formats.tables.cells import column_texts, holds_stamps, is_number
+from tdfatigue.formats.tables.frame import FrameGrid
 from tdfatigue.formats.tables.grid import Grid
 from tdfatigue.formats.tables.header import header_above_numbers
 from tdfatigue.formats.tables.stamps import Stamps, parse_stamps
@@ -25,6 +27,8 @@ def recording_in_table(grid: Grid) -> Recording:
     header = header_above_numbers(grid)
     table = Table(grid, header, read_bulk(grid, header) or read_cells(grid, header, is_list=False))
     clocks, time_columns = _clocks(table)
+    if isinstance(grid, FrameGrid) and not clocks:
+        require_unbroken_rows(grid.label, grid.index)
     channels = []
     for index in (index for index in table.columns if index not in time_columns):
         # Loggers that repeat the time column put it before the channels that it serves.

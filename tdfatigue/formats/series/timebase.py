@@ -76,8 +76,8 @@ def _cut(time: Array, rows: range, breaks: Array) -> list[Stretch]:
         raise InputError(
             f"the time repeats, jumps or goes back in {len(edges) - 2:,} of {len(time) - 1:,} "
             f"steps, first after {time[edges[1] - 1]:.10g}: too often for gaps, and too unevenly "
-            "for rounding. Export it in order and with more digits, or remove the time column "
-            "and give time_step_s."
+            "for rounding. Export it in order and with more digits. If the samples are even and "
+            "in order, you may instead remove the time column and give time_step_s."
         )
     return [
         one for low, high in pairwise(edges) for one in stretches(time[low:high], rows[low:high])

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, located, require_positive, warn
+from tdfatigue.errors import InputError, as_number, located, require_positive, warn
 from tdfatigue.formats.series.channels import Channel, Recording
 from tdfatigue.formats.series.timebase import stretches
 from tdfatigue.formats.tables.stamps import Stamps
@@ -36,6 +36,8 @@ def timed_pieces(
 ) -> list[Piece]:
     """The pieces of a channel from `start_s` to `end_s`, inclusive. Only that window is judged."""
     file, clock = recording.name, channel.clock
+    start_s = None if start_s is None else as_number("start_s", start_s)
+    end_s = None if end_s is None else as_number("end_s", end_s)
     if time_step_s is not None:
         require_positive(time_step_s=time_step_s)
     if clock is not None:

@@ -10,7 +10,7 @@ from tdfatigue.errors import InputError, located
 from tdfatigue.formats.catalogue import refuse_sheet
 from tdfatigue.formats.names import is_time_name, name_key, split_label
 from tdfatigue.formats.sources import InMemory, column_values
-from tdfatigue.formats.tables.cells import Column, cell_text, column_texts
+from tdfatigue.formats.tables.cells import Column, cell_text, column_texts, holds_stamps
 from tdfatigue.formats.tables.grid import Grid, Row
 
 HEADER_LINE, FIRST_DATA_LINE = 1, 2
@@ -24,7 +24,7 @@ def read(source: InMemory, sheet: str | None, expect: Collection[str]) -> Grid:
 class FrameGrid(Grid):
     """The frame's columns, led by its index if that holds data rather than row numbers.
 
-    An index holds data if it has a name, or is of floats, date-times or durations. With
+    An index holds data if it has a name, or is of floats, dates or durations. With
     `wants_names`, an index of text is the column `name`. `whole_index` takes any index.
     """
 
@@ -44,7 +44,7 @@ class FrameGrid(Grid):
         with located(source.name):
             limits.COLUMNS.check(frame.shape[1])
         headers = [_header_text(label) for label in frame.columns]
-        index_columns = _index_columns(frame.index, headers, wants_names, whole_index)
+        index_columns = _index_columns(frame, headers, wants_names, whole_index)
         self.index, self.index_width = frame.index, len(index_columns)
         self.top_axis_name = cell_text(frame.columns.name)
         self.frame_columns = [one for _, one in (*index_columns, *frame.items())]
@@ -70,19 +70,21 @@ class FrameGrid(Grid):
 
 
 def _index_columns(
-    index: Any, headers: list[str], wants_names: bool, whole_index: bool
+    frame: Any, headers: list[str], wants_names: bool, whole_index: bool
 ) -> list[tuple[str, Any]]:
     """The header and values of each level of the index that is taken as a column."""
     names = [name_key(split_label(header)[0]) for header in headers]
     taken = []
-    for level in map(index.get_level_values, range(index.nlevels)):
+    for level in map(frame.index.get_level_values, range(frame.index.nlevels)):
         header, kind = _header_text(level.name), level.dtype.kind
-        if not header and kind in "Mm" and not any(map(is_time_name, names)):
-            header = "time"
-        elif not header and wants_names and "name" not in names and isinstance(level[0], str):
+        if not header and wants_names and "name" not in names and isinstance(level[0], str):
             header = "name"
+        elif not header and holds_stamps(_cells(level[:20])) and not any(map(is_time_name, names)):
+            header = "time"
         # set_index(drop=False) leaves the same column in the frame.
-        if whole_index or (header not in headers if header else kind in "fMm"):
+        twin = frame.iloc[:, headers.index(header)] if header and header in headers else None
+        is_copy = twin is not None and twin.array.equals(level.array)
+        if whole_index or (not is_copy if header else kind in "fMm"):
             taken.append((header, level))
     return taken
 

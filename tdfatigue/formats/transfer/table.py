@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError
+from tdfatigue.errors import InputError, warn
 from tdfatigue.formats.names import name_key, split_label
 from tdfatigue.formats.tables.cells import finite_numbers, is_missing, is_number
 from tdfatigue.formats.tables.grid import Grid
@@ -119,8 +119,10 @@ def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
     units = [
         unit for role in parts if (unit := table.unit(columns[role].label) or columns[role].unit)
     ]
+    for name in (name for name in ("unit", "units") if name in table):
+        units += filter(looks_like_load, dict.fromkeys(table.texts(name)))
     if len(set(map(spelling, units))) > 1:
-        raise InputError(f"{place}: real and imag are in {' and '.join(units)}. Use one unit.")
+        raise InputError(f"{place}: the values are in {' and '.join(units)}. Use one unit.")
     stated["unit"] = units[0] if units else None
     values = numbers(parts[0]).astype(complex)
     if "imag" in parts:
@@ -137,6 +139,12 @@ def _from_rows(table: Table, speed_m_s: float | None) -> Tabulated:
         if not has_phase and _LIKE_PHASE.search(name_key(name)):
             raise InputError(f"{place}: if '{name}' is the phase, name it phase_deg or phase_rad.")
     unit_of = {role: column.unit for role, column in columns.items()}
+    for role, unit, name in (("speed", "m/s", "speed_m_s"), ("depth", "m", "water_depth_m")):
+        if unit_of.get(role, unit) != unit:
+            warn(
+                f"{place}: the column '{columns[role].label}' is not used, so nothing checks it "
+                f"against the loading condition. Give it in {unit}, and name it {name}."
+            )
     keep = np.ones(len(table), bool)
     if unit_of.get("speed") == "m/s":
         speeds = numbers("speed")

@@ -170,3 +170,22 @@ def test_wamit(write):
             read_transfer(path, mode=mode)
     with pytest.raises(InputError, match="line 2: the modulus"):
         read_transfer(write(WAMIT.replace("3.0", "30", 1), "a.4"), mode=2)
+
+
+def with_column(name, value):
+    header = f"omega_rad_s,heading_deg,real,imag,{name}"
+    return long(header, lambda w, h, v: (w, h, v.real, v.imag, value))
+
+
+def test_a_column_of_units_is_read(write):
+    path = write(with_column("Unit", "kN.m/m"))
+    transfer = read_transfer(path, **PLAIN)
+    assert (transfer.unit, transfer.values[0, 0]) == ("N m", 1000 + 1000j)
+    with pytest.raises(InputError, match="kN.m"):
+        read_transfer(path, unit="MN m", **PLAIN)
+
+
+@pytest.mark.parametrize("name", ["speed", "speed_kn", "depth [ft]"])
+def test_a_speed_or_depth_in_another_unit_is_not_passed_over_in_silence(write, name):
+    with pytest.warns(InputWarning, match="is not used, so nothing checks it"):
+        read_transfer(write(with_column(name, 20)), **PLAIN)
