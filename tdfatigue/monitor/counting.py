@@ -172,7 +172,7 @@ def _pieces(
                     f"'{channel}' is in '{series.unit(channel)}' in {path.name}, but in "
                     f"'{first_unit}' before it. State a missing unit with --unit."
                 )
-            yield number, series, channel
+            yield number, series, str(channel)
 
 
 def _warn_of_scale(
