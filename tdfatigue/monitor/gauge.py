@@ -3,7 +3,7 @@
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.formats.series import Series, mean_step_s
-from tdfatigue.response.faults import FLAT_DURATION_S, FLAT_SAMPLES, equal_runs, find_spikes
+from tdfatigue.response.faults import FLAT_SAMPLES, equal_runs, find_spikes, shortest_flat_line
 from tdfatigue.results.plain import Content
 
 _LISTED = 100
@@ -25,7 +25,7 @@ class Gauge:
             return {"file": series.path.name, "sample": index, "time_s": time_s, "value": value}
 
         if series.time_s is not None and len(series) > 1:
-            self._least = max(FLAT_SAMPLES, FLAT_DURATION_S / mean_step_s(series))
+            self._least = shortest_flat_line(mean_step_s(series))
         for index in find_spikes(values).tolist():
             self._note("spike", place(index))
         for index, length in equal_runs(values, self._least):

@@ -6,7 +6,7 @@ from tdfatigue.constants import Array
 
 # Fewer equal samples than this are a coarse converter near a peak, not a dead gauge.
 FLAT_SAMPLES = 50
-FLAT_DURATION_S = 5.0
+_FLAT_DURATION_S = 5.0
 
 # No response to waves stays constant or straight for so long.
 _STRETCH_S = 15.0
@@ -33,11 +33,19 @@ def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
 
     The runs at both ends are listed however short, since they may go on in a neighbouring file.
     """
-    edges = np.concatenate([[0], np.flatnonzero(np.diff(samples)) + 1, [len(samples)]])
-    lengths = np.diff(edges)
-    wanted = lengths >= least
-    wanted[[0, -1]] = True
-    return list(zip(edges[:-1][wanted].tolist(), lengths[wanted].tolist(), strict=True))
+    # Repeats are rare and changes are not, so only the ends of the repeats are looked up.
+    repeats = np.concatenate([[False], samples[1:] == samples[:-1], [False]])
+    first, last = np.flatnonzero(repeats[1:] != repeats[:-1]).reshape(-1, 2).T
+    lengths, end = last - first + 1, len(samples) - 1
+    wanted = (lengths >= least) | (first == 0) | (last == end)
+    runs = list(zip(first[wanted].tolist(), lengths[wanted].tolist(), strict=True))
+    alone = {(index, 1) for index in (0, end) if not repeats[index : index + 2].any()}
+    return sorted([*runs, *alone])
+
+
+def shortest_flat_line(time_step_s: float) -> float:
+    """The number of equal samples from which a gauge counts as dead."""
+    return max(FLAT_SAMPLES, _FLAT_DURATION_S / time_step_s)
 
 
 def flat_share(samples: Array, time_step_s: float) -> float:
@@ -46,7 +54,7 @@ def flat_share(samples: Array, time_step_s: float) -> float:
     One value counts if it is as long as a gauge's flat line, and in any case from 15 s.
     """
     stretch = round(min(max(_STRETCH_S / time_step_s, 4), len(samples)))
-    least = min(stretch, max(FLAT_SAMPLES, FLAT_DURATION_S / time_step_s))
+    least = min(stretch, shortest_flat_line(time_step_s))
     constant = sum(length for _, length in equal_runs(samples, least) if length >= least)
     return min((constant + stretch * _ramp_count(samples, stretch)) / len(samples), 1.0)
 

@@ -1,10 +1,12 @@
 """How much of a record is a dropout, however the hole was filled."""
 
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from tdfatigue.response.faults import flat_share
+from tdfatigue.response.faults import equal_runs, flat_share
 
 STEP_S = 0.1
 TIME_S = np.arange(36000) * STEP_S
@@ -39,3 +41,12 @@ def test_a_sound_record_has_none_however_slow(low_rad_s):
 def test_the_ringing_between_slams_is_no_dropout():
     since_s = TIME_S % 400
     assert flat_share(np.exp(-0.06 * since_s) * np.sin(3 * since_s), STEP_S) == 0
+
+
+def test_equal_runs_are_those_of_a_plain_grouping():
+    generator = np.random.default_rng(0)
+    for size, least in generator.integers([1, 2], [15, 5], (500, 2)):
+        samples = generator.integers(0, 2, size).astype(float)
+        groups = [list(group) for _, group in groupby(range(size), samples.__getitem__)]
+        wanted = [one for one in groups if len(one) >= least or one in (groups[0], groups[-1])]
+        assert equal_runs(samples, least) == [(one[0], len(one)) for one in wanted]
