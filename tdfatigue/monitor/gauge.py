@@ -3,7 +3,8 @@
 from tdfatigue.constants import Array
 from tdfatigue.errors import warn
 from tdfatigue.formats.series import Series, mean_step_s
-from tdfatigue.response.faults import FLAT_SAMPLES, equal_runs, find_spikes, shortest_flat_line
+from tdfatigue.response.faults import FLAT_SAMPLES, equal_runs, shortest_flat_line
+from tdfatigue.response.spikes import find_spikes
 from tdfatigue.results.plain import Content
 
 _LISTED = 100

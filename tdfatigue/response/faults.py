@@ -1,4 +1,4 @@
-"""Spikes and flat-lined stretches in measured series. They are flagged, never removed."""
+"""Flat-lined, filled and clipped stretches in measured series."""
 
 import numpy as np
 
@@ -10,22 +10,6 @@ _FLAT_DURATION_S = 5.0
 
 # No response to waves stays constant or straight for so long.
 _STRETCH_S = 15.0
-
-
-def find_spikes(samples: Array) -> Array:
-    """The indices of the samples that stand far off the median of the five around them.
-
-    A spike is off by more than ten times a large step (the 90th percentile), and by more than a
-    robust standard deviation. The ringing after a slam does not reach that.
-    """
-    from scipy.ndimage import median_filter
-
-    if len(samples) < 20:
-        return np.empty(0, int)
-    step = np.percentile(abs(np.diff(samples)), 90)
-    deviation = np.subtract(*np.percentile(samples, [84, 16])) / 2
-    offset = abs(samples - median_filter(samples, 5, mode="mirror"))
-    return np.flatnonzero(offset > max(10 * step, deviation))
 
 
 def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
