@@ -29,8 +29,8 @@ def slams_are_kept() -> Iterator[Row]:
 def public_slams_are_kept() -> Iterator[Row]:
     records = []
     for name in ("Experiments_118", "Experiments_142", "Experiments_179", "A_FOAMSTAR_142"):
-        table = np.genfromtxt(reference_path(f"data/records/{name}.dat"), names=True)
-        moments = [table[column] for column in table.dtype.names or () if "VBM" in column]
+        series = tf.read_series(reference_path(f"data/records/{name}.dat"))
+        moments = [series[column] for column in series.names if "VBM" in column]
         records += [moment[::step] for moment, step in product(moments, (1, 2, 3))]
     yield _kept("ISSC bending moments, measured and by CFD, also thinned to a third", records)
 

@@ -43,8 +43,9 @@ def find_spikes(samples: Array) -> Array:
         return none
     bridged = buffer(len(samples))
     bridged[:] = samples
-    # All suspects are bridged before any is judged, so that one spike does not hide the next.
     noise = _TYPICAL_BENDS * _typical_bend(bridged)
+    # All suspects are bridged before any is judged, so that one spike does not hide the next.
+    # Those that are too low to be spikes show whether the noise has a heavy tail.
     bursts, heights = _bridge_bursts(bridged, noise / 2)
     if not len(bursts):
         return none
@@ -68,7 +69,7 @@ def _with_heavy_tail(noise: float, heights: Array) -> float:
 
 
 def _typical_bend(samples: Array) -> float:
-    """The upper quartile of the bends. If the record is straight but for one burst, rounding."""
+    """The upper quartile of the bends. It is the rounding error if only one burst bends."""
     bends = np.sort(_probe_bends(samples))
     if len(bends) > _LONGEST_BURST + 2:
         return float(bends[3 * len(bends) // 4])
@@ -101,7 +102,8 @@ def _bridge_bursts(samples: Array, least: float) -> tuple[Array, Array]:
     """
     most = len(samples) // 2 + 1
     bursts, heights = np.empty((most, 2), np.intp), np.empty(most)
-    start = count = 0
+    # With a literal 0, numba would compile all that this calls twice.
+    start = count = int(np.intp(0))
     while start < len(samples):
         stop = _burst_stop(samples, start, least)
         if stop > start:
@@ -128,6 +130,7 @@ def _next_jump(samples: Array, first: int, least: float) -> int:
         bend = abs((rest[index + 2] - rest[index + 1]) - (rest[index + 1] - rest[index]))
         if bend > least:
             start = first + index
+            # In a rough part of the record, this spares most samples the search for a burst.
             if bend > 2 * _largest_bend(samples, start - 5, start - 1, 1):
                 return start
     return len(samples)

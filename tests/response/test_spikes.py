@@ -134,6 +134,10 @@ def test_a_spike_far_beyond_heavy_tailed_noise_is_found():
     assert find_spikes(plus(SOUND["Student noise"], 700, [1000])).tolist() == [700]
 
 
+def test_a_gauge_that_never_moves_but_for_one_burst_has_that_burst():
+    assert find_spikes(plus(np.full(SIZE, 3.3), 700, [5, -5, 5])).tolist() == [700, 701, 702]
+
+
 def test_a_glitch_that_is_small_beside_the_waves_is_not_reported():
     assert [len(find_spikes(plus(WAVES, 700, [height]))) for height in (0.1, 0.4)] == [0, 1]
 
