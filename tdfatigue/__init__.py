@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from tdfatigue.formats.transfer import read_transfer as read_transfer
     from tdfatigue.formats.transfer import write_transfer as write_transfer
     from tdfatigue.jobs import run as run
-    from tdfatigue.monitor.counting import count_files as count_files
+    from tdfatigue.monitoring import count_files as count_files
     from tdfatigue.report.figures import figures as figures
     from tdfatigue.response.estimation import estimate_transfer as estimate_transfer
     from tdfatigue.response.filters import low_pass as low_pass
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from tdfatigue.sea.state import SeaState as SeaState
 
 _HOMES = {
-    "count_files": "monitor.counting",
+    "count_files": "monitoring",
     "Results": "results.results",
     "InputError": "errors",
     "InputWarning": "errors",

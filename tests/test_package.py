@@ -24,6 +24,7 @@ LAYERS = [
     "results",
     "monitor",
     "report",
+    "monitoring",
     "jobs",
     "cli",
 ]

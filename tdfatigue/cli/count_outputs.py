@@ -19,9 +19,15 @@ class CountOutputs:
     """The files of `--plot` and `--cycles`. Making this refuses any that may not be written."""
 
     def __init__(
-        self, plot: Path | None, cycles: Path | None, records: Sequence[Path], force: bool
+        self,
+        plot: Path | None,
+        cycles: Path | None,
+        records: Sequence[Path],
+        gauge_table: Path | None,
+        force: bool,
     ) -> None:
-        self._plot, self._cycles, self._records, self._force = plot, cycles, records, force
+        self._plot, self._cycles, self._force = plot, cycles, force
+        self._records = [*records, *filter(None, [gauge_table])]
         # A record after --plot should be refused for being the user's, and not for its extension.
         if plot and plot.suffix:
             self._check()
@@ -50,7 +56,8 @@ class CountOutputs:
             )
             if path
         ]
-        require_replaceable(outputs, self._records, self._force)
+        if outputs:
+            require_replaceable(outputs, self._records, self._force)
 
     def _are_earlier_cycles(self, path: Path) -> bool:
         """A run's cycles.h5 is part of its results, and cycles beside others may be one to sum."""

@@ -41,10 +41,10 @@ def reporting() -> Iterator[list[str]]:
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[str, int, int], None]]:
+def progress_display(logs_end: bool = True) -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal. A log gets a line at the end of a batch, and now and then in a long one.
 
-    Both show the time that is left.
+    Both show the time that is left. Without `logs_end`, a short batch leaves no line in a log.
     """
     if not sys.stderr.isatty():
         started_s = logged_s = time.monotonic()
@@ -55,7 +55,8 @@ def progress_display() -> Iterator[Callable[[str, int, int], None]]:
             if done == 1:
                 started_s = logged_s = now_s
             # The pauses grow with the time spent, so that a run of hours does not fill the log.
-            if done < total and now_s - logged_s < max(_LOG_PAUSE_S, (now_s - started_s) / 5):
+            is_due = logs_end and done == total
+            if not is_due and now_s - logged_s < max(_LOG_PAUSE_S, (now_s - started_s) / 5):
                 return
             if done < total:
                 left_s = (now_s - started_s) / max(done - 1, 1) * (total - done)
@@ -76,7 +77,7 @@ def progress_display() -> Iterator[Callable[[str, int, int], None]]:
         progress.TimeRemainingColumn(),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as display:
-        task = display.add_task("screening", total=None)
+        task = display.add_task("reading", total=None)
 
         def advance(label: str, done: int, total: int) -> None:
             if done == 1:

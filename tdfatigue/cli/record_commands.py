@@ -2,21 +2,27 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 from typer import Argument, Option
 
-from tdfatigue.cli.messages import reporting
-from tdfatigue.cli.options import End, Force, Start, pairs
+from tdfatigue.cli.messages import progress_display, reporting
+from tdfatigue.cli.options import End, Force, Start
 
 app = typer.Typer()
 
 
 @app.command()
 def count(
-    files: Annotated[list[Path], Argument(help="One record, or several in order of time.")],
-    channel: Annotated[str | None, Option(metavar="NAME", help="If there are several.")] = None,
+    files: Annotated[list[Path], Argument(help='Records, or a pattern such as "logs/*.csv".')],
+    channel: Annotated[
+        list[str] | None, Option(metavar="NAME", help='Or a pattern such as "SG*". Repeatable.')
+    ] = None,
+    gauges: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of each gauge's curve, scale and modulus."),
+    ] = None,
     curve: Annotated[
         str | None, Option(help='Built in, as abs:D, or "log_a=12.164,m=3,knee_cycles=1e7,m2=5".')
     ] = None,
@@ -30,6 +36,27 @@ def count(
     pieces: Annotated[
         bool, Option("--pieces", help="Count between gaps and missing samples separately.")
     ] = False,
+    clean: Annotated[
+        bool, Option("--clean", help="Remove spikes and flat lines, and bridge short dropouts.")
+    ] = False,
+    bridge_s: Annotated[
+        float | None, Option(help="The longest dropout that --clean bridges. Default: 1.")
+    ] = None,
+    skip_broken: Annotated[
+        bool, Option("--skip-broken", help="List the files that cannot be read, and go on.")
+    ] = False,
+    design_life_years: Annotated[
+        float | None, Option(help="Add the projected damage and life.")
+    ] = None,
+    design: Annotated[
+        Path | None, Option(metavar="DIR", help="A run's results, to compare the rate with.")
+    ] = None,
+    detail: Annotated[
+        str | None, Option(metavar="NAME", help="The design's detail. Default: the gauge's name.")
+    ] = None,
+    duration_s: Annotated[
+        float | None, Option(help="The time covered by cycles that are already counted.")
+    ] = None,
     missing_value: Annotated[
         list[float] | None, Option(help="A mark for missing data, such as -9999. Repeatable.")
     ] = None,
@@ -47,38 +74,59 @@ def count(
     sheet: Annotated[str | None, Option(help="Of a workbook with several.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw to .png, .svg or .pdf.")] = None,
     cycles: Annotated[Path | None, Option(metavar="FILE", help="Write the cycles as HDF5.")] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="Write tables and a report. A later count reads only new files."
+        ),
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     force: Force = False,
 ) -> None:
     """Count a record or many files as one history, or sum cycles that are already counted."""
     with reporting() as warnings:
         from tdfatigue.cli.count_outputs import CountOutputs
-        from tdfatigue.monitor.counting import count_files
+        from tdfatigue.formats.pairs import written_curve
+        from tdfatigue.monitor.files import listed_sources
+        from tdfatigue.monitoring import count_files
 
-        outputs = CountOutputs(plot, cycles, files, force)
-        results = count_files(
-            files,
-            channel=channel,
-            curve=pairs(curve) if curve and "log_a" in curve else curve,
-            scale=scale,
-            low_pass_hz=low_pass_hz,
-            residue=residue,
-            gate=gate,
-            period_s=period_s,
-            pieces=pieces,
-            estimators=estimators,
-            keep_cycles=bool(plot or cycles),
-            unit=unit,
-            start_s=start,
-            end_s=end,
-            time_step_s=time_step_s,
-            froude_scale=froude_scale,
-            density_ratio=density_ratio,
-            sheet=sheet,
-            missing_values=missing_value or (),
-            real_values=real_value or (),
-            youngs_modulus_gpa=youngs_modulus_gpa,
-        )
+        files = cast(list[Path], listed_sources(files))
+        outputs = CountOutputs(plot, cycles, files, gauges, force)
+        with progress_display(logs_end=False) as progress:
+            results = count_files(
+                files,
+                channel=channel,
+                curve=curve and written_curve(curve),
+                scale=scale,
+                low_pass_hz=low_pass_hz,
+                residue=residue,
+                gate=gate,
+                period_s=period_s,
+                pieces=pieces,
+                estimators=estimators,
+                keep_cycles=bool(plot or cycles),
+                unit=unit,
+                start_s=start,
+                end_s=end,
+                time_step_s=time_step_s,
+                froude_scale=froude_scale,
+                density_ratio=density_ratio,
+                sheet=sheet,
+                missing_values=missing_value or (),
+                real_values=real_value or (),
+                youngs_modulus_gpa=youngs_modulus_gpa,
+                gauges=gauges,
+                clean=clean,
+                bridge_s=bridge_s,
+                skip_broken=skip_broken,
+                design_life_years=design_life_years,
+                design=design,
+                detail=detail,
+                duration_s=duration_s,
+                out=out,
+                force=force,
+                progress=progress,
+            )
         warnings += results["warnings"]
         outputs.write(results)
         if as_json:
@@ -87,6 +135,11 @@ def count(
             from tdfatigue.results.summary import as_text, summary
 
             print(as_text(summary(results)))
+            if resumed := results.get("resumed_file_count"):
+                new = results["file_count"] - resumed
+                print(f"Went on from the earlier count of {resumed:,} file(s), with {new:,} new.")
+            if out:
+                print(f"Report: {out / 'report.html'}")
 
 
 @app.command()

@@ -8,8 +8,9 @@ from typer import Argument, Option
 
 from tdfatigue import limits
 from tdfatigue.cli.messages import reporting
-from tdfatigue.cli.options import End, Force, Start, pairs
+from tdfatigue.cli.options import End, Force, Start
 from tdfatigue.errors import InputError, Problems
+from tdfatigue.formats.pairs import pairs
 
 app = typer.Typer()
 

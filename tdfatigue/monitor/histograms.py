@@ -1,5 +1,6 @@
 """The damage of cycles that were counted before: histograms and rainflow matrices."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from tdfatigue.fatigue.curves import SNCurve, cycle_damage
 from tdfatigue.fatigue.cycles import Cycles
 from tdfatigue.formats.counted.histogram import Histogram
 from tdfatigue.formats.counted.reading import read_histogram
-from tdfatigue.formats.names import name_key
+from tdfatigue.formats.series.gauges import fits
 from tdfatigue.formats.sources import Source
 from tdfatigue.formats.units import settle_unit, spelling, stress_per_strain_mpa
 from tdfatigue.monitor.scaling import Scaling
@@ -51,7 +52,7 @@ def refuse_options_of_series(file: str, names: list[str]) -> None:
 
 def read_scaled(
     sources: list[Source],
-    channel: str | None,
+    channels: Sequence[str],
     unit: str | None,
     sheet: str | None,
     scaling: Scaling,
@@ -64,7 +65,7 @@ def read_scaled(
                 f"{source.name} is a series, but another of the files holds cycles that are "
                 "already counted. Count the two kinds in separate runs, and add the damages."
             )
-        if channel is not None and name_key(channel) != name_key(found.name):
+        for channel in (one for one in channels if not fits(one, found.name)):
             raise InputError(
                 f"{source.name} holds cycles that are already counted, and has no channel "
                 f"'{channel}' to count. Leave out --channel / channel."

@@ -26,7 +26,7 @@ _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "tdfatigue",
 }
-_SIZE_IN, _MESH_SIZE_IN = (5.2, 3.4), (10.4, 5.0)
+_SIZE_IN, _WIDE_SIZE_IN, _MESH_SIZE_IN = (5.2, 3.4), (9.0, 3.2), (10.4, 5.0)
 
 
 @contextmanager
@@ -51,18 +51,21 @@ def _drawings(results: Mapping[str, Any]) -> dict[str, Callable[..., None]]:
 def figures(results: Mapping[str, Any]) -> dict[str, "Figure"]:
     """The matplotlib figures that apply to these results, by name.
 
-    All but the mesh and the histogram are of the governing detail.
+    For an assessment, all but the mesh and the histogram are of the governing detail.
     """
     from matplotlib.figure import Figure
 
+    from tdfatigue.report import monitoring_figures
     from tdfatigue.report.fonts import add_fonts
 
-    drawn = {}
+    drawn, wide = {}, monitoring_figures.applicable(results) if "channels" in results else {}
     with _styled():
-        for name, draw in _drawings(results).items():
-            drawn[name] = figure = Figure(_MESH_SIZE_IN if name == "mesh" else _SIZE_IN)
+        for name, draw in (_drawings(results) | wide).items():
+            size_in = _WIDE_SIZE_IN if name in wide else _SIZE_IN
+            drawn[name] = figure = Figure(_MESH_SIZE_IN if name == "mesh" else size_in)
             # Fixed margins: fitting them would draw every figure twice.
-            figure.subplots_adjust(left=0.135, right=0.96, bottom=0.14, top=0.91)
+            left = 0.1 if name in wide else 0.135
+            figure.subplots_adjust(left=left, right=0.96, bottom=0.14, top=0.91)
             draw(figure.subplots(), results)
             add_fonts(figure)
     return drawn

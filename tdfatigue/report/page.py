@@ -2,17 +2,16 @@
 
 from base64 import b64encode
 from collections.abc import Iterator, Mapping
-from importlib.resources import files
 from typing import Any
 
 from tdfatigue.assess import ASSESSMENTS
 from tdfatigue.assess.quantities import Quantity, declared
 from tdfatigue.report.conventions import assumptions
 from tdfatigue.report.figures import figures, svg
+from tdfatigue.report.templates import rendered
 from tdfatigue.results import labels, verdicts
 from tdfatigue.results.detail_columns import leading_details
 from tdfatigue.results.tables import flatten
-from tdfatigue.wording import shown
 
 _LEADING_DETAILS = 10
 _RETRACED_DETAILS = 20
@@ -29,16 +28,10 @@ _SEA_STATE_COLUMNS = {
 
 
 def render_page(results: Mapping[str, Any]) -> str:
-    from jinja2 import Environment, StrictUndefined
-
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["shown"] = shown
-    template = files("tdfatigue.report").joinpath("page.html").read_text(encoding="utf-8")
     details = list(leading_details(results).items())
     is_large = len(details) > _RETRACED_DETAILS
-    return environment.from_string(template).render(
+    return rendered(
+        "page.html",
         results=results,
         heading=labels.heading(results),
         verdicts=verdicts,

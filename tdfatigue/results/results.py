@@ -38,7 +38,8 @@ class Results(Mapping[str, Any]):
     def table(self, name: str = "details") -> "pd.DataFrame":
         """One table as a new DataFrame, with the columns of the CSV file of that name.
 
-        An assessment has "details", "conditions" and "sea_states", and a count has "periods".
+        An assessment has "details", "conditions" and "sea_states". A count has "gauges",
+        "periods", "worst_events", "faults", "skipped_files" and "files".
         Where cycles were kept, there are also "cycles" and "rainflow_matrix". Where details
         have groups, there is "groups".
         """

@@ -5,29 +5,21 @@ import io
 import shutil
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from tdfatigue.results import labels, verdicts
+from tdfatigue.results import count_summary, labels, verdicts
+from tdfatigue.results.blocks import Block, Table
 from tdfatigue.results.detail_columns import leading_details
 from tdfatigue.wording import printable, shown
 
 _LISTED_DETAILS, _LISTED_WARNINGS = 12, 10
 
 
-class Table(NamedTuple):
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-
-
-# A summary is made of tables and of paragraphs. An empty paragraph is a blank line.
-Block = Table | str
-
-
 def summary(results: Mapping[str, Any]) -> Iterator[Block]:
     if "details" in results:
         yield from _of_assessment(results)
-    elif "channel" in results:
-        yield from _of_count(results)
+    elif "channel" in results or "channels" in results:
+        yield from count_summary.summary(results)
     else:
         yield f"Results with the keys {', '.join(results)}"
 
@@ -81,26 +73,6 @@ def _of_assessment(results: Mapping[str, Any]) -> Iterator[Block]:
 def _summarised(values: Mapping[str, Any], declarations: labels.Declarations) -> dict[str, Any]:
     found = labels.labelled(values, declarations, in_summary=True)
     return {meaning.heading: value for meaning, value in found}
-
-
-def _of_count(results: Mapping[str, Any]) -> Iterator[Block]:
-    about = ("channel", "unit", "scale", "curve", "residue", "samples", "duration_s")
-    notes = [
-        (key, results[key]) for key in ("missing_samples", "already_counted") if results.get(key)
-    ]
-    rows = [*((key, results[key] or None) for key in about), *notes, *results["settings"].items()]
-    yield Table(["", ""], rows)
-    endings = {"whole": ""} | (
-        {"low-passed": "_low_pass"} if "max_range_low_pass" in results else {}
-    )
-    keys = [k for k in ("cycle_count", "max_range", "equivalent_range", "damage") if k in results]
-    yield Table(
-        ["", *endings], [[k, *(results[k + end] for end in endings.values())] for k in keys]
-    )
-    if "estimators" in results:
-        yield Table(["estimator", "damage"], list(results["estimators"].items()))
-    if len(results["periods"]) > 1 and "damage" in results:
-        yield Table(list(results["periods"][0]), [list(one.values()) for one in results["periods"]])
 
 
 def as_text(blocks: Iterable[Block]) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from tdfatigue.assess.quantities import ABSENT, objects
 from tdfatigue.errors import InputError, suggest
 from tdfatigue.fatigue.cycles import Cycles
+from tdfatigue.results.count_tables import COUNT_TABLES
 from tdfatigue.results.detail_columns import DetailColumns, KeyPath
 from tdfatigue.results.labels import detail_declarations
 
@@ -117,9 +118,9 @@ TABLES: dict[str, Callable[[Mapping[str, Any]], Columns]] = {
 
 
 def table_names(results: Mapping[str, Any]) -> list[str]:
-    """The tables that these results have. Those of a count are only its periods."""
+    """The tables that these results have."""
     if "details" not in results:
-        return ["periods"]
+        return list(COUNT_TABLES)
     lacking = {
         "rainflow_matrix": "matrix" not in results["plots"],
         "groups": "groups" not in results,
@@ -129,8 +130,9 @@ def table_names(results: Mapping[str, Any]) -> list[str]:
 
 def table(results: Mapping[str, Any], name: str) -> Columns:
     """Each table of an assessment ends with the columns screening_model and format."""
-    if name == "periods":
-        return _columns(results["periods"])
+    if "details" not in results:
+        rows_of, always = COUNT_TABLES[name]
+        return _columns(rows_of(results)) or {key: [] for key in always}
     columns = TABLES[name](results)
     rows = len(next(iter(columns.values())))
     return columns | {key: [results[key]] * rows for key in ("screening_model", "format")}

@@ -51,9 +51,9 @@ def test_damage_falls_in_its_own_period(tmp_path):
     )
 
 
-def test_gaps_and_wrong_order_are_refused_or_counted_in_pieces(tmp_path):
+def test_gaps_and_copies_are_refused_or_counted_in_pieces(tmp_path):
     first, second, third = split(tmp_path, [4000, 8000])
-    for files in ([first, third], [second, first]):
+    for files in ([first, third], [third, first], [first, second, second]):
         with pytest.raises(tf.InputError, match="--pieces"):
             tf.count_files(files)
     found = tf.count_files([first, third], curve=CUBIC, pieces=True)

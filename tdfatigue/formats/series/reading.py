@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
-from math import sqrt
 from pathlib import Path
 from typing import NoReturn
 
@@ -21,7 +20,7 @@ from tdfatigue.formats.series.missing import Declared, between_missing
 from tdfatigue.formats.series.record import Record, Series, recording_of
 from tdfatigue.formats.series.stated import unapplied, with_statements
 from tdfatigue.formats.series.table import recording_in_table
-from tdfatigue.formats.series.window import timed_pieces
+from tdfatigue.formats.series.window import Piece, timed_pieces
 from tdfatigue.formats.sources import InMemory, Source, as_source
 from tdfatigue.formats.text import PathLike, reading
 from tdfatigue.formats.units import convert_unit, require_youngs_modulus
@@ -54,14 +53,9 @@ def read_series(
     `missing_values`. So it is for what looks like a mark for one, such as -9999, unless that is
     among `real_values`. Both lists are in the file's own unit.
     """
-    first, *others = read_pieces(**locals(), cut_at_missing=False)  # All else is the same.
-    if others:
-        raise InputError(
-            f"{others[0].facts['break']}, so the record is in {len(others) + 1} pieces. Choose a "
-            "window within one (--start and --end, or start_s and end_s), or count them "
-            "separately with --pieces / pieces = true."
-        )
-    return first
+    pieces = read_pieces(**locals(), cut_at_missing=False)  # All else is the same.
+    require_one_piece([one.facts for one in pieces])
+    return pieces[0]
 
 
 def read_pieces(
@@ -88,42 +82,69 @@ def read_pieces(
     declared = Declared.of(missing_values, real_values)
     if youngs_modulus_gpa is not None:
         require_youngs_modulus(youngs_modulus_gpa)
+    require_froude_scaling(froude_scale, density_ratio)
+    for unit in units.values():
+        convert_unit(unit)
+    with open_recording(source, sheet) as recording:
+        chosen = chosen_channels(recording, channels)
+        require_size(recording, chosen)
+        pieces = timed_pieces(recording, chosen[0], start_s, end_s, time_step_s)
+        loaders = {one: loader(source, recording, one) for one in chosen}
+    given_units = {recording.channel(name): unit for name, unit in units.items()}
+    path, names = Path(recording.name), [one.name for one in chosen if one.listed or channels]
+    scaling = given_units, froude_scale, density_ratio, youngs_modulus_gpa
+    record = Record(recording, loaders, range(chosen[0].size), *scaling, declared)
+    if channels and cut_at_missing:
+        pieces = sound_pieces(record, pieces)
+        record = replace(record, marks_judged=True)
+    series = []
+    for piece in (one.at_full_scale(froude_scale) for one in pieces):
+        own, facts = replace(record, rows=piece.rows), recording.facts | piece.facts
+        series.append(Series(path, names, piece.time_s, piece.step_s, piece.start, facts, own))
+    return series
+
+
+def require_froude_scaling(froude_scale: float | None, density_ratio: float) -> None:
     if froude_scale is not None:
         require_positive(density_ratio=density_ratio, froude_scale=froude_scale)
         if froude_scale < 1:
             warn(f"The Froude scale is {froude_scale:g}; for a model at 1:65, it is 65.")
     elif density_ratio != 1.0:
         raise InputError("density_ratio is part of Froude scaling. Give froude_scale with it.")
-    for unit in units.values():
-        convert_unit(unit)
-    with open_recording(source, sheet) as recording:
-        chosen = _chosen_channels(recording, channels)
-        with located(recording.name):
-            limits.SAMPLES.check(chosen[0].size)
-            limits.ARRAY_BYTES.check(8 * chosen[0].size * len(chosen))
-        pieces = timed_pieces(recording, chosen[0], start_s, end_s, time_step_s)
-        loaders: dict[Channel, Callable[[], Array]] = {one: cache(one.load) for one in chosen}
-        # A table's cells and an object's arrays stay at hand, but a binary file is about to close.
-        closes = isinstance(source, Path) and not recording.place_of_row
-        if closes and any(len(load()) != chosen[0].size for load in loaders.values()):
-            raise InputError(f"{source} holds less data than it declares. Export it again.")
-    given_units = {recording.channel(name): unit for name, unit in units.items()}
-    path, names = Path(recording.name), [one.name for one in chosen if one.listed or channels]
-    scaling = given_units, froude_scale, density_ratio, youngs_modulus_gpa
-    record = Record(recording, loaders, range(chosen[0].size), *scaling, declared)
-    if channels and cut_at_missing:
-        parts = [replace(record, rows=piece.rows) for piece in pieces]
-        samples = {one: _joined([part.sound(one) for part in parts]) for one in chosen}
-        pieces = between_missing(recording, pieces, samples)
-        record = replace(record, marks_judged=True)
-    series = []
-    for piece in pieces:
-        time_s, step_s, facts = piece.time_s, piece.step_s, recording.facts | piece.facts
-        if froude_scale and time_s is not None:
-            time_s, step_s = time_s * sqrt(froude_scale), step_s and step_s * sqrt(froude_scale)
-        own = replace(record, rows=piece.rows)
-        series.append(Series(path, names, time_s, step_s, piece.start, facts, own))
-    return series
+
+
+def require_size(recording: Recording, channels: Sequence[Channel]) -> None:
+    """Refuse channels that are too large to be held in memory together."""
+    with located(recording.name):
+        limits.SAMPLES.check(max(one.size for one in channels))
+        limits.ARRAY_BYTES.check(8 * sum(one.size for one in channels))
+
+
+def loader(source: Source, recording: Recording, channel: Channel) -> Callable[[], Array]:
+    """A function that gives a channel's values, also once its file is closed."""
+    load = cache(channel.load)
+    # A table's cells and an object's arrays stay at hand, but a binary file is about to close.
+    closes = isinstance(source, Path) and not recording.place_of_row
+    if closes and len(load()) != channel.size:
+        raise InputError(f"{source} holds less data than it declares. Export it again.")
+    return load
+
+
+def sound_pieces(record: Record, pieces: list[Piece]) -> list[Piece]:
+    """The pieces, cut wherever one of the record's channels has a missing sample."""
+    parts = [replace(record, rows=piece.rows) for piece in pieces]
+    samples = {one: _joined([part.sound(one) for part in parts]) for one in record.loaders}
+    return between_missing(record.recording, pieces, samples)
+
+
+def require_one_piece(facts: Sequence[Mapping[str, str]]) -> None:
+    """Refuse a record that is broken. `facts` are those of each of its pieces."""
+    if len(facts) > 1:
+        raise InputError(
+            f"{facts[1]['break']}, so the record is in {len(facts)} pieces. Choose a "
+            "window within one (--start and --end, or start_s and end_s), or count them "
+            "separately with --pieces / pieces = true."
+        )
 
 
 def _joined(parts: list[Array]) -> Array:
@@ -168,7 +189,7 @@ def _without_counted(recording: Recording, is_table: bool) -> list[Channel]:
     return [replace(one, load=refuse) if one in counted else one for one in recording.channels]
 
 
-def _chosen_channels(recording: Recording, wanted: Sequence[str] | None) -> list[Channel]:
+def chosen_channels(recording: Recording, wanted: Sequence[str] | None) -> list[Channel]:
     """The channels to load: those wanted, or else all that are on the commonest time base."""
     file, offered = recording.name, recording.channels
     if not any(one.listed for one in offered):

@@ -96,13 +96,17 @@ class Record:
     def values(self, channel: Channel) -> Array:
         """A channel in the package's unit. It is converted and checked when first asked for."""
         if channel not in self.converted:
-            factor = self.conversion(channel)[0]
-            values = _times(self.sound(channel), factor)
-            if not np.isfinite(values).all():
-                refuse_damage(self.recording, channel, self.rows, values)
-                refuse_missing(self.recording, channel, self.rows, values, self.as_read(channel))
-            self.converted[channel] = values
+            self.converted[channel] = self.scaled(channel, self.conversion(channel)[0])
         return self.converted[channel]
+
+    def scaled(self, channel: Channel, factor: float, keeps_missing: bool = False) -> Array:
+        """The `sound` values times a factor. A missing sample is refused, or else kept as NaN."""
+        values = _times(self.sound(channel), factor)
+        if not np.isfinite(values).all():
+            refuse_damage(self.recording, channel, self.rows, values)
+            if not keeps_missing:
+                refuse_missing(self.recording, channel, self.rows, values, self.as_read(channel))
+        return values
 
     def detached(self, channel: Channel) -> Channel:
         """A channel as a plain converted array. A fault in it still matters only if it is used."""
@@ -240,14 +244,18 @@ def mean_step_s(series: Series) -> float:
 def evenly_sampled(series: Series, values: Array) -> Array:
     """`values` at the series' mean time step, since a filter needs an even one."""
     assert series.time_s is not None
-    if series.time_step_s is not None:
-        return values
+    is_even = series.time_step_s is not None
+    return values if is_even else resampled(series.path.name, series.time_s, values)
+
+
+def resampled(file: str, time_s: Array, values: Array) -> Array:
+    """As many values at even steps, for a record whose steps vary."""
+    even_s, step_s = np.linspace(time_s[0], time_s[-1], len(time_s), retstep=True)
     warn(
-        f"{series.path.name} has a variable time step. It is counted as it is, and resampled "
-        f"linearly at {mean_step_s(series):.4g} s for the filter and the spectrum."
+        f"{file} has a variable time step. It is counted as it is, and resampled linearly at "
+        f"{step_s:.4g} s for the filter and the spectrum."
     )
-    even_s = np.linspace(series.time_s[0], series.time_s[-1], len(series))
-    return np.asarray(np.interp(even_s, series.time_s, values))
+    return np.asarray(np.interp(even_s, time_s, values))
 
 
 def recording_of(series: Series, name: str) -> Recording:

@@ -1,7 +1,7 @@
 """The unbroken pieces of a record that lie in a time window."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -25,6 +25,14 @@ class Piece:
     step_s: float | None
     start: datetime | None
     facts: dict[str, str]
+
+    def at_full_scale(self, froude_scale: float | None) -> "Piece":
+        """The piece in the ship's time, if it is of a model."""
+        if not froude_scale or self.time_s is None:
+            return self
+        factor = math.sqrt(froude_scale)
+        step_s = self.step_s and self.step_s * factor
+        return replace(self, time_s=self.time_s * factor, step_s=step_s)
 
 
 def timed_pieces(

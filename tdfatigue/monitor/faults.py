@@ -1,0 +1,136 @@
+"""The list of a gauge's faults, with what was done about each."""
+
+from dataclasses import dataclass
+
+from tdfatigue.errors import warn
+from tdfatigue.monitor.chunk import Chunk
+from tdfatigue.monitor.clock import Clock
+from tdfatigue.monitor.inspection import DROPOUT, FLAT, SOUND, SPIKE
+from tdfatigue.results.plain import Content
+
+_NAMES = {SPIKE: "spike", FLAT: "flat", DROPOUT: "dropout"}
+# For each kind: the faults that the results list in full, and under their keys of the first release
+MOST_LISTED, _LISTED_BRIEFLY = 5000, 100
+
+
+@dataclass
+class Fault:
+    """Consecutive samples of one kind, from the `first` of them. A gap in time has no samples."""
+
+    kind: int
+    first: Chunk
+    start_s: float
+    duration_s: float
+    samples: int
+    action: str = ""
+
+
+class FaultLog:
+    """A fault that runs on from one file into the next is one fault."""
+
+    def __init__(self, cleans: bool, is_timed: bool) -> None:
+        self._cleans, self._is_timed = cleans, is_timed
+        self._listed: dict[int, list[Fault]] = {kind: [] for kind in _NAMES}
+        # By kind and action: the number of faults, their samples and their seconds
+        self._totals: dict[tuple[int, str], tuple[int, int, float]] = {}
+        self._spikes: list[Content] = []
+        # The faults since the last sound sample, whose action is yet to be decided
+        self._hole: list[Fault] = []
+        self._end_s: float | None = None
+
+    def note(self, chunk: Chunk, kind: int) -> None:
+        """Take the next run, which may be sound."""
+        if self._end_s is not None and not chunk.follows:
+            gap_s = chunk.start_s - self._end_s - chunk.step_s
+            if gap_s > chunk.step_s / 2:
+                self._extend(DROPOUT, chunk, self._end_s + chunk.step_s, gap_s, 0)
+        if kind != SOUND:
+            duration_s = chunk.end_s - chunk.start_s + chunk.step_s
+            self._extend(kind, chunk, chunk.start_s, duration_s, len(chunk))
+        if kind == SPIKE:
+            listed = range(min(len(chunk), _LISTED_BRIEFLY - len(self._spikes)))
+            self._spikes += [self._place(chunk.part(index, index + 1)) for index in listed]
+        self._end_s = chunk.end_s
+
+    def close_hole(self, is_bridged: bool) -> None:
+        for fault in self._hole:
+            fault.action = "bridged" if is_bridged else "left out"
+            if fault.kind != DROPOUT and not self._cleans:
+                fault.action = "counted"
+            elif fault.kind == SPIKE:
+                fault.action = "removed"
+            count, samples, duration_s = self._totals.get((fault.kind, fault.action), (0, 0, 0.0))
+            totals = count + 1, samples + fault.samples, duration_s + fault.duration_s
+            self._totals[fault.kind, fault.action] = totals
+            if len(self._listed[fault.kind]) < MOST_LISTED:
+                self._listed[fault.kind].append(fault)
+        self._hole = []
+
+    def finish(self, gauge: str, clock: Clock) -> Content:
+        """The results' keys on faults. `gauge` is what the warnings call it."""
+        self.close_hole(is_bridged=False)
+        totals = sorted(self._totals.items())
+        flats = [
+            self._place(fault.first) | {"samples": fault.samples}
+            for fault in self._listed[FLAT][:_LISTED_BRIEFLY]
+        ]
+        spike_count = sum(samples for (kind, _), (_, samples, _) in totals if kind == SPIKE)
+        counts = {kind: sum(own[0] for key, own in totals if key[0] == kind) for kind in _NAMES}
+        if not self._cleans:
+            _warn_of_counted(gauge, spike_count, "spike(s)", self._spikes)
+            _warn_of_counted(gauge, counts[FLAT], "flat-lined stretch(es)", flats)
+        for kind in (kind for kind, count in counts.items() if count > MOST_LISTED):
+            warn(
+                f"{gauge} has {counts[kind]:,} faults of the kind '{_NAMES[kind]}'. All are in the "
+                f"totals, but only the first {MOST_LISTED:,} are listed."
+            )
+        faults = [fault for own in self._listed.values() for fault in own]
+        faults.sort(key=lambda fault: (fault.first.file_number, fault.start_s))
+        return {
+            "spike_count": spike_count,
+            "spikes": self._spikes,
+            "flat_stretch_count": counts[FLAT],
+            "flat_stretches": flats,
+            "fault_totals": [
+                {"fault": _NAMES[kind], "action": action, "count": count}
+                | {"duration_s": duration_s if self._is_timed else None}
+                for (kind, action), (count, _, duration_s) in totals
+            ],
+            "faults": [self._row(fault, clock) for fault in faults],
+        }
+
+    def _extend(
+        self, kind: int, chunk: Chunk, start_s: float, duration_s: float, samples: int
+    ) -> None:
+        if self._hole and self._hole[-1].kind == kind:
+            self._hole[-1].duration_s += duration_s
+            self._hole[-1].samples += samples
+        else:
+            self._hole.append(Fault(kind, chunk.part(0, 1).copy(), start_s, duration_s, samples))
+
+    def _place(self, chunk: Chunk) -> Content:
+        time_s = float(chunk.time_s[0]) if self._is_timed else None
+        value = float(chunk.values[0])
+        return {"file": chunk.file, "sample": chunk.first_sample, "time_s": time_s, "value": value}
+
+    def _row(self, fault: Fault, clock: Clock) -> Content:
+        return {
+            "fault": _NAMES[fault.kind],
+            "action": fault.action,
+            "file": fault.first.file,
+            "sample": fault.first.first_sample,
+            **clock.moment(fault.start_s),
+            "duration_s": fault.duration_s if self._is_timed else None,
+            "value": None if fault.kind == DROPOUT else float(fault.first.values[0]),
+        }
+
+
+def _warn_of_counted(gauge: str, count: int, what: str, listed: list[Content]) -> None:
+    if count:
+        first = listed[0]
+        when = "" if first["time_s"] is None else f" ({first['time_s']:g} s)"
+        warn(
+            f"Found {count} {what} in {gauge}, the first in {first['file']} at sample "
+            f"{first['sample']}{when}. They are counted as they are; check the gauge, or give "
+            "--clean to remove them."
+        )

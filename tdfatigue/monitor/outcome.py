@@ -1,0 +1,126 @@
+"""The results of a count, from a history of samples or from cycles that were already counted."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tdfatigue.errors import InputError, quoted, warn, warn_of_each
+from tdfatigue.fatigue.cycles import Cycles, join_cycles
+from tdfatigue.monitor.doubts import doubt_projection, doubt_records, warn_if_short
+from tdfatigue.monitor.histograms import Scaled, warn_of_classes
+from tdfatigue.monitor.history import History
+from tdfatigue.monitor.projection import Design, projection
+from tdfatigue.monitor.request import Gauge, Request
+from tdfatigue.monitor.stream import Stream
+from tdfatigue.monitor.totals import (
+    about_gauge,
+    exceedance,
+    gauge_plots,
+    gauge_totals,
+    stream_totals,
+)
+from tdfatigue.results.plain import Content
+from tdfatigue.results.plots import matrix_plot
+
+
+class Outcome(NamedTuple):
+    """Each gauge's results and settings by its name, and the keys that the gauges share."""
+
+    channels: dict[str, Content]
+    gauges: dict[str, Gauge]
+    shared: Content
+    cycles: Cycles | None
+    steps_s: Mapping[str, float]
+
+
+def of_history(history: History) -> Outcome:
+    _require_every_gauge(history)
+    history.repeat_warnings()
+    request, clock = history.request, history.clock
+    channels = gauge_totals(history)
+    _warn_of_losses(history, channels)
+    doubt_records(channels, history)
+    plots, cycles = {"gauges": gauge_plots(history)}, None
+    for track in history.tracks.values() if request.keep_cycles else ():
+        cycles = join_cycles(track.streams[""].kept)
+        plots |= track.plots | matrix_plot(cycles) | exceedance(track.streams, track.gauge.curve)
+    shared = {
+        "file_count": history.file_count,
+        "skipped_files": sorted(map(vars, history.skipped), key=lambda one: one["file"]),
+        **clock.moment(clock.first_s),
+        "elapsed_s": clock.elapsed_s if clock.is_timed else None,
+        "plots": plots,
+    }
+    gauges = {name: track.gauge for name, track in history.tracks.items()}
+    steps_s = {name: track.longest_step_s for name, track in history.tracks.items()}
+    return Outcome(channels, gauges, shared, cycles, steps_s)
+
+
+def of_histograms(files: list[Scaled], request: Request) -> Outcome:
+    gauge, name, duration_s = request.default, files[0].histogram.name, request.duration_s
+    streams = {"": Stream(gauge.curve, request.residue, request.gate, request.keep_cycles)}
+    for number, one in enumerate(files):
+        streams[""].add_counted(one.cycles(request.gate), number)
+    warn_of_classes(files, gauge.curve, request.gate)
+    periods: dict[int, Content] = {number: {"file": one.file} for number, one in enumerate(files)}
+    content = about_gauge(name, gauge, files[0].unit) | {
+        **{"samples": 0, "duration_s": duration_s, "usable_s": duration_s, "coverage": None},
+        **{"residue": None, "already_counted": files[0].histogram.reading},
+        **stream_totals(streams, periods),
+        **{"periods": list(periods.values()), "missing_samples": 0},
+        **{"spike_count": 0, "spikes": [], "flat_stretch_count": 0, "flat_stretches": []},
+        **{"fault_totals": [], "faults": [], "worst_events": [], "doubts": []},
+    }
+    shared: Content = {"file_count": len(files), "skipped_files": [], "elapsed_s": duration_s}
+    cycles = join_cycles(streams[""].kept) if request.keep_cycles else None
+    if cycles is not None:
+        has_means = all(one.histogram.mean is not None for one in files)
+        shared["plots"] = (matrix_plot(cycles) if has_means else {}) | exceedance(
+            streams, gauge.curve
+        )
+    return Outcome({name: content}, {name: gauge}, shared, cycles, {})
+
+
+def project(
+    outcome: Outcome, request: Request, design_life_years: float, design: Design | None
+) -> None:
+    """Add each gauge's projected life to its results, and its comparison with the design."""
+    elapsed_s = outcome.shared["elapsed_s"]
+    if elapsed_s is None:
+        cure = "the time step" if outcome.steps_s else "the time that they cover, with --duration-s"
+        raise InputError(f"a projected life needs a time, which these files lack. Give {cure}.")
+    unmatched = []
+    for name, gauge in outcome.channels.items():
+        request.require_curve(name, outcome.gauges[name])
+        gauge |= projection(gauge, elapsed_s, design_life_years)
+        if name in outcome.steps_s:
+            doubt_projection(gauge, outcome.steps_s[name])
+        if design and not design.compare(gauge, outcome.gauges[name].detail):
+            unmatched.append(name)
+    if design:
+        warn_of_each("no detail", unmatched, lambda at: design.unmatched(unmatched[at]), "gauges")
+    warn_if_short(elapsed_s)
+
+
+def _require_every_gauge(history: History) -> None:
+    """A gauge that no file has is a slip of the user's, and not a broken file."""
+    for skipped in history.skipped:
+        if not history.tracks or skipped.channel not in (None, *history.tracks):
+            what = "anything" if skipped.channel is None else f"'{skipped.channel}'"
+            raise InputError(f"no file has {what} that can be counted. {skipped.reason}")
+
+
+def _warn_of_losses(history: History, channels: Mapping[str, Content]) -> None:
+    """Say once what was skipped and cleaned. The results list each case."""
+    if skipped := sorted(history.skipped, key=lambda one: one.file):
+        files = {one.file for one in skipped}
+        unknown = " They keep no common time, so the coverage does not allow for that."
+        warn(
+            f"{len(files):,} of {history.file_count:,} files were skipped, wholly or for some "
+            f"gauges.{unknown * history.clock.rests_on_listing} The first: {skipped[0].reason}"
+        )
+    cleaned = [name for name, gauge in channels.items() if gauge["fault_totals"]]
+    if history.request.cleans and cleaned:
+        warn(
+            f"Cleaning changed the records of {len(cleaned)} gauge(s), such as {quoted(cleaned)}. "
+            "The results list each action, and the damage with and without them."
+        )

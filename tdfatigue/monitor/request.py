@@ -1,0 +1,124 @@
+"""What the user asks of a count: which gauges, and how each is read and counted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tdfatigue.errors import InputError, quoted, require_positive, suggest
+from tdfatigue.fatigue.curves import SNCurve
+from tdfatigue.formats.names import name_key
+from tdfatigue.formats.series.channels import Recording
+from tdfatigue.formats.series.gauges import Reading, fits, is_pattern
+from tdfatigue.formats.series.reading import chosen_channels
+from tdfatigue.formats.units import convert_unit, require_youngs_modulus
+from tdfatigue.monitor.scaling import Scaling
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """How a channel becomes damage. `detail` is the detail of a design run that it measures."""
+
+    curve: SNCurve | None
+    scale: float
+    youngs_modulus_gpa: float | None
+    unit: str | None
+    detail: str | None
+
+    def __post_init__(self) -> None:
+        require_positive(scale=abs(self.scale))
+        if self.youngs_modulus_gpa is not None:
+            require_youngs_modulus(self.youngs_modulus_gpa)
+        convert_unit(self.unit or "")
+
+    @property
+    def scaling(self) -> Scaling:
+        return Scaling(self.scale, self.youngs_modulus_gpa, needs_stress=self.curve is not None)
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that decides the count of a given list of files.
+
+    `channels` are names or patterns. `rows` has the gauge table by its names or patterns, and
+    `default` is for any other gauge. `bridge_s` is None unless the records are to be cleaned.
+    A count `needs_damage` for its estimators or for a projected life.
+    """
+
+    channels: tuple[str, ...]
+    rows: dict[str, Gauge]
+    default: Gauge
+    reading: Reading
+    residue: str
+    gate: float
+    low_pass_hz: float | None
+    period_s: float | None
+    pieces: bool
+    bridge_s: float | None
+    skip_broken: bool
+    estimators: bool
+    keep_cycles: bool
+    duration_s: float | None
+    needs_damage: bool
+
+    @property
+    def cleans(self) -> bool:
+        return self.bridge_s is not None
+
+    @property
+    def allows_gaps(self) -> bool:
+        """Whether a file may begin elsewhere than at the end of the one before it."""
+        return self.pieces or self.cleans or self.skip_broken
+
+    def require_curve(self, name: str, gauge: Gauge) -> None:
+        if self.needs_damage and not gauge.curve:
+            what = "the estimators need" if self.estimators else "a projected life needs"
+            raise InputError(
+                f"{what} a curve, and '{name}' has none. Give --curve, or name one in its row of "
+                "the gauge table."
+            )
+
+    def names_in(self, recording: Recording, known: Sequence[str]) -> list[str]:
+        """The gauges to read from a file, which may lack some. `known` were in earlier files."""
+        if not self.channels:
+            return list(known) or [_only_channel(recording)]
+        names = list(known)
+        offered = [one.name for one in recording.channels if one.listed]
+        for wanted in self.channels:
+            if is_pattern(wanted) and not recording.matching(wanted):
+                found = [name for name in offered if fits(wanted, name)]
+                if not found and not any(fits(wanted, name) for name in known):
+                    raise InputError(
+                        f"{recording.name} has no channel that fits '{wanted}'. "
+                        f"{suggest(wanted, offered)}"
+                    )
+                names += [name for name in found if name not in known]
+            elif wanted not in known:
+                names.append(wanted)
+        # A channel that goes by two of the names is counted once, under the first.
+        by_channel: dict[object, str] = {}
+        for name in dict.fromkeys(names):
+            matches = recording.matching(name)
+            by_channel.setdefault(matches[0] if len(matches) == 1 else name_key(name), name)
+        return list(by_channel.values())
+
+    def row_of(self, name: str, recording: Recording) -> str | None:
+        """A gauge's row in the table: the one with its name, or else with a pattern that fits."""
+        channel = recording.channel(name)
+        named = [row for row in self.rows if recording.matching(row) == [channel]]
+        fitting = named or [row for row in self.rows if is_pattern(row) and fits(row, channel.name)]
+        if len(fitting) > 1:
+            raise InputError(
+                f"the rows {quoted(fitting)} of the gauge table all fit the channel "
+                f"'{channel.name}'. Give it just one row with its own name."
+            )
+        return fitting[0] if fitting else None
+
+
+def _only_channel(recording: Recording) -> str:
+    names = [one.name for one in chosen_channels(recording, None) if one.listed]
+    if len(names) != 1:
+        listed = ", ".join(names[:20]) + ", ..." * (len(names) > 20)
+        raise InputError(
+            f"{recording.name} has the channels {listed}; choose with --channel, or with channel= "
+            'in Python. Repeat it for several, or give a pattern such as "SG*".'
+        )
+    return names[0]
