@@ -85,7 +85,7 @@ def new(
         str,
         Argument(
             help="container-ship, spectral, linear-springing, elastic-barge, time-domain, "
-            "side-longitudinal, box-girder, fpso or tanker-conversion."
+            "side-longitudinal, box-girder, fpso, tanker-conversion or hull-monitoring."
         ),
     ],
     folder: Annotated[Path, Argument(metavar="DIR")],
@@ -97,3 +97,6 @@ def new(
 
         copy_example(example, folder, force)
         print(f'Next: tdfatigue run "{folder / "scenario.toml"}"')
+        for line in (folder / "scenario.toml").read_text("utf-8").splitlines():
+            if line.startswith("# Then, in this folder"):
+                print(line.removeprefix("# ").replace("this folder", "that folder"))

@@ -58,7 +58,10 @@ class Clock:
             raise InputError(f"{file} and {self._file} keep time in different ways.")
 
     def advance(self, file: str, pieces: Sequence[Piece]) -> tuple[float, float]:
-        """Place the next file by one of its time bases. Returns its first and its last time."""
+        """Place the next file by one of its time bases. Returns its first time and its length.
+
+        The length includes the step that leads to it from the file before, if it follows that.
+        """
         last_step_s = self._step_s
         self._step_s = self.step_s(max(pieces, key=lambda piece: len(piece.rows)))
         own_start_s, step_s = float(times_s(pieces[0])[0]), self.step_s(pieces[0])
@@ -74,13 +77,12 @@ class Clock:
         ]
         slack = _ROUNDING_IN_STEPS * ("rounded" in pieces[0].facts.get("step", ""))
         self._slack = max(slack, self._slack)
-        if self._file:
-            self._judge_start(file, spans[0][0], max(step_s, last_step_s))
+        lead_s = self._lead_s(file, spans[0][0], max(step_s, last_step_s)) if self._file else 0.0
         for start_s, end_s in spans:
             self._note_overlap(file, start_s, end_s, step_s)
         self._file, self._own_start_s = file, own_start_s
         self._start_s, self._end_s = spans[0][0], spans[-1][1]
-        return min(spans)[0], max(end_s for _, end_s in spans)
+        return min(spans)[0], lead_s + max(end_s for _, end_s in spans) - min(spans)[0]
 
     def shifts_s(self, pieces: Sequence[Piece]) -> list[float]:
         """What takes each piece of the present file from its own time to the history's."""
@@ -107,7 +109,8 @@ class Clock:
             return False
         return -1e-6 - self._slack <= gap_s / step_s < 1.75 + self._slack
 
-    def _judge_start(self, file: str, start_s: float, step_s: float) -> None:
+    def _lead_s(self, file: str, start_s: float, step_s: float) -> float:
+        """The time since the last file if this follows it, and else 0 if it is allowed not to."""
         gap_s = start_s - self._end_s
         is_gap = not (self._restarts or self.follows(gap_s, step_s))
         goes_back = start_s < self._start_s
@@ -119,6 +122,7 @@ class Clock:
                 f"{file} starts {abs(gap_s):g} s {side} the end of {self._file}. {cure}, or count "
                 "the files separately with --pieces."
             )
+        return gap_s if self.follows(gap_s, step_s) else 0.0
 
     def _note_overlap(self, file: str, start_s: float, end_s: float, step_s: float) -> None:
         overlap_s = min(self.latest_s, end_s) - start_s

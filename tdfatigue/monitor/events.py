@@ -18,20 +18,29 @@ _DRAWN_S, _DRAWN_POINTS = 30.0, 2000
 _FILTER_PERIODS = 25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Event:
-    """`peak` is the sample furthest from the window's mean."""
+    """`values` are the record round the `peak`, which is their sample number `at`.
+
+    The range is that of `window`, from one of their numbers up to another.
+    """
 
     peak: Chunk
     range: float
-    range_low_pass: float | None
+    values: Array
+    at: int
+    window: tuple[int, int]
+
+    def low_passed(self, cutoff_hz: float) -> Array:
+        # A stretch that is too short for the filter has had its warning.
+        with collect_warnings():
+            return low_pass(self.values, self.peak.step_s, cutoff_hz)
 
 
 class WorstEvents:
     """The ten largest ranges within `WINDOW_S`, at least `APART_S` from each other."""
 
     def __init__(self, cutoff_hz: float | None) -> None:
-        self.plot: Content = {}
         self._cutoff_hz = cutoff_hz
         self._events: list[Event] = []
 
@@ -49,33 +58,39 @@ class WorstEvents:
             ranges[max(best - near, 0) : best + near + 1] = 0
 
     def rows(self, clock: Clock) -> list[Content]:
-        return [
-            {"file": event.peak.file, **clock.moment(event.peak.start_s), "range": event.range}
-            | ({"range_low_pass": event.range_low_pass} if self._cutoff_hz else {})
-            for event in self._events
-        ]
+        rows = []
+        for event in self._events:
+            row = {"file": event.peak.file, **clock.moment(event.peak.start_s)}
+            row["range"] = event.range
+            if self._cutoff_hz:
+                rigid = event.low_passed(self._cutoff_hz)
+                row["range_low_pass"] = np.ptp(rigid[slice(*event.window)])
+            rows.append(row)
+        return rows
+
+    def plot(self) -> Content:
+        """The data for the figure of the worst event, if there is one."""
+        if not self._events:
+            return {}
+        event = self._events[0]
+        offsets = np.arange(len(event.values)) - event.at
+        curves = {"time_s": offsets * event.peak.step_s, "total": event.values}
+        curves |= {"rigid": event.low_passed(self._cutoff_hz)} if self._cutoff_hz else {}
+        shown = abs(curves["time_s"]) <= _DRAWN_S
+        shown &= offsets % (shown.sum() // _DRAWN_POINTS + 1) == 0
+        return {"event": {key: one[shown] for key, one in curves.items()}}
 
     def _offer(self, stretch: Stretch, values: Array, window: slice) -> None:
-        size, step_s = float(np.ptp(values[window])), stretch[-1].step_s
+        size = float(np.ptp(values[window]))
         at = window.start + int(abs(values[window] - values[window].mean()).argmax())
         peak = sample_at(stretch, at)
         near = [one for one in self._events if abs(one.peak.start_s - peak.start_s) < APART_S]
         if any(one.range >= size for one in near):
             return
         reach_s = _DRAWN_S + (_FILTER_PERIODS / self._cutoff_hz if self._cutoff_hz else 0)
-        first = max(at - int(reach_s / step_s), 0)
-        curves = {"total": values[first : at + int(reach_s / step_s) + 1]}
-        range_low_pass = None
-        if self._cutoff_hz:
-            with collect_warnings():
-                curves["rigid"] = low_pass(curves["total"], step_s, self._cutoff_hz)
-            own = slice(max(window.start - first, 0), window.stop - first)
-            range_low_pass = float(np.ptp(curves["rigid"][own]))
-        if not self._events or size > self._events[0].range:
-            time_s = (np.arange(len(curves["total"])) + first - at) * step_s
-            shown = np.flatnonzero(abs(time_s) <= _DRAWN_S)
-            shown = shown[(shown + first - at) % (len(shown) // _DRAWN_POINTS + 1) == 0]
-            self.plot = {key: one[shown] for key, one in {"time_s": time_s, **curves}.items()}
-        others = [one for one in self._events if not any(one is other for other in near)]
-        events = [*others, Event(peak, size, range_low_pass)]
+        reach = int(reach_s / peak.step_s) + 2
+        first = max(at - reach, 0)
+        bounds = max(window.start - first, 0), window.stop - first
+        event = Event(peak, size, values[first : at + reach].copy(), at - first, bounds)
+        events = [*(one for one in self._events if one not in near), event]
         self._events = sorted(events, key=lambda one: -one.range)[:_KEPT]

@@ -18,14 +18,14 @@ class Periods:
 
     def __init__(self, period_s: float | None) -> None:
         self._period_s, self._first_s = period_s, math.nan
-        # Each file's name, and its first and last time
+        # Each file's name, first time and length
         self._files: dict[int, tuple[str, float, float]] = {}
 
-    def add_file(self, number: int, name: str, start_s: float, end_s: float) -> None:
+    def add_file(self, number: int, name: str, start_s: float, length_s: float) -> None:
         if math.isnan(self._first_s):
             self._first_s = start_s
         if self._period_s is None:
-            self._files[number] = name, start_s, end_s
+            self._files[number] = name, start_s, length_s
 
     def starts(self, stretch: Stretch) -> list[tuple[int, int]]:
         """The sample of a stretch at which each of its periods begins, and that period's label."""
@@ -52,8 +52,8 @@ class Periods:
                 content, (start_s, end_s) = Content(), self._bounds_s(label)
                 length_s = min(end_s, clock.latest_s) - max(start_s, clock.first_s)
             else:
-                name, start_s, end_s = self._files[label]
-                content, length_s = {"file": name}, end_s - start_s
+                name, start_s, length_s = self._files[label]
+                content = {"file": name}
             found[label] = content | clock.moment(start_s), length_s
         return found
 

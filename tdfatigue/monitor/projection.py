@@ -68,6 +68,7 @@ class Design:
             "results": self._name,
             "detail": name,
             "verdict": verdict_of(detail),
+            "screening_model": self._results["screening_model"],
             "damage_key": key,
             "damage_per_year": rate,
             "ratio": measured / rate if rate and measured is not None else None,

@@ -14,6 +14,7 @@ from tdfatigue.formats.units import (
 )
 
 _GIVE_MODULUS = "give --youngs-modulus-gpa / youngs_modulus_gpa, which is 206 for steel"
+_LARGEST_SCF = 10
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,9 @@ class Scaling:
             self._check_strain(f"{channel} is a strain, in {unit}", name, unit)
         elif self.needs_stress and abs(scale) == 1 and unit != "MPa":
             _check_unscaled(channel, name, "" if may_be_label(unit) else unit)
-        if scale != 1 and (
-            convert_unit(stated)[0] != 1 or (strain_factor(stated) and unit == "MPa")
-        ):
+        # On a strain that has become a stress, a scale like an SCF leaves nothing in doubt.
+        was_strain = strain_factor(stated) and unit == "MPa" and not 1 <= abs(scale) <= _LARGEST_SCF
+        if scale != 1 and (convert_unit(stated)[0] != 1 or was_strain):
             warn(
                 f"'{name}' is converted from {stated} to {unit} first, so the scale is per {unit}."
             )

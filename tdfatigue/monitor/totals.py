@@ -97,7 +97,7 @@ def gauge_plots(history: History) -> Content:
     """The data for the figures of each gauge's spectrum and worst event."""
     plots: Content = {}
     for name, track in history.tracks.items():
-        plots[name] = {"event": track.events.plot} if track.events.plot else {}
+        plots[name] = track.events.plot()
         if spectrum := track.spectrum.density():
             plots[name]["spectrum"] = dict(zip(_SPECTRUM_KEYS, spectrum, strict=True))
     return plots

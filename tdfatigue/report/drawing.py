@@ -28,6 +28,10 @@ def label(axes: Axes, results: Content, title: str, x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y)
 
 
+def density_label(unit: str) -> str:
+    return f"Density (({unit})\N{SUPERSCRIPT TWO}/Hz)".replace("(MPa)", "MPa")
+
+
 def plain_log_ticks(axis: Axis) -> None:
     """The default labels of a log axis are mathematical text, which is switched off."""
 

@@ -10,7 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from tdfatigue.constants import SECONDS_PER_YEAR, Array
-from tdfatigue.report.drawing import BLUE, GREY, ORANGE, Content, plain_log_ticks, short
+from tdfatigue.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Content,
+    density_label,
+    plain_log_ticks,
+    short,
+)
 from tdfatigue.results.count_summary import moment
 from tdfatigue.results.count_tables import gauges_of
 
@@ -39,7 +47,7 @@ def damage_history(axes: Axes, results: Content) -> None:
     lines = [one for one in _lines(results) if one[1].get("damage") is not None]
     for name, gauge, style in lines:
         damage = np.cumsum(time.sums(gauge, "damage"))
-        axes.plot(time.edges, [0, *damage], label=short(name), **style)
+        axes.plot(time.edges, [0, *damage], label=short(name, 24), **style)
     name, worst, style = lines[0]
     if "damage_low_pass" in worst:
         damage = np.cumsum(time.sums(worst, "damage_low_pass"))
@@ -64,7 +72,9 @@ def trend(axes: Axes, results: Content) -> None:
             rates = time.sums(gauge, "damage") / usable_s * SECONDS_PER_YEAR
         values = rates if has_damage else time.largest(gauge, "max_range")
         values = np.where((usable_s > 0) & (values > 0), values, np.nan)
-        axes.plot(np.repeat(time.edges, 2)[1:-1], np.repeat(values, 2), label=short(name), **style)
+        axes.plot(
+            np.repeat(time.edges, 2)[1:-1], np.repeat(values, 2), label=short(name, 24), **style
+        )
     if has_damage:
         low, high = axes.dataLim.intervaly
         # The calm periods do no damage to speak of, and would squeeze the others.
@@ -79,7 +89,9 @@ def mean_spectrum(axes: Axes, results: Content) -> None:
     for name, gauge, style in _lines(results):
         plot = results["plots"]["gauges"][name].get("spectrum")
         if plot and any(plot["density_per_hz"]):
-            axes.loglog(plot["frequency_hz"], plot["density_per_hz"], label=short(name), **style)
+            axes.loglog(
+                plot["frequency_hz"], plot["density_per_hz"], label=short(name, 24), **style
+            )
             top = max(top, *plot["density_per_hz"])
         if not mode and gauge["hull_vibration"]["natural_frequency_hz"]:
             mode = gauge["hull_vibration"]
@@ -95,7 +107,7 @@ def mean_spectrum(axes: Axes, results: Content) -> None:
     plain_log_ticks(axes.xaxis)
     plain_log_ticks(axes.yaxis)
     axes.set_title("Mean spectrum")
-    axes.set(xlabel="Frequency (Hz)", ylabel=f"Density (({_unit(results)})\N{SUPERSCRIPT TWO}/Hz)")
+    axes.set(xlabel="Frequency (Hz)", ylabel=density_label(_unit(results)))
     _legend(axes, results)
 
 
@@ -133,7 +145,8 @@ def data_quality(axes: Axes, results: Content) -> None:
             axes.plot(when, where, marker, color="black", markersize=4, mfc="none", label=kind)
     if axes.lines:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderpad=0)
-    axes.set_yticks(range(len(gauges)), [short(name, 12) for name, _ in gauges])
+    axes.set_yticks(range(len(gauges)), [short(name, 18) for name, _ in gauges])
+    axes.figure.subplots_adjust(left=0.15)
     axes.set_ylim(rows[-1], rows[0])
     time.label(axes, "Data quality", "")
 
@@ -216,7 +229,7 @@ def _legend(axes: Axes, results: Content, names_gauges: bool = True) -> None:
         labelspacing=0.25,
         alignment="left",
     )
-    axes.figure.subplots_adjust(right=0.8)
+    axes.figure.subplots_adjust(right=0.76)
 
 
 def _unit(results: Content) -> str:

@@ -5,7 +5,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 from tdfatigue.assess import ASSESSMENTS
-from tdfatigue.report.drawing import BLUE, GREY, ORANGE, Content, label, plain_log_ticks
+from tdfatigue.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Content,
+    density_label,
+    label,
+    plain_log_ticks,
+)
 from tdfatigue.results.labels import stress_unit
 
 
@@ -28,7 +36,7 @@ def spectrum(axes: Axes, results: Content) -> None:
     if cutoff_hz := plot["cutoff_hz"]:
         axes.axvline(cutoff_hz, color=ORANGE, linestyle="--", label=f"cut-off, {cutoff_hz:.3g} Hz")
         axes.legend(loc="upper right")
-    unit = f"Density (({stress_unit(results)})\N{SUPERSCRIPT TWO}/Hz)".replace("(MPa)", "MPa")
+    unit = density_label(stress_unit(results))
     label(axes, results, "Spectrum of the record", "Frequency (Hz)", unit)
 
 

@@ -26,7 +26,7 @@ def quick_plot(monkeypatch):
 
 @pytest.fixture
 def no_counting(monkeypatch):
-    monkeypatch.setattr("tdfatigue.monitor.counting.count_files", never)
+    monkeypatch.setattr("tdfatigue.monitoring.count_files", never)
 
 
 @pytest.mark.parametrize("option", ["--cycles", "--plot"])

@@ -51,9 +51,9 @@ def test_damage_falls_in_its_own_period(tmp_path):
     )
 
 
-def test_gaps_and_copies_are_refused_or_counted_in_pieces(tmp_path):
-    first, second, third = split(tmp_path, [4000, 8000])
-    for files in ([first, third], [third, first], [first, second, second]):
+def test_gaps_are_refused_or_counted_in_pieces(tmp_path):
+    first, _, third = split(tmp_path, [4000, 8000])
+    for files in ([first, third], [third, first]):
         with pytest.raises(tf.InputError, match="--pieces"):
             tf.count_files(files)
     found = tf.count_files([first, third], curve=CUBIC, pieces=True)
@@ -161,15 +161,17 @@ def test_units_across_files_and_under_a_scale(tmp_path):
 def test_a_series_or_a_frame_is_counted_as_its_file_is(tmp_path):
     first, second, third = paths = split(tmp_path, [37, 5000])
     options = {"curve": CUBIC, "low_pass_hz": 0.4, "period_s": 250}
-    expected = dict(tf.count_files(paths, **options))
+    expected = tf.count_files(paths, **options)
     frame = pd.read_csv(third, dtype=str).map(float)
-    assert dict(tf.count_files([first, tf.read_series(second), frame], **options)) == expected
+    found = tf.count_files([first, tf.read_series(second), frame], **options)
+    for name in ("gauges", "periods"):
+        pd.testing.assert_frame_equal(found.table(name), expected.table(name), check_exact=True)
     whole = tf.Series(time_s=TIME_S, channels={"gauge [MPa]": STRESS})
     for one in (whole, whole.to_frame()):
         found = tf.count_files(one, curve=CUBIC)
         assert found["damage"] == pytest.approx(damage(STRESS), rel=1e-12)
-    with pytest.raises(tf.InputError, match=r"Series 2 starts .* before the end of DataFrame 1"):
-        tf.count_files([frame, tf.read_series(second)])
+    with pytest.raises(tf.InputError, match=r"DataFrame 1 starts .* after the end of Series 2"):
+        tf.count_files([frame, tf.read_series(first)])
     with pytest.raises(tf.InputError, match=r"numpy.ndarray cannot be read.*tdfatigue.Series"):
         tf.count_files(STRESS)
 

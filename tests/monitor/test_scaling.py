@@ -50,9 +50,10 @@ def test_a_modulus_needs_a_strain():
         with pytest.raises(tf.InputError, match="State the unit"):
             tf.count_files(frame, youngs_modulus_gpa=206)
         found = tf.count_files(frame, youngs_modulus_gpa=206, unit=unit, scale=2)
-        assert (
-            found["max_range"] == pytest.approx(206) and "scale is per MPa" in found["warnings"][0]
-        )
+        assert (found["max_range"], found["warnings"]) == (pytest.approx(206), [])
+        # A scale that is the modulus once more would hide nearly all the damage.
+        found = tf.count_files(frame, youngs_modulus_gpa=206, unit=unit, scale=0.206)
+        assert "scale is per MPa" in found["warnings"][0]
     for modulus in (206e3, 0.206, 0):
         with pytest.raises(tf.InputError, match="Give it in GPa"):
             tf.count_files(gauge("deck [ue]"), youngs_modulus_gpa=modulus)

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from threadpoolctl import threadpool_limits
 
-from validation.benchmark import commands, in_process, records, whole_hull
+from validation.benchmark import commands, in_process, monitoring, records, whole_hull
 
 PARTS = {
     part.__name__: part
@@ -34,6 +34,7 @@ PARTS = {
         commands.details,
         commands.growth,
         commands.monitoring,
+        monitoring.month_of_gauges,
     )
 }
 

@@ -39,8 +39,11 @@ def is_netcdf(file: Any) -> bool:
     import h5py
 
     own = [name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)]
+    # Asked by name, the library need not open each object, which takes far longer.
     return any(
-        label in file[name].attrs for name in ("/", *own[:50]) for label in _NETCDF_ATTRIBUTES
+        h5py.h5a.exists(file.id, label.encode(), obj_name=name)
+        for name in (b"/", *(one.encode() if isinstance(one, str) else one for one in own[:50]))
+        for label in _NETCDF_ATTRIBUTES
     )
 
 
