@@ -20,12 +20,28 @@ WIDTH_HZ = np.diff(_EDGES_HZ)
 LOWEST_WAVE_HZ = 0.03
 
 SHORTEST_STRETCH_S = 40.0
-# A longer stretch is divided, because the draught may change in the course of it.
-_LONGEST_STRETCH_S = 4 * 3600.0
+# A long stretch is divided into parts of about this length, in which the draught changes little.
+_PART_S = 3600.0
 _SEGMENT_S = 400.0
 _FEWEST_SEGMENT_SAMPLES = 16
-_BATCH_SEGMENTS = 16
-_KEPT_STRETCHES = 10
+# SciPy transforms four segments at once for less than the price of two.
+_BATCH_SEGMENTS = 4
+# Segments overlap by a quarter or more. Half would leave less scatter, and cost a third more.
+_SEGMENTS_PER_LENGTH = 4 / 3
+# The windows leave as much scatter as a plain transform of this share of the stretch would.
+USEFUL_SHARE = 0.67
+_KEPT_STRETCHES = 24
+# As this root of its share of the highest, a density fits in half precision to within 0.4 %.
+_ROOT = 8
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A density in any unit on the first of `FREQUENCY_HZ`, and what it was estimated from."""
+
+    density: Array
+    duration_s: float
+    segment_s: float
 
 
 @dataclass(eq=False)
@@ -33,18 +49,18 @@ class MeanSpectrum:
     """Welch's estimate up to 25 Hz, in which each stretch counts by its duration.
 
     A hull's natural frequency moves with its draught, which widens the peak of a mean over months.
-    So the ten stretches with the most wave response are also kept apart, in the fields `roughest_`.
+    So the 24 stretches with the most wave response are also kept apart, and `roughest` gives them.
     """
 
     # By bin: the sum of variance times duration, and the duration sampled fast enough to reach it
     variance_seconds: Array = field(default_factory=lambda: np.zeros(len(FREQUENCY_HZ)))
     seconds: Array = field(default_factory=lambda: np.zeros(len(FREQUENCY_HZ)))
-    # By kept stretch. A row of `roughest_density` is NaN beyond its Nyquist frequency.
+    # By kept stretch. A row of `roughest_roots` is zero beyond its Nyquist frequency.
     roughest_variance_seconds: Array = field(default_factory=lambda: np.zeros(_KEPT_STRETCHES))
     roughest_seconds: Array = field(default_factory=lambda: np.zeros(_KEPT_STRETCHES))
     roughest_segment_s: Array = field(default_factory=lambda: np.zeros(_KEPT_STRETCHES))
-    roughest_density: Array = field(
-        default_factory=lambda: np.zeros((_KEPT_STRETCHES, len(FREQUENCY_HZ)), np.float32)
+    roughest_roots: Array = field(
+        default_factory=lambda: np.zeros((_KEPT_STRETCHES, len(FREQUENCY_HZ)), np.float16)
     )
 
     def add(self, samples: Array, time_step_s: float) -> None:
@@ -52,7 +68,9 @@ class MeanSpectrum:
         duration_s = len(samples) * time_step_s
         if duration_s < SHORTEST_STRETCH_S or _SEGMENT_S / time_step_s < _FEWEST_SEGMENT_SAMPLES:
             return
-        for part in np.array_split(samples, math.ceil(duration_s / _LONGEST_STRETCH_S)):
+        parts = max(1, round(duration_s / _PART_S))
+        for index in range(parts):
+            part = samples[index * len(samples) // parts : (index + 1) * len(samples) // parts]
             if len(part) >= _FEWEST_SEGMENT_SAMPLES:
                 self._add_part(np.ascontiguousarray(part, np.float64), time_step_s)
 
@@ -67,6 +85,18 @@ class MeanSpectrum:
         variance = self.variance_seconds[reached] / self.seconds[reached]
         return FREQUENCY_HZ[reached], variance / WIDTH_HZ[reached]
 
+    def roughest(self) -> list[Stretch]:
+        """The stretches that are kept apart, from the roughest down."""
+        return [
+            Stretch(
+                np.trim_zeros(self.roughest_roots[row], "b").astype(float) ** _ROOT,
+                float(self.roughest_seconds[row]),
+                float(self.roughest_segment_s[row]),
+            )
+            for row in np.argsort(-self.roughest_variance_seconds)
+            if self.roughest_seconds[row]
+        ]
+
     def _add_part(self, samples: Array, time_step_s: float) -> None:
         preferred = 1 << round(math.log2(_SEGMENT_S / time_step_s))
         length = min(preferred, 1 << (len(samples).bit_length() - 1))
@@ -74,8 +104,7 @@ class MeanSpectrum:
         # Single precision overflows from about 1e19, which is no measurement in any unit.
         with np.errstate(over="ignore", invalid="ignore"):
             variance = _on_grid(_mean_periodogram(samples, length), segment_s)
-            density = (variance / WIDTH_HZ[: len(variance)]).astype(np.float32)
-        if not np.isfinite(density).all():
+        if not np.isfinite(variance).all():
             return
         self.variance_seconds[: len(variance)] += variance * duration_s
         self.seconds[: len(variance)] += duration_s
@@ -86,22 +115,23 @@ class MeanSpectrum:
             self.roughest_variance_seconds[calmest] = roughness
             self.roughest_seconds[calmest] = duration_s
             self.roughest_segment_s[calmest] = segment_s
-            self.roughest_density[calmest] = np.nan
-            self.roughest_density[calmest, : len(density)] = density
+            density = variance / WIDTH_HZ[: len(variance)]
+            self.roughest_roots[calmest] = 0
+            self.roughest_roots[calmest, : len(density)] = (density / density.max()) ** (1 / _ROOT)
 
 
 def _mean_periodogram(samples: Array, length: int) -> Array:
-    """The variance at each Fourier frequency, from segments that overlap by about half."""
+    """The variance at each Fourier frequency, as the mean of overlapping segments."""
     from scipy.fft import rfft
 
     from tdfatigue.response.tapering import taper_segments
 
-    count = 1 + math.ceil(1.9 * (len(samples) - length) / length)
-    starts = np.linspace(0, len(samples) - length, count).astype(np.int64)
+    batches = math.ceil(_SEGMENTS_PER_LENGTH * len(samples) / length / _BATCH_SEGMENTS)
+    count = batches * _BATCH_SEGMENTS
+    starts = np.arange(count) * (len(samples) - length) // (count - 1)
     squares = np.zeros(length + 2)
-    for first in range(0, count, _BATCH_SEGMENTS):
-        batch = starts[first : first + _BATCH_SEGMENTS]
-        segments = np.empty((len(batch), length), np.float32)
+    segments = np.empty((_BATCH_SEGMENTS, length), np.float32)
+    for batch in starts.reshape(batches, -1):
         taper_segments(samples, batch, _hann_window(length), segments)
         parts = rfft(segments).view(np.float32)
         squares += np.einsum("ij,ij->j", parts, parts)

@@ -1,4 +1,4 @@
-"""Fits a resonance to one peak of a measured spectrum, and other shapes to compare it with.
+"""Fits a resonance to one peak of a measured spectrum, and a bell to compare it with.
 
 Against the offset x = ln(f / f_n), a mode's squared amplification is exp(-2 x) / 4 (sinh^2 x +
 zeta^2). Near the peak, that is a power of the frequency times a Lorentzian whose half-width is the
@@ -11,100 +11,103 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdfatigue.constants import Array
+from tdfatigue.response.spectral_peaks import Peak
 
 # The steepest excitation and background, as powers of the frequency
-_STEEPEST_EXCITATION, _STEEPEST_BACKGROUND = 20.0, 40.0
-_WIDEST = 0.3
+_STEEPEST = 40.0
+_NARROWEST, _WIDEST = 1e-5, 0.3
 # The window's side lobes give even a pure tone skirts, of this share of its blur.
 _SIDE_LOBES = 0.01
-_MISFIT_GROUPS = 12
-
-
-@dataclass(frozen=True)
-class Peak:
-    """The density about a peak, against offsets ln(f / f_peak).
-
-    `averages` is the number of independent values in each bin, and `blur` the standard deviation
-    of the offsets over which the analysis spreads a pure tone.
-    """
-
-    offset: Array
-    density: Array
-    averages: Array
-    blur: float
+_RIPPLE_PERIODS = np.geomspace(0.04, 0.3, 60)
+_MISFIT_GROUPS = 16
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A shape that has been fitted to a `Peak`. Widths are shares of the frequency."""
+    """A shape that has been fitted to a `Peak`."""
 
     offset: float
-    damping_ratio: float
-    blur: float
-    # The standard error of the damping ratio, as a share of it
-    damping_error: float
+    # A resonance's damping ratio or a bell's standard deviation, and its relative standard error
+    width: float
+    width_error: float
     # Twice the log-likelihood that is lost against a perfect fit
     deviance: float
-    # The height of the peak over the background under it
-    contrast: float
-    # The root mean square of ln(measured / fitted), beyond what chance explains
+    # The measured density over the fitted one, and its root mean square logarithm beyond chance
+    ratio: Array
     misfit: float
 
 
-def fit_peak(peak: Peak, half_width: float, *, damped: bool, wandering: bool) -> Fit:
-    """Fit a peak on a background by Whittle's likelihood, from a first guess of its half-width.
+def fit_resonance(peak: Peak) -> Fit:
+    """A resonance whose excitation is a power of the frequency."""
+    return _fit(peak)
 
-    A `damped` peak has the skirts of a resonance. A `wandering` one is blurred by more than the
-    analysis explains. One that is only wandering is a bell, such as an engine or a swell gives.
-    """
+
+def fit_bell(peak: Peak) -> Fit:
+    """A peak without a resonance's skirts, as of a swell or of an engine whose speed varies."""
+    return _fit(peak, bell=True)
+
+
+def fit_rippled_resonance(peak: Peak, plain: Fit) -> Fit:
+    """A resonance whose excitation is curved, and has the humps and hollows of an RAO."""
+    turns = np.expm1(peak.offset) / _RIPPLE_PERIODS[:, None]
+    strongest = abs(np.exp(2j * np.pi * turns) @ (plain.ratio - 1)).argmax()
+    return _fit(peak, ripple_period=float(_RIPPLE_PERIODS[strongest]))
+
+
+def _fit(peak: Peak, *, bell: bool = False, ripple_period: float | None = None) -> Fit:
+    """Fit a peak on a sloping background by Whittle's likelihood."""
     from scipy.optimize import least_squares
     from scipy.special import voigt_profile
 
-    offset = peak.offset
-    measured = np.maximum(peak.density / peak.density[abs(offset) <= half_width].mean(), 1e-12)
+    offset, half_width = peak.offset, peak.half_width
+    measured = np.maximum(peak.density / peak.mean(-half_width, half_width), 1e-12)
 
-    def widths(values: Array) -> tuple[float, float]:
-        damping = math.exp(values[5]) if damped else _SIDE_LOBES * peak.blur
-        return damping, math.hypot(peak.blur, math.exp(values[-1]) if wandering else 0)
-
-    def parts(values: Array) -> tuple[Array, Array]:
-        centre, height, slope, level, tilt = values[:5]
-        damping, blur = widths(values)
+    def ratio(values: Array) -> Array:
+        log_width, centre, height, slope, level, tilt, *ripple = values
+        blur, damping = peak.blur, math.exp(log_width)
+        if bell:
+            blur, damping = math.hypot(peak.blur, math.exp(log_width)), _SIDE_LOBES * peak.blur
         shape = voigt_profile(offset - centre, blur, damping) / voigt_profile(0, blur, damping)
-        return shape * np.exp(height + slope * (offset - centre)), np.exp(level + tilt * offset)
+        excitation = np.exp(height + slope * offset) * (_ripple(offset, *ripple) if ripple else 1)
+        return np.asarray(measured / (shape * excitation + np.exp(level + tilt * offset)))
 
     def residuals(values: Array) -> Array:
-        ratio = measured / np.add(*parts(values))
-        excess = np.maximum(ratio - 1 - np.log(ratio), 0)
-        return np.asarray(np.sign(ratio - 1) * np.sqrt(2 * peak.averages * excess))
+        excess = ratio(values) - 1
+        deviance = 2 * peak.averages * np.maximum(excess - np.log(np.maximum(1 + excess, 1e-30)), 0)
+        return np.asarray(np.sign(excess) * np.sqrt(deviance))
 
-    width = (math.log(half_width / (damped + wandering)), math.log(1e-5), math.log(_WIDEST))
-    start, lowest, highest = np.transpose(
-        [
-            (0, -half_width, half_width),
-            (0, -10, 10),
-            (0, -_STEEPEST_EXCITATION, _STEEPEST_EXCITATION),
-            (math.log(np.quantile(measured, 0.1) / 2), -30, 10),
-            (0, -_STEEPEST_BACKGROUND, _STEEPEST_BACKGROUND),
-            *[width] * (damped + wandering),
-        ]
-    )
-    scale = np.array([half_width, 1, 10, 1, 10, 1, 1])[: len(start)]
+    # For each unknown: its first guess, its bounds, and the size of a step that matters
+    unknowns: list[tuple[float, ...]] = [
+        (math.log(half_width), math.log(_NARROWEST), math.log(_WIDEST), 1),
+        (0, -half_width, half_width, half_width),
+        (0, -10, 10, 1),
+        (0, -_STEEPEST, _STEEPEST, 10),
+        (math.log(min(np.quantile(measured, 0.1), 1) / 2), -30, 10, 1),
+        (0, -_STEEPEST, _STEEPEST, 10),
+    ]
+    if ripple_period:
+        period = tuple(share * ripple_period for share in (1, 0.8, 1.25, 0.1))
+        unknowns += [period, (0, -10, 10, 1), (0, -10, 10, 1), (0, -30, 30, 30)]
+    start, lowest, highest, step = np.transpose(unknowns)
     best = least_squares(
-        residuals, start, bounds=(lowest, highest), x_scale=scale, ftol=1e-4, max_nfev=40
+        residuals, start, bounds=(lowest, highest), x_scale=step, ftol=1e-3, max_nfev=40
     )
+    # The bounds stand in for the data where those say nothing, as of a background far below.
     covariance = np.linalg.inv(best.jac.T @ best.jac + np.diag((highest - lowest) ** -2.0))
-    resonant, background = parts(best.x)
-    damping, blur = widths(best.x)
     return Fit(
-        offset=float(best.x[0]),
-        damping_ratio=damping,
-        blur=blur,
-        damping_error=math.sqrt(covariance[5, 5]) if damped else math.inf,
+        offset=float(best.x[1]),
+        width=math.exp(best.x[0]),
+        width_error=math.sqrt(abs(covariance[0, 0])),
         deviance=2 * best.cost,
-        contrast=float((resonant / background)[abs(offset - best.x[0]).argmin()]),
-        misfit=_misfit(measured / (resonant + background), peak.averages),
+        ratio=ratio(best.x),
+        misfit=_misfit(ratio(best.x), peak.averages),
     )
+
+
+def _ripple(offset: Array, period: float, cosine: float, sine: float, curvature: float) -> Array:
+    angle = 2 * np.pi * np.expm1(offset) / period
+    wave = (cosine * np.cos(angle) + sine * np.sin(angle)) / math.hypot(cosine, sine, 1)
+    return np.asarray(np.exp(curvature * offset**2) * (1 + wave))
 
 
 def _misfit(ratio: Array, averages: Array) -> float:
