@@ -17,7 +17,7 @@ _EDGES_HZ = np.concatenate(
 FREQUENCY_HZ = (_EDGES_HZ[1:] + _EDGES_HZ[:-1]) / 2
 WIDTH_HZ = np.diff(_EDGES_HZ)
 # Below this lie drift and changes of load.
-LOWEST_WAVE_HZ = 0.03
+FIRST_WAVE_BIN = int(FREQUENCY_HZ.searchsorted(0.03))
 
 SHORTEST_STRETCH_S = 40.0
 # A long stretch is divided into parts of about this length, in which the draught changes little.
@@ -37,7 +37,7 @@ _ROOT = 8
 
 @dataclass(frozen=True)
 class Stretch:
-    """A density in any unit on the first of `FREQUENCY_HZ`, and what it was estimated from."""
+    """A density on the first of `FREQUENCY_HZ`, and what it was estimated from."""
 
     density: Array
     duration_s: float
@@ -87,15 +87,14 @@ class MeanSpectrum:
 
     def roughest(self) -> list[Stretch]:
         """The stretches that are kept apart, from the roughest down."""
-        return [
-            Stretch(
-                np.trim_zeros(self.roughest_roots[row], "b").astype(float) ** _ROOT,
-                float(self.roughest_seconds[row]),
-                float(self.roughest_segment_s[row]),
-            )
-            for row in np.argsort(-self.roughest_variance_seconds)
-            if self.roughest_seconds[row]
-        ]
+        stretches = []
+        for row in np.argsort(-self.roughest_variance_seconds):
+            if duration_s := float(self.roughest_seconds[row]):
+                shape = np.trim_zeros(self.roughest_roots[row], "b").astype(float) ** _ROOT
+                variance = self.roughest_variance_seconds[row] / duration_s
+                scale = variance / (shape * WIDTH_HZ[: len(shape)])[FIRST_WAVE_BIN:].sum()
+                stretches.append(Stretch(scale * shape, duration_s, self.roughest_segment_s[row]))
+        return stretches
 
     def _add_part(self, samples: Array, time_step_s: float) -> None:
         preferred = 1 << round(math.log2(_SEGMENT_S / time_step_s))
@@ -109,7 +108,7 @@ class MeanSpectrum:
         self.variance_seconds[: len(variance)] += variance * duration_s
         self.seconds[: len(variance)] += duration_s
 
-        roughness = variance[FREQUENCY_HZ.searchsorted(LOWEST_WAVE_HZ) :].sum() * duration_s
+        roughness = variance[FIRST_WAVE_BIN:].sum() * duration_s
         calmest = self.roughest_variance_seconds.argmin()
         if roughness > self.roughest_variance_seconds[calmest]:
             self.roughest_variance_seconds[calmest] = roughness

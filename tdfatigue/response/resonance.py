@@ -18,7 +18,9 @@ _STEEPEST = 40.0
 _NARROWEST, _WIDEST = 1e-5, 0.3
 # The window's side lobes give even a pure tone skirts, of this share of its blur.
 _SIDE_LOBES = 0.01
-_RIPPLE_PERIODS = np.geomspace(0.04, 0.3, 60)
+_RIPPLE_PERIODS = np.geomspace(0.04, 0.16, 40)
+# The deviance that a ripple's four unknowns must save. Chance rarely gives that much.
+_RIPPLE_PRICE = 18.0
 _MISFIT_GROUPS = 16
 
 
@@ -37,30 +39,54 @@ class Fit:
     misfit: float
 
 
-def fit_resonance(peak: Peak) -> Fit:
-    """A resonance whose excitation is a power of the frequency."""
-    return _fit(peak)
+@dataclass(frozen=True)
+class Resonance:
+    """The fits to a peak. There is a `rippled` one only where it is clearly the better."""
+
+    peak: Peak
+    plain: Fit
+    rippled: Fit | None
+    # By how much a resonance has less deviance than a bell
+    evidence: float
+
+    @property
+    def best(self) -> Fit:
+        return self.rippled or self.plain
+
+    @property
+    def frequency_hz(self) -> float:
+        return self.peak.frequency_hz * math.exp(self.best.offset)
 
 
-def fit_bell(peak: Peak) -> Fit:
-    """A peak without a resonance's skirts, as of a swell or of an engine whose speed varies."""
-    return _fit(peak, bell=True)
-
-
-def fit_rippled_resonance(peak: Peak, plain: Fit) -> Fit:
-    """A resonance whose excitation is curved, and has the humps and hollows of an RAO."""
+def fit_resonance(peak: Peak) -> Resonance:
+    """Fit the peak and its skirts, with smooth excitation and with the humps of an RAO."""
+    reach = max(7 * peak.half_width, 0.15)
+    peak = peak.between(-reach, reach)
+    plain = _fit(peak)
+    evidence = _fit(peak, bell=True).deviance - plain.deviance
     turns = np.expm1(peak.offset) / _RIPPLE_PERIODS[:, None]
-    strongest = abs(np.exp(2j * np.pi * turns) @ (plain.ratio - 1)).argmax()
-    return _fit(peak, ripple_period=float(_RIPPLE_PERIODS[strongest]))
+    period = _RIPPLE_PERIODS[abs(np.exp(2j * np.pi * turns) @ (plain.ratio - 1)).argmax()]
+    rippled = _fit(peak, ripple_period=period)
+    if plain.deviance - rippled.deviance < _RIPPLE_PRICE:
+        return Resonance(peak, plain, None, evidence)
+    # Hollows on both sides make a resonance look like a bell. But so they do a mere hump.
+    if evidence < _RIPPLE_PRICE and not peak.wide_as_a_hump:
+        evidence = _fit(peak, bell=True, ripple_period=period).deviance - rippled.deviance
+    return Resonance(peak, plain, rippled, evidence)
 
 
 def _fit(peak: Peak, *, bell: bool = False, ripple_period: float | None = None) -> Fit:
-    """Fit a peak on a sloping background by Whittle's likelihood."""
+    """Fit a resonance on a sloping background, by Whittle's likelihood.
+
+    Its excitation is a power of the frequency. With a first guess of a `ripple_period`, that is
+    also curved, and has the humps and hollows of an RAO. A `bell` lacks a resonance's skirts, as
+    does a swell, or an engine whose speed varies.
+    """
     from scipy.optimize import least_squares
     from scipy.special import voigt_profile
 
     offset, half_width = peak.offset, peak.half_width
-    measured = np.maximum(peak.density / peak.mean(-half_width, half_width), 1e-12)
+    measured = np.maximum(peak.density / peak.top, 1e-12)
 
     def ratio(values: Array) -> Array:
         log_width, centre, height, slope, level, tilt, *ripple = values
@@ -68,8 +94,8 @@ def _fit(peak: Peak, *, bell: bool = False, ripple_period: float | None = None) 
         if bell:
             blur, damping = math.hypot(peak.blur, math.exp(log_width)), _SIDE_LOBES * peak.blur
         shape = voigt_profile(offset - centre, blur, damping) / voigt_profile(0, blur, damping)
-        excitation = np.exp(height + slope * offset) * (_ripple(offset, *ripple) if ripple else 1)
-        return np.asarray(measured / (shape * excitation + np.exp(level + tilt * offset)))
+        fitted = shape * np.exp(height + slope * offset) + np.exp(level + tilt * offset)
+        return np.asarray(measured / (fitted * _ripple(offset, *ripple) if ripple else fitted))
 
     def residuals(values: Array) -> Array:
         excess = ratio(values) - 1

@@ -19,6 +19,8 @@ _PROMINENCE, _HEIGHT_IN_A_STRETCH = 3.0, 3.0
 # An engine's line stands this high over the median within this offset.
 _LINE_HEIGHT, _LINE_REACH = 5.0, 0.04
 _TINY = 1e-100
+# Fewer stretches than make up this time, or half of them all, may show a peak by chance.
+_ENOUGH_S = 1800.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,15 @@ class Peak:
     blur: float
     # A first guess of the offset at half height
     half_width: float
+
+    @property
+    def top(self) -> float:
+        return self.mean(-self.half_width, self.half_width)
+
+    @property
+    def wide_as_a_hump(self) -> bool:
+        """Whether one hump of an RAO, which come about 10 % apart, could have this width."""
+        return self.half_width > 0.025
 
     def between(self, lowest: float, highest: float) -> "Peak":
         """The part between two offsets."""
@@ -78,19 +89,23 @@ def aligned_peak(stretches: Sequence[Stretch], index: int) -> Peak | None:
     of their scatter, so the peak errs on the narrow side, and more so the shorter they are.
     """
     showing = [(one, at) for one in stretches if (at := _peak_near(one, index))]
-    if not showing:
+    if sum(one.duration_s for one, _ in showing) < min(
+        _ENOUGH_S, sum(one.duration_s for one in stretches) / 2
+    ):
         return None
     steps = np.arange(-bins(REACH), bins(REACH) + 1)
     steps = steps[steps < min(len(one.density) - at for one, at in showing)]
     rows = np.array([one.density[at + steps] for one, at in showing])
-    # Scaled by its peak, a stretch where that is low by chance would swell the skirts.
-    rows /= np.exp(np.log(np.maximum(rows, _TINY))[:, abs(steps) <= bins(0.15)].mean(axis=1))[:, None]
     seconds = np.array([one.duration_s for one, _ in showing])
+    # A few rough stretches among calm ones leave the scatter of the few.
+    levels = np.median(rows[:, abs(steps) <= bins(2 * _SEARCH)], axis=1)
+    weights = seconds * levels / levels.max()
+    useful_s = USEFUL_SHARE * weights.sum() ** 2 / np.sum(weights**2 / seconds)
     frequencies_hz = FREQUENCY_HZ[[at for _, at in showing]]
     frequency_hz = float(np.average(frequencies_hz, weights=seconds))
     spacing = np.array([1 / one.segment_s for one, _ in showing]) / frequencies_hz
     # Hann's window, the width of a Fourier frequency and that of a bin each add their variance.
-    blur = math.sqrt(np.average(spacing**2, weights=seconds) * (1 / 3 + 1 / 12) + BIN_SHARE**2 / 12)
+    blur = math.sqrt(np.average(spacing**2, weights=weights) * (1 / 3 + 1 / 12) + BIN_SHARE**2 / 12)
     offset, density = steps * BIN_SHARE, np.average(rows, axis=0, weights=seconds)
     half_width = _half_width(offset, density)
     return Peak(
@@ -98,7 +113,7 @@ def aligned_peak(stretches: Sequence[Stretch], index: int) -> Peak | None:
         frequencies_hz=frequencies_hz,
         offset=offset,
         density=_without_lines(density, abs(offset) > 3 * half_width),
-        averages=USEFUL_SHARE * seconds.sum() * BIN_SHARE * frequency_hz * np.exp(offset),
+        averages=useful_s * BIN_SHARE * frequency_hz * np.exp(offset),
         blur=blur,
         half_width=half_width,
     )

@@ -1,0 +1,131 @@
+"""Tells a mode of the hull from the peaks of waves and of machinery.
+
+The limits were set on synthesised records, rigid and elastic, of the kinds in
+`validation/vibration_records.py`. In doubt they give no mode rather than a false one.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdfatigue.constants import Array
+from tdfatigue.response.mean_spectrum import FIRST_WAVE_BIN, FREQUENCY_HZ, WIDTH_HZ, Stretch
+from tdfatigue.response.resonance import Resonance, fit_resonance
+from tdfatigue.response.spectral_peaks import (
+    REACH,
+    Peak,
+    aligned_peak,
+    bins,
+    prominent_bins,
+    smoothed,
+)
+
+LOWEST_MODE_HZ, HIGHEST_MODE_HZ = 0.28, 18.0
+# No sea peaks above this at full scale. Waves centred above it are a model's, whose mode is higher.
+_HIGHEST_SEA_HZ, _LOWEST_MODEL_MODE_HZ = 0.45, 3.0
+# The least shares of the variance: in the waves below a peak, and in the peak
+_LEAST_WAVES, _LEAST_VIBRATION = 0.02, 3e-4
+# A mode's least height over each side, and over their geometric mean. An RAO's humps are all alike.
+_OVER_EACH_SIDE, _OVER_BOTH_SIDES = 2.5, 5.0
+# A resonance is some 7 times its skirts. Bunched encounter frequencies end in a cliff instead.
+_MOST_OVER_SKIRTS, _MOST_LOPSIDED = 70.0, 15.0
+# A narrower peak is a line. The sharpest JONSWAP peak passes for a resonance with 5 % damping.
+_LEAST_DAMPING, _MOST_DAMPING, _MOST_DAMPING_AMONG_SEAS = 0.003, 0.065, 0.042
+# The difference in deviance that decides between a resonance and a bell
+_EVIDENCE = 5.0
+# Under this height, the background hides the skirts, and only a close fit rules out an engine.
+_FAINT_HEIGHT = 30.0
+_MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.25, 0.1
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A peak that may be a mode of the hull, and is taken for one if it is `certain`."""
+
+    resonance: Resonance
+    certain: bool
+    # The same peak in the roughest stretches, free of changes of draught, if they show it
+    aligned: Peak | None
+
+
+def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
+    """The lowest peak that may be a mode, then any that could be the same at another draught."""
+    variance = mean.density * WIDTH_HZ[: len(mean.density)]
+    variance[:FIRST_WAVE_BIN] = 0
+    variance /= variance.sum()
+    last = len(variance)
+    for index in prominent_bins(mean.density, LOWEST_MODE_HZ, HIGHEST_MODE_HZ):
+        if index > last:
+            return
+        waves = np.cumsum(variance[: index - bins(REACH)])
+        model_scale = FREQUENCY_HZ[waves.searchsorted(waves[-1] / 2)] > _HIGHEST_SEA_HZ
+        if (
+            waves[-1] < _LEAST_WAVES
+            or variance[index - bins(0.05) : index + bins(0.05)].sum() < _LEAST_VIBRATION
+            or (model_scale and FREQUENCY_HZ[index] < _LOWEST_MODEL_MODE_HZ)
+            or _is_side_band(mean.density, index)
+        ):
+            continue
+        peak, aligned = aligned_peak([mean], index), aligned_peak(roughest, index)
+        # The mean has more data and no scatter aligned, so it decides unless the peak has moved.
+        if aligned and (peak is None or peak.half_width > 2 * aligned.half_width):
+            peak = aligned
+        alone = standing_alone(peak) if peak else None
+        resonance = fit_resonance(alone) if alone else None
+        if resonance and _may_be_mode(resonance):
+            among_seas = model_scale or FREQUENCY_HZ[index] < _HIGHEST_SEA_HZ
+            last = min(last, index + bins(REACH))
+            yield Mode(resonance, _is_certain(resonance, among_seas), aligned)
+
+
+def standing_alone(peak: Peak) -> Peak | None:
+    """The peak, short of any neighbour above it, if it has skirts and towers over both sides."""
+    width, top = peak.half_width, peak.top
+    lower, upper = peak.mean(-4 * width, -2 * width), peak.mean(2 * width, 4 * width)
+    if top >= _MOST_OVER_SKIRTS * min(lower, upper) or lower > _MOST_LOPSIDED * upper:
+        return None
+    smooth, flank = smoothed(peak.density, 0.006), min(3 * width, 0.15)
+    below, above = smooth[peak.offset < -flank], smooth[peak.offset > flank]
+    if not len(above):
+        return None
+    sides = np.quantile(below, 0.9), np.quantile(above, 0.9)
+    if top > max(_OVER_EACH_SIDE * max(sides), _OVER_BOTH_SIDES * math.sqrt(math.prod(sides))):
+        return peak
+    # A second mode or another draught may lie close above, if this is clearly the first of them.
+    valley = above[: above.argmax() + 1].argmin()
+    if top > _OVER_BOTH_SIDES * max(2 * sides[0], above[valley]):
+        return peak.between(-REACH, peak.offset[peak.offset > flank][valley])
+    return None
+
+
+def _is_side_band(density: Array, index: int) -> bool:
+    """Whether a stronger line lies a wave frequency away, with a peak like this one beyond it.
+
+    The waves load the propeller, and so give each of its lines a band on either side.
+    """
+    frequency_hz, smooth = FREQUENCY_HZ[: len(density)], smoothed(density, 0.01)
+    distance_hz = abs(frequency_hz - frequency_hz[index])
+    near = (distance_hz < 0.25) & (frequency_hz > _HIGHEST_SEA_HZ)
+    line = (smooth * near).argmax()
+    mirrored = np.interp(2 * frequency_hz[line] - frequency_hz[index], frequency_hz, smooth)
+    return bool(near[line] and distance_hz[line] > 0.05 and 0.2 < mirrored / smooth[index] < 5)
+
+
+def _may_be_mode(resonance: Resonance) -> bool:
+    peak, width = resonance.peak, resonance.plain.width
+    # A width that is far under the window's blur cannot be told from that of a line.
+    narrowest = max(_LEAST_DAMPING, 0.3 * peak.blur)
+    if not narrowest < width < min(_MOST_DAMPING, 1.5 * peak.half_width):
+        return False
+    if peak.top < _FAINT_HEIGHT * np.quantile(peak.density, 0.25):
+        close = resonance.plain.misfit < _MOST_MISFIT_IF_FAINT
+    else:
+        close = resonance.best.misfit < _MOST_MISFIT
+    return close and resonance.evidence > -_EVIDENCE
+
+
+def _is_certain(resonance: Resonance, among_seas: bool) -> bool:
+    widest = resonance.plain.width * (1 + resonance.plain.width_error)
+    return resonance.evidence > _EVIDENCE and not (among_seas and widest > _MOST_DAMPING_AMONG_SEAS)
