@@ -60,8 +60,8 @@ def estimate_vibration(spectrum: MeanSpectrum) -> HullVibration:
     if not modes:
         return _withheld(
             f"No peak between {LOWEST_MODE_HZ:g} and {highest_hz:.2g} Hz stands above the waves "
-            "with the shape of a resonance. The hull may vibrate too little, or the record may be "
-            "too short."
+            "with the shape of a resonance. The hull may vibrate too little, the record may be "
+            "too short, or another peak may lie too close to the mode's."
         )
     natural_hz = modes[0].resonance.frequency_hz
     if not modes[0].certain:

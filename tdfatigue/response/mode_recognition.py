@@ -24,7 +24,7 @@ from tdfatigue.response.spectral_peaks import (
 
 LOWEST_MODE_HZ, HIGHEST_MODE_HZ = 0.28, 18.0
 # No sea peaks above this at full scale. Waves centred above it are a model's, whose mode is higher.
-_HIGHEST_SEA_HZ, _LOWEST_MODEL_MODE_HZ = 0.45, 3.0
+_HIGHEST_SEA_HZ, _LOWEST_MODEL_MODE_HZ = 0.47, 3.0
 # The least shares of the variance: in the waves below a peak, and in the peak
 _LEAST_WAVES, _LEAST_VIBRATION = 0.02, 3e-4
 # A mode's least height over each side, and over their geometric mean. An RAO's humps are all alike.
@@ -38,6 +38,7 @@ _EVIDENCE = 5.0
 # Under this height, the background hides the skirts, and only a close fit rules out an engine.
 _FAINT_HEIGHT = 30.0
 _MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.25, 0.1
+_LONG_STRETCH_S = 1200.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
     variance = mean.density * WIDTH_HZ[: len(mean.density)]
     variance[:FIRST_WAVE_BIN] = 0
     variance /= variance.sum()
+    long_stretches = np.median([stretch.duration_s for stretch in roughest]) >= _LONG_STRETCH_S
     last = len(variance)
     for index in prominent_bins(mean.density, LOWEST_MODE_HZ, HIGHEST_MODE_HZ):
         if index > last:
@@ -68,16 +70,18 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
             or _is_side_band(mean.density, index)
         ):
             continue
+        among_seas = model_scale or FREQUENCY_HZ[index] < _HIGHEST_SEA_HZ
         peak, aligned = aligned_peak([mean], index), aligned_peak(roughest, index)
-        # The mean has more data and no scatter aligned, so it decides unless the peak has moved.
-        if aligned and (peak is None or peak.half_width > 2 * aligned.half_width):
+        # Aligning short stretches sharpens any peak, so their mean decides unless the peak moves.
+        moves = aligned and peak and peak.half_width > 2 * aligned.half_width and not among_seas
+        if aligned and (long_stretches or moves):
             peak = aligned
         alone = standing_alone(peak) if peak else None
         resonance = fit_resonance(alone) if alone else None
         if resonance and _may_be_mode(resonance):
-            among_seas = model_scale or FREQUENCY_HZ[index] < _HIGHEST_SEA_HZ
             last = min(last, index + bins(REACH))
-            yield Mode(resonance, _is_certain(resonance, among_seas), aligned)
+            waves_above = variance[index + bins(REACH) :].sum() > 0.5
+            yield Mode(resonance, _is_certain(resonance, among_seas) and not waves_above, aligned)
 
 
 def standing_alone(peak: Peak) -> Peak | None:
@@ -120,7 +124,7 @@ def _may_be_mode(resonance: Resonance) -> bool:
     if not narrowest < width < min(_MOST_DAMPING, 1.5 * peak.half_width):
         return False
     if peak.top < _FAINT_HEIGHT * np.quantile(peak.density, 0.25):
-        close = resonance.plain.misfit < _MOST_MISFIT_IF_FAINT
+        close = min(resonance.plain.misfit, 3 * resonance.best.misfit) < _MOST_MISFIT_IF_FAINT
     else:
         close = resonance.best.misfit < _MOST_MISFIT
     return close and resonance.evidence > -_EVIDENCE

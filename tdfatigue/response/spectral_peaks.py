@@ -15,7 +15,7 @@ from tdfatigue.response.mean_spectrum import BIN_SHARE, FREQUENCY_HZ, USEFUL_SHA
 # The offsets over which a peak is cut out, and within which one stretch's peak is looked for
 REACH, _SEARCH = 0.25, 0.06
 # A peak's least height over the valleys beside it, and over the median about it in one stretch
-_PROMINENCE, _HEIGHT_IN_A_STRETCH = 3.0, 3.0
+_PROMINENCE, _HEIGHT_IN_A_STRETCH = 2.0, 3.0
 # An engine's line stands this high over the median within this offset.
 _LINE_HEIGHT, _LINE_REACH = 5.0, 0.04
 _TINY = 1e-100
@@ -46,7 +46,7 @@ class Peak:
     @property
     def wide_as_a_hump(self) -> bool:
         """Whether one hump of an RAO, which come about 10 % apart, could have this width."""
-        return self.half_width > 0.025
+        return self.half_width > 0.028
 
     def between(self, lowest: float, highest: float) -> "Peak":
         """The part between two offsets."""
@@ -112,7 +112,7 @@ def aligned_peak(stretches: Sequence[Stretch], index: int) -> Peak | None:
         frequency_hz=frequency_hz,
         frequencies_hz=frequencies_hz,
         offset=offset,
-        density=_without_lines(density, abs(offset) > 3 * half_width),
+        density=_without_lines(density, abs(offset) > 2 * half_width),
         averages=useful_s * BIN_SHARE * frequency_hz * np.exp(offset),
         blur=blur,
         half_width=half_width,
