@@ -1,137 +1,133 @@
 """The hull's lowest natural frequency, its damping and a low-pass cut-off, from measured stress."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.response.mean_spectrum import (
-    BIN_SHARE,
-    FREQUENCY_HZ,
-    LOWEST_WAVE_HZ,
-    WIDTH_HZ,
-    MeanSpectrum,
+from tdfatigue.response.mean_spectrum import FREQUENCY_HZ, SHORTEST_STRETCH_S, MeanSpectrum, Stretch
+from tdfatigue.response.mode_recognition import (
+    HIGHEST_MODE_HZ,
+    LOWEST_MODE_HZ,
+    Mode,
+    lowest_modes,
+    standing_alone,
 )
-from tdfatigue.response.resonance import Fit, Peak, fit_peak
+from tdfatigue.response.resonance import fit_resonance
+from tdfatigue.response.spectral_peaks import smoothed
 
-_LOWEST_MODE_HZ, _HIGHEST_MODE_HZ = 0.27, 18.0
+# Relative standard errors of the damping: one that is stated, and one for which it is withheld
+_NOTABLE_ERROR, _MOST_ERROR = 0.05, 0.15
+# Beyond this, the excitation all but vanishes between its humps, which hides the peak's own width.
+_MOST_UNEVEN = 0.55
+# As shares of the natural frequency. Above 0.9, the filter's edge would pass some of the peak.
+_LOWEST_CUTOFF, _HIGHEST_CUTOFF = 0.6, 0.9
+# The Gaussian that blurs the edge of `filters.low_pass`, as a share of the cut-off
+_FILTER_EDGE = 0.035
 
 
 @dataclass(frozen=True)
 class HullVibration:
+    """What a record shows of the hull's lowest mode.
+
+    The damping ratio is a share of critical damping. `remark` says why a value is None, or what
+    limits it, and is otherwise empty.
+    """
+
     natural_frequency_hz: float | None
     damping_ratio: float | None
     suggested_low_pass_hz: float | None
     remark: str
 
 
-def _bins(share: float) -> int:
-    return round(share / BIN_SHARE)
-
-
-def _smoothed(density: Array, share: float) -> Array:
-    from scipy.ndimage import gaussian_filter1d
-
-    return np.asarray(gaussian_filter1d(density, share / BIN_SHARE, mode="nearest"))
-
-
-def _candidates(density: Array) -> list[int]:
-    from scipy.signal import find_peaks
-
-    smooth = _smoothed(density, 0.01)
-    variance = density * WIDTH_HZ[: len(density)] * (FREQUENCY_HZ[: len(density)] > LOWEST_WAVE_HZ)
-    peaks, _ = find_peaks(
-        np.log(smooth + 1e-300), prominence=math.log(3), wlen=2 * _bins(0.3), distance=_bins(0.05)
-    )
-    return [
-        index
-        for index in peaks
-        if _LOWEST_MODE_HZ <= FREQUENCY_HZ[index] <= _HIGHEST_MODE_HZ
-        and index + _bins(0.1) < len(density)
-        and variance[: index - _bins(0.25)].sum() > 0.02 * variance.sum()
-        and variance[index - _bins(0.05) : index + _bins(0.05)].sum() > 1e-5 * variance.sum()
-    ]
-
-
-def _aligned(spectrum: MeanSpectrum, index: int) -> tuple[Peak, float, Array] | None:
-    reach, search = _bins(0.25), _bins(0.06)
-    offset = np.arange(-reach, reach + 1)
-    rows, centres, seconds, segments_s = [], [], [], []
-    for kept in np.argsort(-spectrum.roughest_variance_seconds):
-        density = spectrum.roughest_density[kept].astype(float)
-        density = density[np.isfinite(density)]
-        if index + search + _bins(0.04) >= len(density) or not density.any():
-            continue
-        smooth = _smoothed(density, 0.01)
-        centre = index - search + smooth[index - search : index + search + 1].argmax()
-        if (
-            abs(centre - index) == search
-            or smooth[centre] < 3 * smooth[centre - reach : centre].min()
-        ):
-            continue
-        row = np.append(density, np.full(reach, np.nan))[np.maximum(centre + offset, 0)]
-        rows.append(row / row[abs(offset) <= search / 2].mean())
-        centres.append(FREQUENCY_HZ[centre])
-        seconds.append(spectrum.roughest_seconds[kept])
-        segments_s.append(spectrum.roughest_segment_s[kept])
-    if not rows:
-        return None
-    frequency_hz = float(np.average(centres, weights=seconds))
-    density = np.average(rows, axis=0, weights=seconds)
-    known = np.isfinite(density)
-    resolution = np.average(np.power(segments_s, -2.0), weights=seconds) / frequency_hz**2
-    blur = math.sqrt(resolution * (1 / 3 + 1 / 12) + BIN_SHARE**2 / 12)
-    useful_s = 0.9 * sum(seconds) - 0.4 * sum(segments_s)
-    averages = useful_s * BIN_SHARE * frequency_hz * np.exp(offset * BIN_SHARE)
-    peak = Peak(offset[known] * BIN_SHARE, density[known], averages[known], blur)
-    return peak, frequency_hz, np.array(centres)
-
-
-def _fits(peak: Peak) -> tuple[Fit, Fit, Fit, float]:
-    smooth = _smoothed(peak.density, 0.006)
-    middle = abs(peak.offset).argmin()
-    low = peak.offset[smooth < smooth[middle] / 4]
-    below, above = -low[low < 0].max(initial=-0.2), low[low > 0].min(initial=0.2)
-    half_width = (below + above) / 2 / math.sqrt(3)
-    near = abs(peak.offset) <= max(7 * half_width, 0.08)
-    rise = (
-        smooth[middle]
-        / _smoothed(peak.density, 0.015)[peak.offset < -min(4 * half_width, 0.2)].max()
-    )
-    peak = Peak(peak.offset[near], peak.density[near], peak.averages[near], peak.blur)
-    return (
-        fit_peak(peak, half_width, damped=True, wandering=False),
-        fit_peak(peak, half_width, damped=False, wandering=True),
-        fit_peak(peak, half_width, damped=True, wandering=True),
-        rise,
-    )
-
-
 def estimate_vibration(spectrum: MeanSpectrum) -> HullVibration:
-    measured = spectrum.density()
+    """Find the lowest mode in a spectrum of stress, and the valley between it and the waves."""
+    measured, roughest = spectrum.density(), spectrum.roughest()
     if measured is None:
-        return HullVibration(None, None, None, "No unbroken stretch is long enough for a spectrum.")
-    _, density = measured
-    for index in _candidates(density):
-        aligned = _aligned(spectrum, index)
-        if aligned is None:
-            continue
-        peak, frequency_hz, _ = aligned
-        mode, bell, _, rise = _fits(peak)
-        if (
-            rise > 2
-            and 0.003 < mode.damping_ratio < 0.065
-            and bell.deviance > mode.deviance + 2
-            and mode.contrast > 5
-        ):
-            frequency_hz *= math.exp(mode.offset)
-            valley = np.flatnonzero(abs(FREQUENCY_HZ[: len(density)] / frequency_hz - 0.75) < 0.15)
-            cutoff_hz = float(FREQUENCY_HZ[valley[_smoothed(density, 0.035)[valley].argmin()]])
-            if mode.damping_error > 0.2:
-                remark = "The record is too short to give the damping."
-                return HullVibration(frequency_hz, None, cutoff_hz, remark)
-            return HullVibration(frequency_hz, mode.damping_ratio, cutoff_hz, "")
-    return HullVibration(
-        None, None, None, "The spectrum has no peak like that of a hull's vibration."
+        return _withheld(
+            f"A spectrum needs an unbroken stretch of {SHORTEST_STRETCH_S:g} s or more, and the "
+            "record has none."
+        )
+    frequency_hz, density = measured
+    # A peak must have its upper side in the spectrum.
+    highest_hz = min(HIGHEST_MODE_HZ, 0.88 * frequency_hz[-1])
+    if highest_hz <= LOWEST_MODE_HZ:
+        return _withheld("The record is sampled too slowly to show the hull's vibration.")
+    if not roughest:
+        return _withheld("The record does not vary, so it shows no vibration.")
+    segment_s = float(np.median([stretch.segment_s for stretch in roughest]))
+    modes = list(lowest_modes(Stretch(density, float(spectrum.seconds[0]), segment_s), roughest))
+    if not modes:
+        return _withheld(
+            f"No peak between {LOWEST_MODE_HZ:g} and {highest_hz:.2g} Hz stands above the waves "
+            "with the shape of a resonance. The hull may vibrate too little, the record may be "
+            "too short, or another peak may lie too close to the mode's."
+        )
+    natural_hz = modes[0].resonance.frequency_hz
+    if not modes[0].certain:
+        return _withheld(
+            f"The peak at {natural_hz:.3g} Hz may be the hull's lowest mode, but this record does "
+            "not tell it from a peak of waves or of machinery."
+        )
+    lowest_hz, draught_remark = _lowest_frequency(modes)
+    damping_ratio, damping_remark = _damping(modes[0])
+    remark = f"{draught_remark} {damping_remark}".strip()
+    return HullVibration(natural_hz, damping_ratio, _cutoff_hz(density, lowest_hz), remark)
+
+
+def _withheld(reason: str) -> HullVibration:
+    return HullVibration(None, None, None, reason)
+
+
+def _lowest_frequency(modes: list[Mode]) -> tuple[float, str]:
+    """The lowest frequency in Hz, with a remark if it moves by more than scatter explains."""
+    seen_hz = [mode.resonance.frequency_hz for mode in modes if mode.certain]
+    peak = modes[0].aligned or modes[0].resonance.peak
+    if np.ptp(np.log(peak.frequencies_hz)) > max(4 * peak.half_width, 0.04):
+        seen_hz.extend(peak.frequencies_hz)
+    if len(seen_hz) == 1:
+        return seen_hz[0], ""
+    return float(min(seen_hz)), (
+        f"The hull vibrates from {min(seen_hz):.3g} to {max(seen_hz):.3g} Hz, as it would at "
+        "different draughts or in two close modes. The cut-off lies below all of that."
     )
+
+
+def _damping(mode: Mode) -> tuple[float | None, str]:
+    """The damping ratio and a remark. It is never read from the mean, which draught widens."""
+    peak = standing_alone(mode.aligned) if mode.aligned else None
+    if peak is None:
+        return None, (
+            "The damping is withheld, because single stretches do not show the mode clearly, and "
+            "in their mean a change of draught would pass for damping."
+        )
+    resonance = fit_resonance(peak)
+    if resonance.rippled and (resonance.plain.misfit > _MOST_UNEVEN or peak.wide_as_a_hump):
+        return (
+            None,
+            "The damping is withheld, because the excitation is too uneven across the peak.",
+        )
+    error = resonance.best.width_error
+    if error > _MOST_ERROR:
+        return None, (
+            "The damping is withheld, because it needs a longer record, or longer unbroken stretches."
+        )
+    # Uneven excitation may mislead either fit, and too high a damping is the unsafe error.
+    damping_ratio = min(resonance.plain.width, resonance.best.width)
+    if resonance.rippled:
+        return damping_ratio, (
+            "The excitation is uneven across the peak, so the damping is uncertain by about 30 % "
+            "of its value."
+        )
+    if error > _NOTABLE_ERROR:
+        return damping_ratio, f"The damping is uncertain by about {200 * error:.0f} % of its value."
+    return damping_ratio, ""
+
+
+def _cutoff_hz(density: Array, natural_hz: float) -> float:
+    """Where the least variance lies under the filter's edge, so that it parts the bands best."""
+    first, last = FREQUENCY_HZ.searchsorted(
+        natural_hz * np.array([_LOWEST_CUTOFF, _HIGHEST_CUTOFF])
+    )
+    variance = smoothed(density * FREQUENCY_HZ[: len(density)], _FILTER_EDGE)
+    return float(FREQUENCY_HZ[first + variance[first:last].argmin()])
