@@ -25,6 +25,7 @@ LAYERS = [
     "monitor",
     "report",
     "jobs",
+    "study",
     "cli",
 ]
 
