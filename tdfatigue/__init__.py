@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from tdfatigue.rules.curve_library import sn_curve as sn_curve
     from tdfatigue.sea.spectra import WaveSpectrum as WaveSpectrum
     from tdfatigue.sea.state import SeaState as SeaState
+    from tdfatigue.study.comparison import compare as compare
 
 _HOMES = {
     "count_files": "monitor.counting",
@@ -61,6 +62,7 @@ _HOMES = {
     "TransferFunction": "response.transfer",
     "WaveSpectrum": "sea.spectra",
     "SeaState": "sea.state",
+    "compare": "study.comparison",
 }
 
 __all__ = sorted(_HOMES)
