@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tdfatigue.assess import ASSESSMENTS
 from tdfatigue.constants import Array
-from tdfatigue.errors import InputError, require_type
+from tdfatigue.errors import InputError, require_choice, require_type
 from tdfatigue.results.detail_columns import DetailColumns, detail_values
 from tdfatigue.results.results import Results
 from tdfatigue.results.storage import stored_content
@@ -25,7 +26,9 @@ Content = Mapping[str, Any]
 _CURE = "Give the folder that `tdfatigue run` wrote, or its results.json."
 _NEEDED_KEYS = {
     **dict.fromkeys(("version", "assessment", "rules", "scenario"), str),
-    **dict.fromkeys(("inputs", "conditions", "simulation", "climate", "details"), Mapping),
+    **dict.fromkeys(("inputs", "conditions", "simulation", "details"), Mapping),
+    **dict.fromkeys(("passes", "screening_model"), bool),
+    "method": str | None,
     "design_life_years": float | int,
 }
 
@@ -63,14 +66,12 @@ class ComparedRun:
             for key, kind in _NEEDED_KEYS.items():
                 if not isinstance(results[key], kind):
                     raise KeyError(key)
+            require_choice(results["assessment"], ASSESSMENTS, "an assessment of this version")
             written = apply_overrides(parse_toml(results["scenario"]), results.get("overrides", {}))
             row_overrides = written.pop(ROWS, {})
             return cls(number, label, results, written, row_overrides, _details(results))
         except (KeyError, TypeError, ValueError, AttributeError) as error:
-            raise InputError(
-                f"{label} does not hold the whole results of an assessment (missing or faulty: "
-                f"{error}). Run the scenario again."
-            ) from None
+            raise _damaged(label, error) from None
 
     @property
     def is_checked(self) -> bool:
@@ -97,7 +98,17 @@ def _stored(path: Path) -> dict[str, Any]:
         raise InputError(f"{file} does not exist. {_CURE}")
     if file.suffix.lower() in (".toml", ".html", ".csv"):
         raise InputError(f"{file} is not a results.json. {_CURE}")
-    return stored_content(file)
+    try:
+        return stored_content(file)
+    except (KeyError, TypeError) as error:
+        raise _damaged(str(file), error) from None
+
+
+def _damaged(label: str, error: Exception) -> InputError:
+    return InputError(
+        f"{label} does not hold the whole results of an assessment (missing or faulty: {error}). "
+        "Run the scenario again."
+    )
 
 
 def stored_values(results: Content, key: str) -> list[Any]:

@@ -160,9 +160,10 @@ class Comparison:
 
     def _unlike(self, run: ComparedRun) -> Iterator[str]:
         reasons = self.column("not_like_for_like", run)
+        in_both = len(self.base.details.index.intersection(run.details.index))
         for reason, words in _UNLIKE.items():
             if count := int(reasons.str.contains(reason).sum()):
-                which = "" if count == len(reasons) else f" for {count:,} of the details"
+                which = "" if count == in_both else f" for {count:,} of the details"
                 yield f"are not like for like{which}: {words}."
 
     def _unexplained(self, run: ComparedRun) -> Iterator[str]:
@@ -191,8 +192,8 @@ class Comparison:
         within = self.column("within_interval", run) & self.column("shared_waves", run)
         if (within & self.has_changed(run)).any():
             yield (
-                f"{_shared_waves(self.base, run)} On the same waves, most of the sampling error "
-                "cancels in the ratio. So a difference within the interval may well be real."
+                f"{_shared_waves(self.base, run)} As far as the waves are the same, the sampling "
+                "error cancels in the ratio. So a difference within the interval may well be real."
             )
 
 

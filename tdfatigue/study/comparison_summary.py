@@ -10,7 +10,8 @@ from tdfatigue.results import labels, verdicts
 from tdfatigue.results.summary import Block, Table
 from tdfatigue.study.compared_run import ComparedRun, doubt_kind
 from tdfatigue.study.comparison import Comparison
-from tdfatigue.study.differences import shown_value
+from tdfatigue.study.differences import Difference, shown_value
+from tdfatigue.study.differences_in_keys import KeyPath
 from tdfatigue.wording import shown
 
 _MOST_DETAILS, _OF_EACH_SORT = 20, 4
@@ -21,6 +22,7 @@ _MOST_INPUTS = {
     "file": (20, "files"),
     "row": (20, "changes in the table of details"),
 }
+_ALL_INPUTS = 'In Python, tf.compare(..., table="inputs") gives them all.'
 # So many later runs fit beside the first in 80 columns. More runs get more tables.
 _RUNS_IN_A_TABLE = 2
 
@@ -40,6 +42,7 @@ def comparison_summary(comparison: Comparison) -> Iterator[Block]:
             "out. --out FILE.csv writes them all."
         )
         yield ""
+    yield "Life in years, and verdict:"
     for group in groups:
         yield _verdicts(comparison, [comparison.base, *group], rows)
     yield from (_tally(comparison, run) for run in later)
@@ -72,15 +75,26 @@ def _inputs(comparison: Comparison, groups: Sequence[Sequence[ComparedRun]]) -> 
         rows, rest, runs = [], [], [comparison.base, *group]
         found = [one for one in comparison.differences if any(map(one.sets_apart, group))]
         for kind, (most, plural) in _MOST_INPUTS.items():
-            own = [one for one in found if one.kind == kind]
-            for one in own[:most]:
-                name = f"file {one.name}" if kind == "file" else one.name
-                rows.append([name, *(shown_value(one.values[run.number - 1]) for run in runs)])
+            own = _input_rows([one for one in found if one.kind == kind], runs)
+            rows += own[:most]
             if own[most:]:
-                rest += [f"... and {len(own) - most:,} more {plural}.", ""]
+                rest += [f"... and {len(own) - most:,} more {plural}. {_ALL_INPUTS}", ""]
         if rows:
             yield Table(["Input that differs", *(f"Run {run.number}" for run in runs)], rows)
         yield from rest
+
+
+def _input_rows(differences: Sequence[Difference], runs: Sequence[ComparedRun]) -> list[list[str]]:
+    """One change to many rows of a table is listed once, so that it does not bury the others."""
+    alike: dict[tuple[KeyPath, tuple[str, ...]], list[Difference]] = {}
+    for one in differences:
+        values = tuple(shown_value(one.values[run.number - 1]) for run in runs)
+        alike.setdefault((one.path[2:] if one.kind == "row" else one.path, values), []).append(one)
+    rows = []
+    for (_, values), (first, *others) in alike.items():
+        name = f"file {first.name}" if first.kind == "file" else first.name
+        rows.append([f"{name} and {len(others):,} more alike" if others else name, *values])
+    return rows
 
 
 def _listed_rows(comparison: Comparison) -> list[int]:
@@ -130,7 +144,7 @@ def _verdicts(comparison: Comparison, runs: Sequence[ComparedRun], rows: list[in
     columns = {"Detail": names}
     for run in runs:
         lives = comparison.column("life_years", run)[rows]
-        columns[f"Life {run.number} (years)"] = [_number(one, "infinite") for one in lives]
+        columns[f"Life {run.number}"] = [_number(one, "infinite") for one in lives]
         columns[f"Verdict {run.number}"] = [_verdict(run, name) for name in names]
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from tdfatigue.study.differences_in_keys import (
 # These keys hold words for the reader, which name no file and change no damage.
 WORDS_ONLY = ("title", "report", "accept")
 
+_LISTS = ("condition", "detail", "phase")
 _CHECKSUM_DIGITS = 10
 
 
@@ -51,15 +53,14 @@ def spelt(path: KeyPath) -> str:
 def shown_value(one: Value | None) -> str:
     """A value with all its digits, so that two different ones never look alike."""
     if one is None:
-        return "-"
-    return as_text(_without_points(one.value)) + ("" if one.is_stated else " (default)")
+        return "absent"
+    return as_text(_shortened(one.value)) + ("" if one.is_stated else " (default)")
 
 
-def _without_points(value: Any) -> Any:
+def _shortened(value: Any) -> Any:
     if isinstance(value, list):
-        return list(map(_without_points, value))
-    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e6
-    return int(value) if is_whole else value
+        return list(map(_shortened, value))
+    return f"{value:g}" if isinstance(value, float) and float(f"{value:g}") == value else value
 
 
 def input_differences(runs: Sequence[ComparedRun]) -> list[Difference]:
@@ -84,24 +85,27 @@ def input_differences(runs: Sequence[ComparedRun]) -> list[Difference]:
 
 
 def _differ(values: Sequence[Value | None]) -> bool:
-    first, *others = (one and one.value for one in values)
-    return any(one != first for one in others)
+    plain = [one.value if one else None for one in values]
+    return any(one != plain[0] for one in plain)
 
 
 def _of_keys(settings: Sequence[RunKeys]) -> Iterator[Difference]:
     """A detail that some run lacks is one difference, and not one for each of its keys."""
     stated = (path for one in settings for path, own in one.values.items() if own.is_stated)
-    seen = set()
+    # The keys of one table or item stand together, whichever run states them.
+    tables: dict[KeyPath, list[KeyPath]] = {}
     for path in dict.fromkeys(stated):
+        tables.setdefault(path[: 1 + (path[0] in _LISTS)], []).append(path)
+    for table, paths in tables.items():
         has = [True] * len(settings)
-        if path[0] == "detail" and path[1] != EVERY:
-            has = [path[1] in one.run.details.index for one in settings]
-            if not all(has) and path[1] not in seen:
-                seen.add(path[1])
-                yield Difference("key", path[:2], tuple(Value("given") if h else None for h in has))
-        values = [one.at(path) if own else None for one, own in zip(settings, has, strict=True)]
-        if _differ([one for one, own in zip(values, has, strict=True) if own] or [None]):
-            yield Difference("key", path, tuple(values))
+        if table[0] == "detail" and table[1] != EVERY:
+            has = [table[1] in one.run.details.index for one in settings]
+        if not all(has):
+            yield Difference("key", table, tuple(Value("given") if own else None for own in has))
+        for path in paths:
+            values = [one.at(path) if own else None for one, own in zip(settings, has, strict=True)]
+            if _differ(list(compress(values, has))):
+                yield Difference("key", path, tuple(values))
 
 
 def _file_name(path: str) -> str:
@@ -184,5 +188,5 @@ def _of_row(
     present = [one for one in held if one is not None]
     for path in dict.fromkeys(key for one in present for key, own in one.items() if own.is_stated):
         values = [one.get(path) for one in present if one.get(path) != Value(UNKNOWN)]
-        if values and _differ(values):
+        if _differ(values):
             yield path, tuple(one.get(path) if one else None for one in held)

@@ -202,13 +202,24 @@ def test_the_changed_rows_of_a_table_of_details_are_shown(tmp_path, monkeypatch,
     frame, notes = compared(first, second)
     assert frame["changed_inputs.2"].dropna().to_dict() == {
         "a": "curve: abs:D -> abs:E",
-        "b": "thickness_mm: - -> 30",
+        "b": "thickness_mm: absent -> 30",
     } | ({} if is_large else {"c": "stress.stress: 1 -> 2"})
     assert ("do not hold each row's stress" in notes) == is_large
     assert frame["damage.2"].dropna().to_dict() == {
         name: one["damage"] for name, one in second["details"].items()
     }
     assert frame.index[frame["ratio.2"].isna()].tolist() == ["d", "e"]
+
+
+def test_one_change_to_many_rows_does_not_bury_another(base, tmp_path):
+    runs = []
+    for name, curve, thickness_mm in (("a", "abs:D", 20), ("b", "abs:E", 30)):
+        rows = {f"e{number}": {"damage": 0.5, "curves": {curve: 1}} for number in range(30)}
+        rows["e29"]["given"] = {"thickness_mm": thickness_mm}
+        results = with_keys(base, detail=[], detail_table="rows.csv")
+        runs.append(saved(with_details(results, rows, inputs={"rows.csv": name}), tmp_path / name))
+    text = printed(*runs)
+    assert "detail.e0.curve and 29 more alike abs:D abs:E detail.e29.thickness_mm 20 30" in text
 
 
 def test_a_change_of_damage_with_no_change_of_input_is_explained(base):
