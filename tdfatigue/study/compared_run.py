@@ -67,7 +67,7 @@ class ComparedRun:
                 if not isinstance(results[key], kind):
                     raise KeyError(key)
             require_choice(results["assessment"], ASSESSMENTS, "an assessment of this version")
-            written = apply_overrides(parse_toml(results["scenario"]), results.get("overrides", {}))
+            written = apply_overrides(parse_toml(results["scenario"]), _overrides(results))
             row_overrides = written.pop(ROWS, {})
             return cls(number, label, results, written, row_overrides, _details(results))
         except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -109,6 +109,14 @@ def _damaged(label: str, error: Exception) -> InputError:
         f"{label} does not hold the whole results of an assessment (missing or faulty: {error}). "
         "Run the scenario again."
     )
+
+
+def _overrides(results: Content) -> dict[str, Any]:
+    """JSON has no infinity, so the depth of deep water is stored as text."""
+    return {
+        key: math.inf if value == "inf" and key.endswith("water_depth_m") else value
+        for key, value in results.get("overrides", {}).items()
+    }
 
 
 def stored_values(results: Content, key: str) -> list[Any]:

@@ -49,7 +49,7 @@ def comparison_summary(comparison: Comparison) -> Iterator[Block]:
     if any(_sampling(comparison, run, row) for run in later for row in rows):
         yield (
             '"Within" and "beyond" set the difference in damage against its 95 % sampling '
-            "interval. Chance alone puts up to 1 in 20 beyond it."
+            "interval. Chance alone puts about 1 in 20 beyond it, or fewer."
         )
     for caveat in comparison.caveats():
         yield from ("", f"Note: {caveat}")

@@ -52,7 +52,7 @@ def spelt(path: KeyPath) -> str:
 
 def shown_value(one: Value | None) -> str:
     """A value with all its digits, so that two different ones never look alike."""
-    if one is None:
+    if one is None or one.value is None:
         return "absent"
     return as_text(_shortened(one.value)) + ("" if one.is_stated else " (default)")
 

@@ -61,7 +61,8 @@ class RunKeys:
         self.values.pop(("detail",), None)  # An empty list of details is the same as none.
         for name, overrides in run.row_overrides.items():
             for key, value in overrides.items():
-                self.values |= _flattened(value, ("detail", name, *key.split(".")))
+                path = ("detail", name, *key.split("."))
+                self.values |= dict(_flattened(value, path)) or {path: Value(None)}
         self._used = dict(self._used_values())
         self._held: dict[tuple[int, int, str | None], dict[KeyPath, Value]] = {}
 
@@ -74,6 +75,8 @@ class RunKeys:
             found: Value | None = Value(self._used[path])
         elif path[0] == "detail" and path[1] in self._stored_inputs:
             found = self._taken_by_detail(path[1], path[2:]) or own
+            if path[:2] not in self.items:
+                return found  # Its table may well state the key, though the scenario does not.
         elif path[0] == "detail_defaults":
             found = _DETAIL_DEFAULTS.get(path[1:])
         elif path[0] == "climate":

@@ -167,8 +167,17 @@ def test_keys_are_spelt_as_set_takes_them(base, name):
 
 
 def test_overrides_count_as_the_keys_that_they_set(base):
-    overridden = edited(base, overrides={"condition.laden.speed_m_s": 7, "design_life_years": 20})
+    unchanged = {"design_life_years": 20, "condition.laden.water_depth_m": "inf"}
+    overridden = edited(base, overrides={"condition.laden.speed_m_s": 7, **unchanged})
     assert inputs(base, overridden) == {"condition.laden.speed_m_s": [5, 7]}
+    row = {"damage": 0.5, "given": {"thickness_mm": 30}, "curves": {"abs:D": 1}}
+    first = with_details(with_keys(base, detail=[], detail_table="rows.csv"), {"a": row})
+    overrides = {"detail.a.curve": "abs:E", "detail.a.thickness_mm": None, "detail.*.scf": 2}
+    assert inputs(first, edited(first, overrides=overrides)) == {
+        "detail.a.curve": ["abs:D", "abs:E"],
+        "detail.a.thickness_mm": [30, None],
+        "detail.*.scf": [None, 2],
+    }
 
 
 def test_keys_that_this_version_refuses_are_compared_as_written(base):
