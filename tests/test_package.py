@@ -26,6 +26,7 @@ LAYERS = [
     "report",
     "monitoring",
     "jobs",
+    "study",
     "cli",
 ]
 
