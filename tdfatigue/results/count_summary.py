@@ -66,9 +66,9 @@ def life_table(results: Content) -> Table:
         "Life used": ("damage_in_elapsed_time", None),
         "Damage a year": ("damage_per_year", None),
         f"In {years:g} years": ("projected_damage", None),
-        "Projected life (years)": ("projected_life_years", None),
+        "Life (years)": ("projected_life_years", None),
         "Design, a year": ("design", lambda design: design["damage_per_year"]),
-        "Measured / design": ("design", lambda design: design["ratio"]),
+        "Ratio to design": ("design", lambda design: design["ratio"]),
     }
     return _by_gauge(results, layout)
 

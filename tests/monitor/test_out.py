@@ -119,7 +119,7 @@ def test_the_example_does_what_it_says(tmp_path, monkeypatch):
     command = cli("new", "hull-monitoring", tmp_path).stdout.splitlines()[-1].split("tdfatigue")[1]
     monkeypatch.chdir(tmp_path)
     tf.run("scenario.toml", out="scenario-results")
-    assert "Projected" in cli(*shlex.split(command)).stdout
+    assert "Ratio" in cli(*shlex.split(command)).stdout
     found = json.loads((tmp_path / "monitoring" / "results.json").read_text())
     actions = pd.read_csv("monitoring/tables/faults.csv")[["fault", "action"]].to_numpy().tolist()
     assert actions == [
