@@ -198,12 +198,11 @@ def _outcome(sources: list[Source], counting: Counting, settings: Content) -> Ou
     try:
         history = counting.history(sources)
     except AlreadyCounted:
-        flags = {"pieces": request.pieces, "estimators": request.estimators, "gauges": request.rows}
-        flags |= {"residue": request.residue != "half"}
+        flags = {"pieces": request.pieces, "estimators": request.estimators}
+        flags["residue"] = request.residue != "half"
         of_series = [key for key in settings if key not in (*_OF_CYCLES, "bridge_s")]
-        gauge, sheet = request.default, request.reading.sheet
-        counted = read_scaled(sources, request.channels, gauge.unit, sheet, gauge.scaling)
-        refuse_options_of_series(counted[0].file, of_series + [k for k in flags if flags[k]])
+        counted = read_scaled(sources, request)
+        refuse_options_of_series(sources[0].name, of_series + [key for key in flags if flags[key]])
         return of_histograms(counted, request)
     outcome = of_history(history)
     if counting.checkpoints:

@@ -90,3 +90,18 @@ def time_unit_in_name(name: str) -> str | None:
     if match is None or match["unit"] not in (None, *_TIME_SUFFIXES):
         return None
     return match["unit"] or ""
+
+
+def is_pattern(name: str) -> bool:
+    return "*" in name or "?" in name
+
+
+def fits(pattern: str, name: str) -> bool:
+    """Whether a name, or its last part, fits a pattern in which * is any text and ? one letter.
+
+    Case does not matter, and brackets stand for themselves, since names have them.
+    """
+    wildcards = {"*": ".*", "?": "."}
+    signs = re.sub(r"\*+", "*", name_key(pattern))
+    expression = "".join(wildcards.get(sign) or re.escape(sign) for sign in signs)
+    return any(re.fullmatch(expression, name_key(one)) for one in (name, name.rpartition("/")[2]))

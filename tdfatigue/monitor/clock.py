@@ -21,6 +21,10 @@ class OutOfOrder(InputError):
     """A file does not come where it is listed. Another order of the files may mend that."""
 
 
+class Gap(OutOfOrder):
+    """A file begins later than the one before it ends. Only a file between them would mend that."""
+
+
 class Clock:
     """Places each file in time, and tells whether it goes on from the one before.
 
@@ -118,7 +122,7 @@ class Clock:
         if (goes_back and not self.may_go_back) or (is_gap and not self._request.allows_gaps):
             side = "after" if gap_s > 0 else "before"
             cure = "Check for a missing file" if gap_s > 0 else "Check for a file that is a copy"
-            raise OutOfOrder(
+            raise (Gap if gap_s > 0 else OutOfOrder)(
                 f"{file} starts {abs(gap_s):g} s {side} the end of {self._file}. {cure}, or count "
                 "the files separately with --pieces."
             )

@@ -1,7 +1,6 @@
 """Counting files as one history: in the order of their stamps, and only those that are new."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -11,7 +10,7 @@ from tdfatigue.errors import InputError
 from tdfatigue.formats.counted.recognition import AlreadyCounted
 from tdfatigue.formats.sources import Source
 from tdfatigue.monitor.checkpoints import Checkpoints
-from tdfatigue.monitor.clock import OutOfOrder
+from tdfatigue.monitor.clock import Gap, OutOfOrder
 from tdfatigue.monitor.files import Starts
 from tdfatigue.monitor.history import History, WrongSetting
 from tdfatigue.monitor.request import Request
@@ -32,10 +31,14 @@ class Counting:
     def history(self, sources: list[Source]) -> History:
         keep_freed_memory()
         stored = self.checkpoints and self.checkpoints.find(cast(list[Path], sources))
-        # A new file that belongs among the old ones means counting them all again.
-        with suppress(OutOfOrder):
-            if stored:
+        if stored:
+            try:
                 history = self._in_order(stored.begin, list(stored.new_files), may_go_back=False)
+            except Gap:
+                raise
+            except OutOfOrder:
+                pass  # A new file belongs among the old ones, so all are counted again.
+            else:
                 if stored.is_listed_first or not history.clock.rests_on_listing:
                     self.resumed_files = len(sources) - len(stored.new_files)
                     return history

@@ -92,7 +92,7 @@ def _doubt_gaps(gauges: Mapping[str, Content]) -> None:
     """Find the gauges that were out in weather which they or the others show to have been rough."""
     coverage, usable_s = _by_period(gauges, "coverage"), _by_period(gauges, "usable_s")
     damage = _by_period(gauges, "damage")
-    telling = (coverage >= _TELLING_COVERAGE) & (usable_s > 0) & damage.any(axis=1)[:, None]
+    telling: Array = (coverage >= _TELLING_COVERAGE) & (usable_s > 0) & damage.any(axis=1)[:, None]
     known = np.flatnonzero(telling.any(axis=0))
     with np.errstate(all="ignore"):
         # Each period's damage rate over the mean, as the gauges that worked in it tell

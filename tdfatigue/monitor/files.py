@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from tdfatigue.errors import InputError, collect_warnings
+from tdfatigue.formats.names import is_pattern
 from tdfatigue.formats.series import Series
-from tdfatigue.formats.series.gauges import GaugeFile, is_pattern
+from tdfatigue.formats.series.gauges import GaugeFile
 from tdfatigue.formats.series.reading import open_recording
 from tdfatigue.formats.sources import InMemory, Source, as_source, is_frame
 from tdfatigue.monitor.request import Request

@@ -79,7 +79,11 @@ class History:
         request, track, short = self.request, self.tracks.get(name), Path(recording.name).name
         channel = recording.channel(name)
         with _as_setting(is_new=not track):
-            gauge = track.gauge if track else self._gauge(name, recording)
+            gauge = (
+                track.gauge
+                if track
+                else request.gauge(channel.name, lambda row: recording.matching(row) == [channel])
+            )
         signal = file.signal(channel, gauge.unit, gauge.youngs_modulus_gpa, gauge.scale)
         if track and spelling(signal.unit) != spelling(track.unit):
             raise InputError(
@@ -103,20 +107,9 @@ class History:
                     check_cutoff(self.clock.step_s(longest), request.low_pass_hz)
         return gauge, signal
 
-    def _gauge(self, name: str, recording: Recording) -> Gauge:
-        request, row = self.request, self.request.row_of(name, recording)
-        if row is None and request.rows:
-            warn(f"The gauge table has no row for '{name}', so it takes the common settings.")
-        gauge = request.default if row is None else request.rows[row]
-        request.require_curve(name, gauge)
-        return gauge
-
     def _count(self, file: Path, signals: dict[str, tuple[Gauge, Signal]]) -> None:
-        if self.request.keep_cycles and len(signals.keys() | self.tracks.keys()) > 1:
-            raise WrongSetting(
-                "--plot and --cycles (keep_cycles) are for one gauge. Count each gauge by itself "
-                "for those, or give --out for a report on them all."
-            )
+        with _as_setting(is_new=True):
+            self.request.require_few_enough(len(signals.keys() | self.tracks.keys()))
         longest = max((signal.pieces for _, signal in signals.values()), key=_length_s)
         self.periods.add_file(self.file_count, file.name, *self.clock.advance(file.name, longest))
         for name, (gauge, signal) in signals.items():

@@ -55,29 +55,32 @@ def of_history(history: History) -> Outcome:
     return Outcome(channels, gauges, shared, cycles, steps_s)
 
 
-def of_histograms(files: list[Scaled], request: Request) -> Outcome:
-    gauge, name, duration_s = request.default, files[0].histogram.name, request.duration_s
-    streams = {"": Stream(gauge.curve, request.residue, request.gate, request.keep_cycles)}
-    for number, one in enumerate(files):
-        streams[""].add_counted(one.cycles(request.gate), number)
-    warn_of_classes(files, gauge.curve, request.gate)
-    periods: dict[int, Content] = {number: {"file": one.file} for number, one in enumerate(files)}
-    content = about_gauge(name, gauge, files[0].unit) | {
-        **{"samples": 0, "duration_s": duration_s, "usable_s": duration_s, "coverage": None},
-        **{"residue": None, "already_counted": files[0].histogram.reading},
-        **stream_totals(streams, periods),
-        **{"periods": list(periods.values()), "missing_samples": 0},
-        **{"spike_count": 0, "spikes": [], "flat_stretch_count": 0, "flat_stretches": []},
-        **{"fault_totals": [], "faults": [], "worst_events": [], "doubts": []},
-    }
-    shared: Content = {"file_count": len(files), "skipped_files": [], "elapsed_s": duration_s}
-    cycles = join_cycles(streams[""].kept) if request.keep_cycles else None
-    if cycles is not None:
-        has_means = all(one.histogram.mean is not None for one in files)
-        shared["plots"] = (matrix_plot(cycles) if has_means else {}) | exceedance(
-            streams, gauge.curve
-        )
-    return Outcome({name: content}, {name: gauge}, shared, cycles, {})
+def of_histograms(by_gauge: Mapping[str, list[Scaled]], request: Request) -> Outcome:
+    channels, cycles, duration_s = {}, None, request.duration_s
+    shared: Content = {"skipped_files": [], "elapsed_s": duration_s}
+    for name, files in by_gauge.items():
+        gauge = files[0].gauge
+        streams = {"": Stream(gauge.curve, request.residue, request.gate, request.keep_cycles)}
+        for number, one in enumerate(files):
+            streams[""].add_counted(one.cycles(request.gate), number)
+        warn_of_classes(files, gauge.curve, request.gate)
+        periods: dict[int, Content] = {at: {"file": one.file} for at, one in enumerate(files)}
+        channels[name] = about_gauge(name, gauge, files[0].unit) | {
+            **{"samples": 0, "duration_s": duration_s, "usable_s": duration_s, "coverage": None},
+            **{"residue": None, "already_counted": files[0].histogram.reading},
+            **stream_totals(streams, periods),
+            **{"periods": list(periods.values()), "missing_samples": 0},
+            **{"spike_count": 0, "spikes": [], "flat_stretch_count": 0, "flat_stretches": []},
+            **{"fault_totals": [], "faults": [], "worst_events": [], "doubts": []},
+        }
+        shared["file_count"] = len(files)
+        if request.keep_cycles:
+            cycles = join_cycles(streams[""].kept)
+            has_means = all(one.histogram.mean is not None for one in files)
+            matrix = matrix_plot(cycles) if has_means else {}
+            shared["plots"] = matrix | exceedance(streams, gauge.curve)
+    gauges = {name: files[0].gauge for name, files in by_gauge.items()}
+    return Outcome(channels, gauges, shared, cycles, {})
 
 
 def project(

@@ -1,13 +1,13 @@
 """What the user asks of a count: which gauges, and how each is read and counted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from tdfatigue.errors import InputError, quoted, require_positive, suggest
+from tdfatigue.errors import InputError, quoted, require_positive, suggest, warn
 from tdfatigue.fatigue.curves import SNCurve
-from tdfatigue.formats.names import name_key
+from tdfatigue.formats.names import fits, is_pattern, name_key
 from tdfatigue.formats.series.channels import Recording
-from tdfatigue.formats.series.gauges import Reading, fits, is_pattern
+from tdfatigue.formats.series.gauges import Reading
 from tdfatigue.formats.series.reading import chosen_channels
 from tdfatigue.formats.units import convert_unit, require_youngs_modulus
 from tdfatigue.monitor.scaling import Scaling
@@ -100,17 +100,27 @@ class Request:
             by_channel.setdefault(matches[0] if len(matches) == 1 else name_key(name), name)
         return list(by_channel.values())
 
-    def row_of(self, name: str, recording: Recording) -> str | None:
-        """A gauge's row in the table: the one with its name, or else with a pattern that fits."""
-        channel = recording.channel(name)
-        named = [row for row in self.rows if recording.matching(row) == [channel]]
-        fitting = named or [row for row in self.rows if is_pattern(row) and fits(row, channel.name)]
+    def gauge(self, name: str, is_own_row: Callable[[str], bool]) -> Gauge:
+        """A gauge's settings: from the row with its name, or else from a pattern's, if any."""
+        named = list(filter(is_own_row, self.rows))
+        fitting = named or [row for row in self.rows if is_pattern(row) and fits(row, name)]
         if len(fitting) > 1:
             raise InputError(
-                f"the rows {quoted(fitting)} of the gauge table all fit the channel "
-                f"'{channel.name}'. Give it just one row with its own name."
+                f"the rows {quoted(fitting)} of the gauge table all fit the channel '{name}'. Give "
+                "it just one row with its own name."
             )
-        return fitting[0] if fitting else None
+        if self.rows and not fitting:
+            warn(f"The gauge table has no row for '{name}', so it takes the common settings.")
+        gauge = self.rows[fitting[0]] if fitting else self.default
+        self.require_curve(name, gauge)
+        return gauge
+
+    def require_few_enough(self, gauge_count: int) -> None:
+        if self.keep_cycles and gauge_count > 1:
+            raise InputError(
+                "--plot and --cycles (keep_cycles) are for one gauge. Count each gauge by itself "
+                "for those, or give --out for a report on them all."
+            )
 
 
 def _only_channel(recording: Recording) -> str:

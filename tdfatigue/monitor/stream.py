@@ -50,8 +50,7 @@ class Stream:
         """`periods` are the index in `values` at which each begins, and its label."""
         if not follows:
             self._end_stretch(ends_count=not self._joins)
-        for start, label in periods:
-            self._begin_period(self._samples + start, label)
+        self._begin_periods([(self._samples + start, label) for start, label in periods])
         self._samples += len(values)
         # A lone sample has no time step for the filter.
         if self._cutoff_hz is not None and (self._filter or len(values) > 1):
@@ -62,7 +61,7 @@ class Stream:
 
     def add_counted(self, cycles: Cycles, label: int) -> None:
         """Take cycles that were counted elsewhere, as one period."""
-        self._begin_period(0, label)
+        self._begin_periods([(0, label)])
         self._add(cycles)
 
     def finish(self, reference_cycles: float | None = None) -> Content:
@@ -84,11 +83,15 @@ class Stream:
             found[label] = before[0] + damage, max(before[1], largest)
         return found
 
-    def _begin_period(self, sample: int, label: int) -> None:
-        if self._labels[-1:] != [label]:
-            self._labels.append(label)
-            self._starts = np.append(self._starts, sample)
-            self._sums = np.vstack([self._sums, np.zeros(2)])
+    def _begin_periods(self, periods: list[tuple[int, int]]) -> None:
+        starts = []
+        for sample, label in periods:
+            if self._labels[-1:] != [label]:
+                self._labels.append(label)
+                starts.append(sample)
+        if starts:
+            self._starts = np.append(self._starts, starts)
+            self._sums = np.vstack([self._sums, np.zeros((len(starts), 2))])
 
     def _end_stretch(self, ends_count: bool) -> None:
         if self._filter:

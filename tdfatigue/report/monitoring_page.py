@@ -34,6 +34,7 @@ def _page(results: Mapping[str, Any]) -> str:
         results=results,
         summary=count_summary,
         gauges=gauges,
+        already_counted=next(iter(gauges.values())).get("already_counted"),
         answer=_answer(results),
         doubts=doubts,
         warnings=[

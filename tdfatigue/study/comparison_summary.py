@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tdfatigue.results import labels, verdicts
-from tdfatigue.results.summary import Block, Table
+from tdfatigue.results.blocks import Block, Table
 from tdfatigue.study.compared_run import ComparedRun, doubt_kind
 from tdfatigue.study.comparison import Comparison
 from tdfatigue.study.differences import Difference, shown_value

@@ -243,3 +243,34 @@ def test_remarks_that_leave_the_cycles_as_they_are(write):
         "# unit: kPa\nrange,cycles\n" + ROWS.replace(",", "000,"),
     ):
         assert tf.count_files(write(text), curve=CUBIC)["damage"] == pytest.approx(DAMAGE), text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "range [MPa],SG1,SG2,other\n100,1000,10,7\n200,0,0.5,1",
+        "range [MPa],SG1 cycles,SG2 cycles\n100,1000,10\n200,0,0.5",
+        "gauge,range [MPa],cycles\nSG1,100,1000\nSG2,100,10\nother,50,1\nSG2,200,0.5",
+    ],
+)
+def test_a_table_of_several_gauges(tmp_path, text):
+    (path := tmp_path / "month.csv").write_text(text)
+    table = pd.DataFrame({"channel": ["SG*", "sg2"], "scale": [1, 2]})
+    found = tf.count_files([path, path], gauges=table, curve={"log_a": 12, "m": 3})["channels"]
+    damages = {name: one["damage"] for name, one in found.items()}
+    assert damages == pytest.approx({"SG1": 2 * 1000e-6, "SG2": 2 * 8 * (10e-6 + 0.5 * 8e-6)})
+    with pytest.raises(tf.InputError, match="'SG3'"):
+        tf.count_files(path, channel=["SG1", "SG3"])
+
+
+def test_the_cycles_of_different_gauges_are_never_added_and_a_share_is_no_count():
+    def of(gauge):
+        return pd.DataFrame({"gauge": [gauge] * 2, "range [MPa]": [10, 20], "cycles": [9, 3]})
+
+    with pytest.raises(tf.InputError, match="do not have the same gauges"):
+        tf.count_files([of("port"), of("starboard")])
+    shares = pd.DataFrame({"range [MPa]": [10, 20], "SG1": [0.9, 0.1]})
+    with pytest.raises(tf.InputError, match="not a rate or a share"):
+        tf.count_files(shares, channel="SG1")
+    with pytest.raises(tf.InputError, match="x1000"):
+        tf.count_files(pd.DataFrame({"range [MPa]": [10, 20], "SG1 x1000": [9, 1]}), channel="SG*")

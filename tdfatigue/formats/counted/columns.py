@@ -9,7 +9,7 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError
 from tdfatigue.formats.counted import headers
-from tdfatigue.formats.counted.headers import Heading, heading, require_understood
+from tdfatigue.formats.counted.headers import Heading, heading, is_class, require_understood
 from tdfatigue.formats.counted.histogram import (
     Histogram,
     centres,
@@ -36,14 +36,20 @@ _LOWER, _UPPER = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """One column. `bounds` gives the two ends of each row's class; a plain number is both."""
 
     name: str
     stated_unit: str
     bounds: Callable[[], Array]
-    constant_text: str | None = None  # if every row has the same
+    texts: Sequence[str] = ()  # the cells, if it is of a table
+
+    @property
+    def constant_text(self) -> str | None:
+        """The text that every row has, if they do have the same and it is no number."""
+        text, *others = set(self.texts) - {""} or {""}
+        return None if others or is_class(text) or not self.texts else text
 
     @property
     def heading(self) -> Heading:
@@ -119,7 +125,8 @@ def _counts(
         raise InputError(
             f"{where}: these seem to be counted cycles, but none of {names} is plainly their "
             "number. Name a column 'cycles' or 'half cycles', with each row's own number: not a "
-            "running total, a rate or a share. If this is a series, give it a column of time."
+            "running total, a rate or a share. If each gauge has a column of cycles, name the "
+            "gauges with --channel. If this is a series, give it a column of time."
         )
     is_full = all(one.heading.words & {"full", "whole", "closed"} for one in whole)
     if len(whole) > 1 or len(half) > 1 or (half and not is_full):

@@ -16,7 +16,8 @@ class Histogram:
     """`count` whole cycles have a range from `least_range` to `range`, in the file's `unit`.
 
     The two are equal where the file gives values, not classes. `name` is the header of the
-    ranges, and `reading` says in words how the file was understood.
+    ranges, unless the histogram `is_of_a_gauge` that the file names. `reading` says in words how
+    the file was understood.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Histogram:
     mean: Array | None
     count: Array
     reading: str
+    is_of_a_gauge: bool = False
 
 
 def filled_classes(

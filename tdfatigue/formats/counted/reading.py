@@ -1,6 +1,8 @@
 """Reading counted cycles from a table, or from named arrays such as those of cycles.h5."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -10,11 +12,11 @@ from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located
 from tdfatigue.formats.catalogue import SERIES, TABLE, recognised
 from tdfatigue.formats.counted.columns import Column, histogram_of_columns
+from tdfatigue.formats.counted.gauges import columns_by_gauge
 from tdfatigue.formats.counted.headers import (
     COUNTS,
     class_bounds,
     heading,
-    is_class,
     require_clear_thousands,
 )
 from tdfatigue.formats.counted.histogram import Histogram
@@ -32,23 +34,31 @@ from tdfatigue.formats.tables.table import Table
 from tdfatigue.formats.text import reading
 
 
-def read_histogram(source: Source, sheet: str | None = None) -> Histogram | None:
-    """The counted cycles in an input, or None if it holds something else."""
+def read_histograms(
+    source: Source, sheet: str | None = None, gauges: Sequence[str] = ()
+) -> list[Histogram]:
+    """The counted cycles in an input. There are none if it holds something else.
+
+    A table of several gauges gives a histogram, under the gauge's name, for each that fits the
+    names or patterns in `gauges`.
+    """
     if isinstance(source, InMemory) and not is_frame(source.value):
-        return None
+        return []
     with recognised(source, SERIES, sheet) as found, ExitStack() as open_files:
         if found.holds == TABLE:
-            return _in_table(found.read(source, sheet, ()))
+            return _in_table(found.read(source, sheet, ()), gauges)
         with reading(source, found.name):
-            recording = found.read(source, open_files)
-            return _in_arrays(recording)
+            histogram = _in_arrays(found.read(source, open_files))
+            return [histogram] if histogram else []
 
 
 def describe_histogram(source: Source, sheet: str | None = None) -> dict[str, str] | None:
     """What `inspect` prints of counted cycles, or None if the input holds something else."""
-    if (found := read_histogram(source, sheet)) is None:
+    if not (histograms := read_histograms(source, sheet)):
         return None
-    facts = {
+    found, names = histograms[0], [one.name for one in histograms]
+    facts = {"gauges": f"{', '.join(names)}; the rest is of the first"} if names[1:] else {}
+    facts |= {
         "read as": found.reading,
         "unit": found.unit or "none stated",
         "rows or cells with cycles": str(len(found.count)),
@@ -61,11 +71,11 @@ def describe_histogram(source: Source, sheet: str | None = None) -> dict[str, st
     return facts
 
 
-def _in_table(grid: Grid) -> Histogram | None:
+def _in_table(grid: Grid, gauges: Sequence[str]) -> list[Histogram]:
     if (layout := counted_layout(grid)) is None:
-        return None
+        return []
     if layout.margin is not None:
-        return histogram_of_matrix(grid, layout.row, layout.margin)
+        return [histogram_of_matrix(grid, layout.row, layout.margin)]
     header = header_at(grid, layout.row)
     table = Table(grid, header, read_cells(grid, header, is_list=True))
     cells = {index: column_texts(table.body.columns[index]) for index in table.columns}
@@ -79,25 +89,36 @@ def _in_table(grid: Grid) -> Histogram | None:
             header.names[index],
             header.units[index],
             cache(partial(_bounds, table, index, texts[:count])),
-            _constant_text(texts[:count]),
+            texts[:count],
         )
         for index, texts in cells.items()
     ]
     lines = table.body.lines[:count].tolist()
     others = remarks_in(grid, {*range(layout.row.line, header.first_data_line), *lines})
     statements, remarks = list(statements_around(grid, others)), list(map(row_text, others))
-    return histogram_of_columns(columns, table.header_place, table.place, statements, remarks)
+
+    def histogram(own: list[Column], rows: Array, *name: str) -> Histogram:
+        # A gauge's name is judged as a remark, since it could end in "x1000".
+        return histogram_of_columns(
+            own,
+            table.header_place,
+            lambda row: table.place(rows[row]),
+            statements,
+            [*remarks, *name],
+        )
+
+    by_gauge = columns_by_gauge(columns, gauges, table.place)
+    found = [
+        replace(histogram(own, rows, name), name=name, is_of_a_gauge=True)
+        for name, own, rows in by_gauge
+    ]
+    return found or [histogram(columns, np.arange(count))]
 
 
 def _bounds(table: Table, index: int, cells: list[str]) -> Array:
     if heading(table.header.names[index]).role in COUNTS:
         require_clear_thousands(table.grid, cells, table.place)
     return class_bounds(table.grid, cells, table.place)
-
-
-def _constant_text(cells: list[str]) -> str | None:
-    text, *others = set(cells) - {""} or {""}
-    return None if others or is_class(text) else text
 
 
 def _is_footer(cells: list[str]) -> bool:

@@ -1,6 +1,5 @@
 """Many gauges from one opening of a file, each with its own unit, time base and holes."""
 
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
@@ -8,7 +7,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.formats.names import name_key
 from tdfatigue.formats.series.channels import Channel, Recording
 from tdfatigue.formats.series.missing import MISSING_SAMPLES, Declared
 from tdfatigue.formats.series.reading import loader, require_one_piece, sound_pieces
@@ -103,18 +101,3 @@ class GaugeFile:
         if stated == converted and isinstance(source, InMemory) and type(source.value) is Series:
             return stated_unit(source.value, channel.name)
         return stated
-
-
-def is_pattern(name: str) -> bool:
-    return "*" in name or "?" in name
-
-
-def fits(pattern: str, name: str) -> bool:
-    """Whether a name, or its last part, fits a pattern in which * is any text and ? one letter.
-
-    Case does not matter, and brackets stand for themselves, since names have them.
-    """
-    wildcards = {"*": ".*", "?": "."}
-    signs = re.sub(r"\*+", "*", name_key(pattern))
-    expression = "".join(wildcards.get(sign) or re.escape(sign) for sign in signs)
-    return any(re.fullmatch(expression, name_key(one)) for one in (name, name.rpartition("/")[2]))
