@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 from tdfatigue.errors import (
     InputError,
     collect_warnings,
+    require_choice,
     require_not_negative,
     require_positive,
     require_type,
@@ -15,11 +16,13 @@ from tdfatigue.errors import (
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.formats.counted.recognition import AlreadyCounted
+from tdfatigue.formats.pairs import written_curve
 from tdfatigue.formats.series import Series
 from tdfatigue.formats.series.gauges import Reading
 from tdfatigue.formats.series.missing import Declared
 from tdfatigue.formats.series.reading import require_froude_scaling
 from tdfatigue.formats.sources import Source, as_source
+from tdfatigue.formats.tables.stamps import DATE_ORDERS
 from tdfatigue.formats.text import PathLike
 from tdfatigue.monitor.checkpoints import Checkpoints
 from tdfatigue.monitor.counting import Counting
@@ -70,6 +73,7 @@ def count_files(
     missing_values: Sequence[float] = (),
     real_values: Sequence[float] = (),
     youngs_modulus_gpa: float | None = None,
+    date_order: str | None = None,
     gauges: "PathLike | pd.DataFrame | None" = None,
     clean: bool = False,
     bridge_s: float | None = None,
@@ -89,6 +93,7 @@ def count_files(
     each its own curve, scale, modulus, unit or detail. Damage is also given for each `period_s`,
     or else for each file. `keep_cycles` keeps the cycles of one gauge, and so gives up the bound
     on memory. The arguments from `start_s` to `youngs_modulus_gpa` are those of `read_series`.
+    `date_order` is "day-first" or "month-first", for dates such as 01/02/2025.
 
     With `pieces`, the stretches between gaps and missing samples are counted separately. With
     `clean`, spikes are removed, dropouts of up to `bridge_s` (1 s) are bridged, and longer ones
@@ -109,6 +114,8 @@ def count_files(
     positive |= {"duration_s": duration_s, "low_pass_hz": low_pass_hz}
     require_positive(**{key: value for key, value in positive.items() if value is not None})
     require_not_negative(bridge_s=bridge_s or 0)
+    require_choice(date_order or DATE_ORDERS[0], DATE_ORDERS, "an order of dates")
+    curve = written_curve(curve) if isinstance(curve, str) else curve
     RainflowCounter(residue, gate)  # This refuses a wrong rule or gate.
     default = Gauge(
         None if curve is None else sn_curve(curve), scale, youngs_modulus_gpa, unit, detail
@@ -122,7 +129,15 @@ def count_files(
             rows=rows,
             default=default,
             reading=Reading(
-                start_s, end_s, time_step_s, sheet, froude_scale, density_ratio, declared, holes
+                start_s,
+                end_s,
+                time_step_s,
+                sheet,
+                froude_scale,
+                density_ratio,
+                declared,
+                holes,
+                date_order,
             ),
             residue=residue,
             gate=gate,
@@ -180,6 +195,7 @@ def _settings(request: Request, design_life_years: float | None) -> Content:
         "missing_values": list(reading.declared.missing) or None,
         "real_values": list(reading.declared.real) or None,
         "youngs_modulus_gpa": request.default.youngs_modulus_gpa,
+        "date_order": reading.date_order,
         "low_pass_hz": request.low_pass_hz,
         "gate": request.gate or None,
         "period_s": request.period_s,

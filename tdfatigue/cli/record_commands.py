@@ -69,6 +69,9 @@ def count(
     estimators: Annotated[bool, Option("--estimators", help="Add the closed forms.")] = False,
     unit: Annotated[str | None, Option(help="The channel's, if the file states none.")] = None,
     time_step_s: Annotated[float | None, Option(help="If the file has no time.")] = None,
+    date_order: Annotated[
+        str | None, Option(metavar="ORDER", help="day-first or month-first, as in 01/02/2025.")
+    ] = None,
     froude_scale: Annotated[float | None, Option(help="Ship length over model length.")] = None,
     density_ratio: Annotated[float, Option(help="Sea water's density over the basin's.")] = 1.0,
     sheet: Annotated[str | None, Option(help="Of a workbook with several.")] = None,
@@ -86,7 +89,6 @@ def count(
     """Count a record or many files as one history, or sum cycles that are already counted."""
     with reporting() as warnings:
         from tdfatigue.cli.count_outputs import CountOutputs
-        from tdfatigue.formats.pairs import written_curve
         from tdfatigue.monitor.files import listed_sources
         from tdfatigue.monitoring import count_files
 
@@ -96,7 +98,7 @@ def count(
             results = count_files(
                 files,
                 channel=channel,
-                curve=curve and written_curve(curve),
+                curve=curve,
                 scale=scale,
                 low_pass_hz=low_pass_hz,
                 residue=residue,
@@ -115,6 +117,7 @@ def count(
                 missing_values=missing_value or (),
                 real_values=real_value or (),
                 youngs_modulus_gpa=youngs_modulus_gpa,
+                date_order=date_order,
                 gauges=gauges,
                 clean=clean,
                 bridge_s=bridge_s,

@@ -105,3 +105,8 @@ def fits(pattern: str, name: str) -> bool:
     signs = re.sub(r"\*+", "*", name_key(pattern))
     expression = "".join(wildcards.get(sign) or re.escape(sign) for sign in signs)
     return any(re.fullmatch(expression, name_key(one)) for one in (name, name.rpartition("/")[2]))
+
+
+def natural_key(name: str) -> str:
+    """The key by which hour2 comes before hour10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)

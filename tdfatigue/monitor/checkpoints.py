@@ -19,6 +19,7 @@ from tdfatigue.formats.series.gauges import Reading
 from tdfatigue.formats.series.missing import Declared
 from tdfatigue.formats.sources import checksum, files_of
 from tdfatigue.monitor import chunk, cleaning, clock, events, faults, inspection, periods, stream
+from tdfatigue.monitor.activity import Activity
 from tdfatigue.monitor.frozen import freeze, thaw
 from tdfatigue.monitor.history import History, Skipped
 from tdfatigue.monitor.request import Gauge, Request
@@ -46,7 +47,7 @@ _CLASSES = (
     *(History, Skipped, Track, Request, Gauge, Reading, Declared, FileMark, SNCurve),
     *(chunk.Chunk, cleaning.Cleaner, clock.Clock, inspection.Inspector, periods.Periods),
     *(events.WorstEvents, events.Event, faults.FaultLog, faults.Fault, stream.Stream),
-    *(RainflowCounter, StreamingLowPass, MeanSpectrum),
+    *(Activity, RainflowCounter, StreamingLowPass, MeanSpectrum),
 )
 
 

@@ -53,6 +53,11 @@ class Chunk:
         """The same, without holding on to the arrays of its whole file."""
         return replace(self, time_s=self.time_s.copy(), values=self.values.copy())
 
+    def typical_step_s(self) -> float:
+        """The step that would miss peaks by as much. Long steps count for more than short ones."""
+        steps_s = np.array([self.step_s]) if self.is_even else np.diff(self.time_s)
+        return float(np.sqrt(np.sum(steps_s**3) / np.sum(steps_s)))
+
     def even_values(self) -> Array:
         """The values at the mean time step, since a filter and a spectrum need an even one."""
         is_even = self.is_even or len(self) < 3

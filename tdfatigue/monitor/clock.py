@@ -59,7 +59,10 @@ class Clock:
     def require_same_kind(self, file: str, piece: Piece) -> None:
         kind = piece.time_s is not None, piece.start is not None
         if self._file and kind != (self.is_timed, self.origin is not None):
-            raise InputError(f"{file} and {self._file} keep time in different ways.")
+            raise InputError(
+                f"{file} and {self._file} keep time in different ways. Count them in separate "
+                "runs. For dates like 01/02/2025, give --date-order day-first or month-first."
+            )
 
     def advance(self, file: str, pieces: Sequence[Piece]) -> tuple[float, float]:
         """Place the next file by one of its time bases. Returns its first time and its length.

@@ -2,7 +2,6 @@
 
 import glob
 import math
-import re
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tdfatigue.errors import InputError, collect_warnings
-from tdfatigue.formats.names import is_pattern
+from tdfatigue.formats.names import is_pattern, natural_key
 from tdfatigue.formats.series import Series
 from tdfatigue.formats.series.gauges import GaugeFile
 from tdfatigue.formats.series.reading import open_recording
@@ -41,7 +40,7 @@ def _expanded(source: Source) -> list[Source]:
     if isinstance(source, InMemory) or not is_pattern(str(source)) or source.exists():
         return [source]
     found = glob.glob(str(source).replace("[", "[[]"), recursive=True)  # noqa: PTH207
-    found.sort(key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
+    found.sort(key=natural_key)
     if not (paths := list[Source](path for path in map(Path, found) if path.is_file())):
         raise InputError(f"no file fits the pattern {source}. Check the folder and the extension.")
     return paths

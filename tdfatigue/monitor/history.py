@@ -68,6 +68,9 @@ class History:
             names = self.request.names_in(recording, list(self.tracks))
             if channels := [one for name in names for one in recording.matching(name)]:
                 require_size(recording, channels)
+            if not self.tracks:
+                with _as_setting(is_new=True):
+                    self.request.check_rows(recording)
             file = GaugeFile(source, recording, self.request.reading)
             for name in names:
                 with self._skipping(source, name):
@@ -91,7 +94,9 @@ class History:
                 "State a missing unit with --unit."
             )
         longest = max(signal.pieces, key=lambda piece: len(piece.rows))
-        self.clock.require_same_kind(short, longest)
+        # Neither file is broken, and skipping one kind would lose sound data.
+        with _as_setting(is_new=True):
+            self.clock.require_same_kind(short, longest)
         with _as_setting(is_new=not track):
             gauge.scaling.check(short, name, signal.stated_unit, signal.unit)
             if request.duration_s:

@@ -96,12 +96,12 @@ def project(
         request.require_curve(name, outcome.gauges[name])
         gauge |= projection(gauge, elapsed_s, design_life_years)
         if name in outcome.steps_s:
-            doubt_projection(gauge, outcome.steps_s[name])
+            doubt_projection(gauge, outcome.steps_s[name], elapsed_s)
         if design and not design.compare(gauge, outcome.gauges[name].detail):
             unmatched.append(name)
     if design:
         warn_of_each("no detail", unmatched, lambda at: design.unmatched(unmatched[at]), "gauges")
-    warn_if_short(elapsed_s)
+    warn_if_short(max(gauge["usable_s"] for gauge in outcome.channels.values()))
 
 
 def _require_every_gauge(history: History) -> None:
@@ -116,10 +116,13 @@ def _warn_of_losses(history: History, channels: Mapping[str, Content]) -> None:
     """Say once what was skipped and cleaned. The results list each case."""
     if skipped := sorted(history.skipped, key=lambda one: one.file):
         files = {one.file for one in skipped}
-        unknown = " They keep no common time, so the coverage does not allow for that."
+        where = (
+            "none of them" if history.clock.rests_on_listing else "only those between the others"
+        )
         warn(
             f"{len(files):,} of {history.file_count:,} files were skipped, wholly or for some "
-            f"gauges.{unknown * history.clock.rests_on_listing} The first: {skipped[0].reason}"
+            f"gauges. If no gauge of a file was read, its time is not known, so the coverage and "
+            f"the life used allow for {where}. The first: {skipped[0].reason}"
         )
     cleaned = [name for name, gauge in channels.items() if gauge["fault_totals"]]
     if history.request.cleans and cleaned:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from tdfatigue.errors import InputError, quoted, require_positive, suggest, warn
 from tdfatigue.fatigue.curves import SNCurve
-from tdfatigue.formats.names import fits, is_pattern, name_key
-from tdfatigue.formats.series.channels import Recording
+from tdfatigue.formats.names import fits, is_pattern, name_key, natural_key
+from tdfatigue.formats.series.channels import Channel, Recording
 from tdfatigue.formats.series.gauges import Reading
 from tdfatigue.formats.series.reading import chosen_channels
 from tdfatigue.formats.units import convert_unit, require_youngs_modulus
@@ -81,7 +83,7 @@ class Request:
         if not self.channels:
             return list(known) or [_only_channel(recording)]
         names = list(known)
-        offered = [one.name for one in recording.channels if one.listed]
+        offered = _signals(recording)
         for wanted in self.channels:
             if is_pattern(wanted) and not recording.matching(wanted):
                 found = [name for name in offered if fits(wanted, name)]
@@ -115,12 +117,38 @@ class Request:
         self.require_curve(name, gauge)
         return gauge
 
+    def check_rows(self, recording: Recording) -> None:
+        """A misspelt row would leave its gauge to a pattern's row, or to the common settings."""
+        offered = _signals(recording)
+        # Where the rows are the gauges to count, each is looked for in any case.
+        for row in self.rows if self.channels != tuple(self.rows) else ():
+            if not (recording.matching(row) or any(fits(row, name) for name in offered)):
+                finding = f"The gauge table's row '{row}' fits no channel of {recording.name}."
+                message = f"{finding} {suggest(row, offered)} Correct the row, or delete it."
+                if not self.skip_broken:
+                    raise InputError(message)
+                warn(message)
+
     def require_few_enough(self, gauge_count: int) -> None:
         if self.keep_cycles and gauge_count > 1:
             raise InputError(
                 "--plot and --cycles (keep_cycles) are for one gauge. Count each gauge by itself "
                 "for those, or give --out for a report on them all."
             )
+
+
+def _signals(recording: Recording) -> list[str]:
+    """The names that a pattern can fit. A column with no value may be a gauge that is out."""
+
+    def is_blank(channel: Channel) -> bool:
+        rows = np.arange(channel.size)
+        return channel.is_unreadable is not None and not (
+            np.isfinite(channel.load()).any() or channel.is_unreadable(rows).any()
+        )
+
+    names = [one.name for one in recording.channels if one.listed or is_blank(one)]
+    # HDF5 lists its names by the alphabet, with SG10 before SG2.
+    return sorted(names, key=natural_key) if names == sorted(names) else names
 
 
 def _only_channel(recording: Recording) -> str:

@@ -1,5 +1,6 @@
 """One gauge through a whole history: its faults, its cleaning, its counts and its spectrum."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
 from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.formats.series.gauges import Signal
 from tdfatigue.formats.series.window import Piece
+from tdfatigue.monitor.activity import Activity
 from tdfatigue.monitor.chunk import Chunk, Stretch, even_values, joined
 from tdfatigue.monitor.cleaning import SAME_STEP, Cleaner
 from tdfatigue.monitor.clock import Clock, times_s
@@ -19,8 +21,8 @@ from tdfatigue.monitor.inspection import Inspector, Run
 from tdfatigue.monitor.periods import Periods
 from tdfatigue.monitor.request import Gauge, Request
 from tdfatigue.monitor.stream import Stream
-from tdfatigue.response.faults import clipped_peaks, straight_s
 from tdfatigue.response.filters import low_pass
+from tdfatigue.response.gauge_signs import clipped_peaks, filled_s, holes_at_peaks
 from tdfatigue.response.mean_spectrum import MeanSpectrum
 from tdfatigue.results.plain import Content
 from tdfatigue.results.plots import record_plots
@@ -47,8 +49,10 @@ class Track:
         self.uncleaned = Stream(*counting, joins=joins) if request.cleans else None
         self.faults = FaultLog(request.cleans, is_timed)
         self.events, self.spectrum = WorstEvents(request.low_pass_hz), MeanSpectrum()
-        self.samples = self.missing_samples = self.clipped_peaks = 0
-        self.duration_s = self.longest_step_s = self.straight_s = 0.0
+        self.activity = Activity(gauge.curve)
+        self.samples = self.missing_samples = 0
+        self.clipped_peaks = self.holes_at_peaks = self.holes = 0
+        self.duration_s = self.longest_step_s = self.filled_s = 0.0
         self.usable_s: dict[int, float] = {}
         self.estimates: dict[str, float] = {}
         self.plots: Content = {}
@@ -62,6 +66,7 @@ class Track:
         self.missing_samples += signal.missing_samples
         shifts_s = clock.shifts_s(signal.pieces)
         firsts = [piece.rows.start for piece in signal.pieces]
+        runs: list[Run] = []
         for index, (part, values) in enumerate(signal.parts):
             whole = int(np.searchsorted(firsts, part.rows.start, "right")) - 1
             time_s, step_s = times_s(part), clock.step_s(part)
@@ -80,12 +85,14 @@ class Track:
             )
             self._read_end_s = chunk.end_s
             if len(chunk) > 1:
-                self._step_s, self.longest_step_s = step_s, max(self.longest_step_s, step_s)
+                self._step_s = step_s
+                self.longest_step_s = max(self.longest_step_s, chunk.typical_step_s())
             if self.uncleaned is None:
                 self._count([chunk], periods)
             elif len(present := values[~np.isnan(values)] if signal.missing_samples else values):
                 self.uncleaned.feed(present, [(0, 0)], step_s, chunk.follows)
-            self._take(self._inspector.feed(chunk), periods)
+            runs += self._inspector.feed(chunk)
+        self._take(runs, periods)
 
     def end(self, periods: Periods) -> None:
         """Take the samples that were held back for a file that is not coming."""
@@ -108,11 +115,17 @@ class Track:
         for chunk, start_s in sound:
             for label, share_s in periods.shares_s(chunk, start_s):
                 self.usable_s[label] = self.usable_s.get(label, 0.0) + share_s
+        gaps_s = [
+            (b.start_s - a.end_s) * (at_s == b.start_s) for (a, _), (b, at_s) in pairwise(sound)
+        ]
+        at_peaks, holes = holes_at_peaks([chunk.values for chunk, _ in sound], gaps_s)
+        self.holes_at_peaks, self.holes = self.holes_at_peaks + at_peaks, self.holes + holes
         for stretch in stretches:
             values = joined([chunk.values for chunk in stretch])
             self.clipped_peaks += clipped_peaks(values)
             if self._is_timed:
-                self.straight_s += straight_s(values, stretch[-1].step_s)
+                self.filled_s += filled_s(values, stretch[-1].step_s)
+                self.activity.add(stretch, values)
                 self.spectrum.add(_even(stretch, values), stretch[-1].step_s)
             if self._request.cleans:
                 self._count(stretch, periods, values)

@@ -51,13 +51,13 @@ def damage_history(axes: Axes, results: Content) -> None:
     name, worst, style = lines[0]
     if "damage_low_pass" in worst:
         damage = np.cumsum(time.sums(worst, "damage_low_pass"))
-        label = f"{short(name, 14)}, low-passed"
+        label = f"{short(name, 10)}, low-passed"
         axes.plot(time.edges, [0, *damage], color=style["color"], linestyle=":", label=label)
     if rate := worst.get("design", {}).get("damage_per_year"):
-        design = rate * (time.edges_s - time.edges_s[0]) / SECONDS_PER_YEAR
-        axes.plot(
-            time.edges, design, color="black", linestyle="-.", label=f"{short(name, 14)}, design"
-        )
+        # Like the measured damage, the design's grows only while the gauge works.
+        design = rate * np.cumsum(time.sums(worst, "usable_s")) / SECONDS_PER_YEAR
+        label = f"{short(name, 14)}, design"
+        axes.plot(time.edges, [0, *design], color="black", linestyle="-.", label=label)
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter("{x:.3g}")
     time.label(axes, "Damage against time", "Damage so far")

@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64encode
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -85,12 +86,14 @@ def _events(results: Mapping[str, Any]) -> Table:
 
 
 def _faults(results: Mapping[str, Any]) -> Table:
-    rows = [
-        [
-            *(name, count_summary.moment(one), one["file"], one["fault"], one["action"]),
-            *(duration(one["duration_s"]), one["value"]),
-        ]
-        for name, gauge in gauges_of(results).items()
-        for one in gauge["faults"]
-    ]
-    return Table(["Gauge", "Time", "File", "Fault", "Action", "Length", "Value"], rows)
+    """Each gauge's first fault of each kind, and then the second, since only some are shown."""
+    rows, seen = [], Counter[tuple[str, str]]()
+    for name, gauge in gauges_of(results).items():
+        for one in gauge["faults"]:
+            seen[name, one["fault"]] += 1
+            when = count_summary.moment(one), one["file"]
+            what = one["fault"], one["action"], duration(one["duration_s"]), one["value"]
+            rows.append((seen[name, one["fault"]], [name, *when, *what]))
+    rows.sort(key=lambda row: row[0])
+    header = ["Gauge", "Time", "File", "Fault", "Action", "Length", "Value"]
+    return Table(header, [row for _, row in rows])

@@ -9,7 +9,7 @@ FLAT_SAMPLES = 50
 _FLAT_DURATION_S = 5.0
 
 # No response to waves stays constant or straight for so long.
-_STRETCH_S = 15.0
+STRETCH_S = 15.0
 
 
 def equal_runs(samples: Array, least: float) -> list[tuple[int, int]]:
@@ -37,14 +37,14 @@ def flat_share(samples: Array, time_step_s: float) -> float:
 
     One value counts if it is as long as a gauge's flat line, and in any case from 15 s.
     """
-    stretch = round(min(max(_STRETCH_S / time_step_s, 4), len(samples)))
+    stretch = round(min(max(STRETCH_S / time_step_s, 4), len(samples)))
     least = min(stretch, shortest_flat_line(time_step_s))
     constant = sum(length for _, length in equal_runs(samples, least) if length >= least)
-    return min((constant + stretch * _ramp_count(samples, stretch)) / len(samples), 1.0)
+    return min((constant + stretch * ramp_count(samples, stretch)) / len(samples), 1.0)
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _ramp_count(samples: Array, stretch: int) -> int:
+def ramp_count(samples: Array, stretch: int) -> int:
     """How many stretches of so many samples rise or fall along a straight line."""
     offsets = np.linspace(0, stretch - 1, 9).round().astype(int)
     points = samples[np.arange(0, len(samples) - stretch + 1, stretch)[:, None] + offsets]
@@ -65,28 +65,3 @@ def clipped_share(samples: Array) -> float:
         return 0.0
     on_rails = [np.flatnonzero(samples == rail) for rail in rails - {0.0}]
     return sum(int(np.sum(at[2:] - at[:-2] == 2)) for at in on_rails) / len(samples)
-
-
-def clipped_peaks(samples: Array) -> int:
-    """How many peaks are cut off flat at the highest or lowest value, if three or more are.
-
-    A coarse converter also repeats a peak's value, but it creeps up to it. A floor of zero is left
-    out, since that is what a dry pressure gauge reads.
-    """
-    count = 0
-    for rail in {samples.max(), samples.min()} - {0.0}:
-        at = np.flatnonzero(samples[1:-2] == rail) + 1
-        if len(at) >= 9:
-            at = at[
-                (samples[at - 1] != rail) & (samples[at + 1] == rail) & (samples[at + 2] == rail)
-            ]
-            steps = abs(np.diff(samples))
-            cut = int(np.sum(steps[at - 1] > 8 * steps[steps > 0].min(initial=np.inf)))
-            count += cut if cut >= 3 else 0
-    return count
-
-
-def straight_s(samples: Array, time_step_s: float) -> float:
-    """The time in which a record runs along a sloping line, as a dropout that was filled does."""
-    stretch = round(max(_STRETCH_S / time_step_s, 4))
-    return stretch * time_step_s * _ramp_count(samples, stretch) if len(samples) > stretch else 0.0

@@ -13,6 +13,7 @@ from tdfatigue.results.detail_columns import leading_details
 from tdfatigue.wording import printable, shown
 
 _LISTED_DETAILS, _LISTED_WARNINGS = 12, 10
+_UNBROKEN_NAME = 16
 
 
 def summary(results: Mapping[str, Any]) -> Iterator[Block]:
@@ -91,6 +92,9 @@ def as_text(blocks: Iterable[Block]) -> str:
         # Cells are plain text, so that brackets in a name are never taken for markup.
         for name in block.header:
             grid.add_column(text.Text(shown(name)), overflow="fold")
+        # Names are what a reader looks for, so the other columns give way first.
+        names = [block.header[0], *(row[0] for row in block.rows)]
+        grid.columns[0].no_wrap = max(len(shown(name)) for name in names) <= _UNBROKEN_NAME
         for row in block.rows:
             grid.add_row(*(text.Text(shown(cell)) for cell in row))
         drawn = io.StringIO()

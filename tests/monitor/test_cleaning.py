@@ -1,8 +1,10 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 
 import tdfatigue as tf
-from tests.builders import CUBIC
+from tests.builders import CUBIC, text_file
 from tests.monitor.logs import TIME_S, count, damage, date, doubts, logs, stress
 
 SOUND = stress()
@@ -101,3 +103,17 @@ def test_a_dead_gauge_has_no_damage_and_no_life_and_spares_the_others(tmp_path):
 def test_cleaning_needs_a_time():
     with pytest.raises(tf.InputError, match="give the time step"):
         tf.count_files(tf.Series(channels={"gauge [MPa]": SOUND}), curve=CUBIC, clean=True)
+
+
+def test_a_blank_file_a_declared_mark_and_many_lost_rows_in_text_with_dates(tmp_path):
+    kept = np.random.default_rng(0).random(6000) > 0.07
+    cells = [f"{value:.17g}" for value in SOUND]
+    cells[:1000], cells[3000], kept[[0, 999, 1000, 3000, -1]] = [""] * 1000, "-9999.0", True
+    stamps = [datetime.fromisoformat(date(one)).isoformat(" ", "milliseconds") for one in TIME_S]
+    for name, rows in (("a.csv", range(1000)), ("b.csv", range(1000, 6000))):
+        lines = (f"{stamps[row]},{cells[row]}" for row in rows if kept[row])
+        text_file(tmp_path, name, "time,gauge", *lines)
+    found = count(tmp_path / "*.csv", channel="*", clean=True, missing_values=[-9999])
+    kept[:1000] = kept[3000] = False
+    assert found["damage"] == pytest.approx(damage(SOUND[kept]), rel=1e-9)
+    assert found["coverage"] == pytest.approx(np.sum(kept[1:] & kept[:-1]) / 5999)

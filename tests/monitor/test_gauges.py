@@ -162,3 +162,21 @@ def test_a_thousand_like_warnings_are_one(tmp_path):
     found = count(logs(tmp_path, range(500, 6000, 500), gauge=values), pieces=True)
     assert [one for one in found["warnings"] if "12 files in all" in one] == found["warnings"][:1]
     assert len(found["warnings"]) < 3
+
+
+def test_a_misspelt_row_does_not_leave_its_gauge_to_a_pattern(files):
+    table = pd.DataFrame({"channel": ["SG*", "SG 2"], "scale": [1, 2]})
+    with pytest.raises(tf.InputError, match=r"row 'SG 2' fits no channel.*Did you mean 'SG2'"):
+        count(files, channel="SG*", gauges=table)
+
+
+def test_dates_with_the_day_first(tmp_path):
+    for day in (1, 2, 13):
+        rows = (f"{day:02}/02/2025 10:00:{second:02},{second % 2}" for second in range(60))
+        text_file(tmp_path, f"{day}.csv", "time,gauge", *rows)
+    with pytest.raises(tf.InputError, match="--date-order"):
+        count(tmp_path / "*.csv", skip_broken=True)
+    found = count(tmp_path / "*.csv", pieces=True, date_order="day-first")
+    assert (found["start"], found["elapsed_s"]) == ("2025-02-01T10:00:00", 12 * 86400 + 59)
+    with pytest.raises(tf.InputError, match=r"13.csv, line 2.*is not a date"):
+        count(tmp_path / "*.csv", pieces=True, date_order="month-first")

@@ -91,7 +91,7 @@ def test_one_histogram_however_written(write, text):
         ("range,port,starboard\n10,5,6\n20,3,2\n", "plainly their number"),
         ("range,cycles,half cycles\n10,5,10\n", "several of"),
         ("range,cycles,scf\n10,5,1.3\n", "'scf' may change"),
-        ("range,cycles,gauge\n10,5,A\n10,7,B\n", "'gauge' may change"),
+        ("range,cycles,side\n10,5,A\n10,7,B\n", "'side' may change"),
         ("range,amplitude,cycles\n10,10,5\n", "not twice"),
         ("range [MPa],mean [kN],cycles\n10,10,5\n", "both 'MPa' and 'kN'"),
         ("range,cycles\n10,5\n20,\n30,1\n", "line 3: the cell is empty"),

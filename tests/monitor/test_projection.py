@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +27,7 @@ def test_the_life_is_that_of_the_time_in_which_the_gauge_worked(tmp_path, fillin
     assert found["projected_life_years"] == pytest.approx(1e7 / YEAR_S, rel=2e-3)
     assert found["projected_damage"] == pytest.approx(25 / found["projected_life_years"])
     assert found["damage_in_elapsed_time"] == pytest.approx(6e-5, rel=2e-3)
-    assert "like these 10 minutes" in found["warnings"][-1]
+    assert "minutes of data" in found["warnings"][-1]
 
 
 def test_counted_cycles_are_projected_from_the_time_that_the_user_states():
@@ -63,26 +65,52 @@ def test_a_projection_that_cannot_be_made_is_refused(tmp_path, options, message)
         count(logs(tmp_path, [], deck=SINE), **options)
 
 
-def test_each_way_to_too_long_a_life_is_a_doubt(tmp_path):
-    storm = (TIME_S >= 400) & (TIME_S < 500)
-    sound = (stress() - 80) * (1 + 2 * storm)
-    noise = np.random.default_rng(0).normal(0, 0.05, 6000)
-    channels = {
-        "sound": sound,
-        "twin": 0.8 * sound,
-        "out": np.where(storm, np.nan, sound),
-        "loose": np.where(TIME_S >= 300, noise, sound),
-        "saturated": np.clip(sound, -90, 90),
-        "filled": np.interp(TIME_S, TIME_S[~storm], sound[~storm]),
-    }
-    files = logs(tmp_path, [], **channels)
-    found = count(files, channel="*", clean=True, period_s=100)["channels"]
-    assert (doubts(found["sound"]), doubts(found["twin"])) == ([], [])
-    kinds = {"out": "gaps-in-rough-weather", "loose": "quiet", "saturated": "clipped"}
-    for name, kind in (kinds | {"filled": "filled"}).items():
-        assert kind in doubts(found[name]), name
-    coarse = logs(tmp_path, [], TIME_S[::10], gauge=sound[::10])
-    assert doubts(count(coarse, design_life_years=25)) == ["sampling-rate"]
+STORM = (TIME_S >= 360) & (TIME_S < 480)
+SEA = (stress() - 80) * (1 + 2 * STORM)
+NOISE = np.random.default_rng(0).normal(0, 0.05, 6000)
+HELD = SEA[np.where(np.arange(6000) % 90 < 45, np.arange(6000), np.arange(6000) // 90 * 90 + 44)]
+
+
+@pytest.mark.parametrize(
+    ("values", "kind"),
+    [
+        (0.8 * SEA + NOISE, None),
+        (np.round(SEA / 4) * 4, None),
+        (np.where(np.random.default_rng(1).random(6000) < 0.02, np.nan, SEA), None),
+        (np.where(STORM, np.nan, SEA), "gaps-in-rough-weather"),
+        (np.where(TIME_S >= 150, NOISE, SEA), "quiet"),
+        (np.where(TIME_S >= 300, 0.2 * SEA, SEA), "quiet"),
+        (np.clip(SEA, -90, 90), "clipped"),
+        (np.clip(SEA, -60, 60) + NOISE, "clipped"),
+        (np.where(abs(SEA) > 90, np.nan, SEA), "clipped"),
+        (np.interp(TIME_S, TIME_S[~STORM], SEA[~STORM]), "filled"),
+        (HELD, "filled"),
+    ],
+)
+def test_each_way_to_too_long_a_life_is_a_doubt_whatever_the_periods(tmp_path, values, kind):
+    found = count(logs(tmp_path, [], sound=SEA, gauge=values), channel="*", clean=True)["channels"]
+    # Two gauges do not show whether one has lost its gain, or the other has gained.
+    assert doubts(found["sound"]) in ([], ["quiet"] * (kind == "quiet"))
+    assert kind in doubts(found["gauge"]) if kind else doubts(found["gauge"]) == []
+
+
+@pytest.mark.parametrize("most_blocks", [20_000, 6])
+def test_a_twin_gauge_gives_the_damage_of_a_storm_that_was_missed(
+    tmp_path, monkeypatch, most_blocks
+):
+    monkeypatch.setattr("tdfatigue.monitor.activity._MOST_BLOCKS", most_blocks)
+    files = logs(tmp_path, [1000, 4000], twin=SEA, gauge=np.where(STORM, np.nan, SEA))
+    twin, gauge = count(files, channel="*", clean=True, design_life_years=25)["channels"].values()
+    factor = float(re.search(r"about (\S+) times", gauge["doubts"][0]["message"])[1])
+    assert factor == pytest.approx(twin["damage_per_year"] / gauge["damage_per_year"], rel=0.1)
+
+
+def test_a_projection_from_coarse_or_scant_data_is_a_doubt(tmp_path):
+    for rows in (np.r_[:6000:10], np.r_[:3000, 3000:6000:20]):
+        files = logs(tmp_path, [], TIME_S[rows], gauge=stress()[rows])
+        assert doubts(count(files, design_life_years=25)) == ["sampling-rate"]
+    reset = logs(tmp_path, [3000], TIME_S - 7e8 * (TIME_S >= 300), gauge=stress())
+    assert doubts(count(reset, clean=True, design_life_years=25)) == ["low-coverage"]
 
 
 def test_a_coarse_converter_is_not_clipped(tmp_path):

@@ -97,19 +97,19 @@ def _in_table(grid: Grid, gauges: Sequence[str]) -> list[Histogram]:
     others = remarks_in(grid, {*range(layout.row.line, header.first_data_line), *lines})
     statements, remarks = list(statements_around(grid, others)), list(map(row_text, others))
 
-    def histogram(own: list[Column], rows: Array, *name: str) -> Histogram:
-        # A gauge's name is judged as a remark, since it could end in "x1000".
+    def histogram(own: list[Column], rows: Array, *ending: str) -> Histogram:
+        # The end of a gauge's name is judged as a remark, since it could be "x1000".
         return histogram_of_columns(
             own,
             table.header_place,
             lambda row: table.place(rows[row]),
             statements,
-            [*remarks, *name],
+            [*remarks, *ending],
         )
 
     by_gauge = columns_by_gauge(columns, gauges, table.place)
     found = [
-        replace(histogram(own, rows, name), name=name, is_of_a_gauge=True)
+        replace(histogram(own, rows, name.partition(" ")[2]), name=name, is_of_a_gauge=True)
         for name, own, rows in by_gauge
     ]
     return found or [histogram(columns, np.arange(count))]

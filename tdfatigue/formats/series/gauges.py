@@ -13,6 +13,7 @@ from tdfatigue.formats.series.reading import loader, require_one_piece, sound_pi
 from tdfatigue.formats.series.record import Record, Series, stated_unit
 from tdfatigue.formats.series.window import Piece, timed_pieces
 from tdfatigue.formats.sources import InMemory, Source
+from tdfatigue.formats.tables.stamps import dates_written
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Reading:
     density_ratio: float = 1.0
     declared: Declared = field(default_factory=Declared)
     holes: Literal["refused", "cut", "kept"] = "refused"
+    date_order: str | None = None
 
 
 class Signal(NamedTuple):
@@ -57,8 +59,11 @@ class GaugeFile:
     def pieces(self, channel: Channel) -> list[Piece]:
         """The unbroken stretches of a channel's time, in the file's own time."""
         if channel.time_base not in self._pieces:
-            window = self._reading.start_s, self._reading.end_s, self._reading.time_step_s
-            self._pieces[channel.time_base] = timed_pieces(self._recording, channel, *window)
+            reading = self._reading
+            window = reading.start_s, reading.end_s, reading.time_step_s
+            with dates_written(reading.date_order):
+                pieces = timed_pieces(self._recording, channel, *window, reading.holes == "kept")
+            self._pieces[channel.time_base] = pieces
         return self._pieces[channel.time_base]
 
     def signal(

@@ -103,7 +103,8 @@ class Record:
         """The `sound` values times a factor. A missing sample is refused, or else kept as NaN."""
         values = _times(self.sound(channel), factor)
         if not np.isfinite(values).all():
-            refuse_damage(self.recording, channel, self.rows, values)
+            # `sound` has judged every NaN, but the factor may have made an infinity.
+            refuse_damage(self.recording, channel, self.rows, np.where(np.isnan(values), 0, values))
             if not keeps_missing:
                 refuse_missing(self.recording, channel, self.rows, values, self.as_read(channel))
         return values

@@ -38,8 +38,11 @@ def looks_like_time(values: Array) -> bool:
     return bool(rising or regular) and not counts_rows(values)
 
 
-def stretches(time: Array, rows: range) -> list[Stretch]:
-    """Cut the times of some rows at each gap, repeat and step backwards."""
+def stretches(time: Array, rows: range, any_gaps: bool = False) -> list[Stretch]:
+    """Cut the times of some rows at each gap, repeat and step backwards.
+
+    Very many breaks are refused, unless they are all gaps and `any_gaps` are allowed.
+    """
     if len(time) < 2:
         return [Stretch(rows, time, None, "one sample")]
     steps = np.diff(time)
@@ -48,7 +51,7 @@ def stretches(time: Array, rows: range) -> list[Stretch]:
     if steps.min() > 0 and np.ptp(steps) <= noise:
         return [Stretch(rows, time, float(f"{mean:.12g}"), "even")]
     if steps.min() < 0:
-        return _cut(time, rows, steps < 0)
+        return _cut(time, rows, steps < 0, any_gaps)
     digit = _last_digit(time)
     suspect = _gaps(steps) | (steps == 0)
     if suspect.any():
@@ -57,22 +60,22 @@ def stretches(time: Array, rows: range) -> list[Stretch]:
         usual = steps[steps <= 2 * _median(steps) + slack].mean()
         broken = suspect & (np.abs(steps - usual) > slack)
         if broken.any():
-            return _cut(time, rows, broken)
+            return _cut(time, rows, broken, any_gaps)
         # One sample dropped from a clean 0.1 s record also fits a line to within the last digit.
         # Rounding shows itself by such steps recurring, or by unequal steps elsewhere.
         where = np.flatnonzero(suspect)
         recurs = len(where) >= max(4, 0.02 * (where[-1] - where[0]))
         unequal = not suspect.all() and np.ptp(steps[~suspect]) > noise
         even = _even_grid(time, rows, digit, 0.0) if recurs or unequal else None
-        return [even] if even else _cut(time, rows, suspect)
+        return [even] if even else _cut(time, rows, suspect, any_gaps)
     variable = f"variable, from {steps.min() / mean:.3g} to {steps.max() / mean:.3g} times the mean"
     return [_even_grid(time, rows, digit, _JITTER_IN_STEPS) or Stretch(rows, time, None, variable)]
 
 
-def _cut(time: Array, rows: range, breaks: Array) -> list[Stretch]:
+def _cut(time: Array, rows: range, breaks: Array, any_gaps: bool) -> list[Stretch]:
     """Cut at the steps that `breaks` marks, and judge each part by itself."""
     edges = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(time)]
-    if len(edges) > max(20, len(time) / 20):
+    if len(edges) > max(20, len(time) / 20) and not (any_gaps and (np.diff(time) > 0).all()):
         raise InputError(
             f"the time repeats, jumps or goes back in {len(edges) - 2:,} of {len(time) - 1:,} "
             f"steps, first after {time[edges[1] - 1]:.10g}: too often for gaps, and too unevenly "
@@ -80,7 +83,9 @@ def _cut(time: Array, rows: range, breaks: Array) -> list[Stretch]:
             "in order, you may instead remove the time column and give time_step_s."
         )
     return [
-        one for low, high in pairwise(edges) for one in stretches(time[low:high], rows[low:high])
+        one
+        for low, high in pairwise(edges)
+        for one in stretches(time[low:high], rows[low:high], any_gaps)
     ]
 
 

@@ -41,6 +41,7 @@ def timed_pieces(
     start_s: float | None = None,
     end_s: float | None = None,
     time_step_s: float | None = None,
+    any_gaps: bool = False,
 ) -> list[Piece]:
     """The pieces of a channel from `start_s` to `end_s`, inclusive. Only that window is judged."""
     file, clock = recording.name, channel.clock
@@ -85,7 +86,11 @@ def timed_pieces(
         )
     runs = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).tolist()
     with located(file):
-        found = [one for run in runs for one in stretches(stamps.values[slice(*run)], range(*run))]
+        found = [
+            one
+            for run in runs
+            for one in stretches(stamps.values[slice(*run)], range(*run), any_gaps)
+        ]
     if start_s is not None or end_s is not None:
         _warn_if_window_unfilled(file, time_s[inside], low, high)
     pieces: list[Piece] = []

@@ -1,7 +1,9 @@
 """Time stamps: numbers with a unit of time, dates, and times of day."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
@@ -27,6 +29,20 @@ _STAMP = re.compile(
     r" ?(?P<half>[AP]M)? ?(?:Z|UTC)?(?:(?P<zone_h>[+-]\d\d):?(?P<zone_m>\d\d)?)?)?",
     re.IGNORECASE | re.ASCII,
 )
+
+
+DATE_ORDERS = ("day-first", "month-first")
+_date_order: ContextVar[str | None] = ContextVar("date_order", default=None)
+
+
+@contextmanager
+def dates_written(order: str | None) -> Iterator[None]:
+    """Read each date such as 01/02/2025 inside this block in the order that the user states."""
+    token = _date_order.set(order)
+    try:
+        yield
+    finally:
+        _date_order.reset(token)
 
 
 @dataclass(frozen=True)
@@ -112,9 +128,8 @@ def parse_stamps(cells: Sequence[str], place: Callable[[int], str]) -> Stamps:
     days = [match["day"] if match else None for match in matches]
     if not any(days):
         return Stamps(_times_of_day(clock_s, matches, place))
-    day_first, month_first = (
-        np.array([_day_number(text, order) for text in days]) for order in (True, False)
-    )
+    orders = [(_date_order.get() or order) == "day-first" for order in DATE_ORDERS]
+    day_first, month_first = (np.array([_day_number(text, one) for text in days]) for one in orders)
     failures = np.isnan(day_first).sum(), np.isnan(month_first).sum()
     day = day_first if failures[0] <= failures[1] else month_first
     valid = np.flatnonzero(np.isfinite(day + clock_s))
