@@ -33,8 +33,8 @@ _OVER_EACH_SIDE, _OVER_BOTH_SIDES = 2.5, 5.0
 _MOST_OVER_SKIRTS, _MOST_LOPSIDED = 70.0, 15.0
 # A narrower peak is a line. The sharpest JONSWAP peak passes for a resonance with 5 % damping.
 _LEAST_DAMPING, _MOST_DAMPING, _MOST_DAMPING_AMONG_SEAS = 0.003, 0.065, 0.042
-# The difference in deviance that decides between a resonance and a bell
-_EVIDENCE = 5.0
+# The difference in deviance that decides between a resonance and a bell. A ripple can feign more.
+_EVIDENCE, _EVIDENCE_IF_RIPPLED = 5.0, 12.0
 # Under this height, the background hides the skirts, and only a close fit rules out an engine.
 _FAINT_HEIGHT = 30.0
 _MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.25, 0.1
@@ -61,13 +61,14 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
     for index in prominent_bins(mean.density, LOWEST_MODE_HZ, HIGHEST_MODE_HZ):
         if index > last:
             return
-        waves = np.cumsum(variance[: index - bins(REACH)])
-        model_scale = FREQUENCY_HZ[waves.searchsorted(waves[-1] / 2)] > _HIGHEST_SEA_HZ
+        waves = variance[: index - bins(REACH)]
+        model_scale = _median_hz(waves) > _HIGHEST_SEA_HZ
         if (
-            waves[-1] < _LEAST_WAVES
+            waves.sum() < _LEAST_WAVES
             or variance[index - bins(0.05) : index + bins(0.05)].sum() < _LEAST_VIBRATION
             or (model_scale and FREQUENCY_HZ[index] < _LOWEST_MODEL_MODE_HZ)
             or _is_side_band(mean.density, index)
+            or _is_harmonic(mean, variance, index)
         ):
             continue
         among_seas = model_scale or FREQUENCY_HZ[index] < _HIGHEST_SEA_HZ
@@ -113,8 +114,26 @@ def _is_side_band(density: Array, index: int) -> bool:
     distance_hz = abs(frequency_hz - frequency_hz[index])
     near = (distance_hz < 0.25) & (frequency_hz > _HIGHEST_SEA_HZ)
     line = (smooth * near).argmax()
-    mirrored = np.interp(2 * frequency_hz[line] - frequency_hz[index], frequency_hz, smooth)
-    return bool(near[line] and distance_hz[line] > 0.05 and 0.2 < mirrored / smooth[index] < 5)
+    if not near[line] or distance_hz[line] < 0.05:
+        return False
+    beyond_hz = np.linspace(frequency_hz[line], 2 * frequency_hz[line] - frequency_hz[index])
+    beyond = np.interp(beyond_hz, frequency_hz, smooth)
+    return bool(beyond[-1] > min(0.2 * smooth[index], 2.5 * beyond.min()))
+
+
+def _is_harmonic(mean: Stretch, variance: Array, index: int) -> bool:
+    """Whether the waves are regular, and a peak like this one lies a wave frequency away."""
+    frequency_hz, waves = FREQUENCY_HZ[: len(variance)], variance[: index - bins(REACH)]
+    wave_hz = _median_hz(waves)
+    in_line = abs(frequency_hz[: len(waves)] - wave_hz) < max(0.04 * wave_hz, 1.5 / mean.segment_s)
+    smooth = smoothed(mean.density, 0.01)
+    neighbours = abs(abs(frequency_hz - frequency_hz[index]) - wave_hz) < 0.15 * wave_hz
+    regular = waves[in_line].sum() > 0.8 * waves.sum()
+    return bool(regular and smooth[neighbours].max(initial=0) > 0.1 * smooth[index])
+
+
+def _median_hz(variance: Array) -> float:
+    return float(FREQUENCY_HZ[np.cumsum(variance).searchsorted(variance.sum() / 2)])
 
 
 def _may_be_mode(resonance: Resonance) -> bool:
@@ -132,4 +151,5 @@ def _may_be_mode(resonance: Resonance) -> bool:
 
 def _is_certain(resonance: Resonance, among_seas: bool) -> bool:
     widest = resonance.plain.width * (1 + resonance.plain.width_error)
-    return resonance.evidence > _EVIDENCE and not (among_seas and widest > _MOST_DAMPING_AMONG_SEAS)
+    needed = _EVIDENCE_IF_RIPPLED if resonance.rippled else _EVIDENCE
+    return resonance.evidence > needed and not (among_seas and widest > _MOST_DAMPING_AMONG_SEAS)
