@@ -16,9 +16,7 @@ from validation.inputs import reference_path
 from validation.table import Row, at_most, between, relative
 from validation.vibration_records import HOUR, RIGID, STEP_S, estimated, rigid, springing, whipping
 
-_SHIP = ScreeningHull(
-    length_m=280, breadth_m=43, draught_m=13, block_coefficient=0.7, speed_m_s=8
-)
+_SHIP = ScreeningHull(length_m=280, breadth_m=43, draught_m=13, block_coefficient=0.7, speed_m_s=8)
 _CURVE = tf.SNCurve("slope 3", (1e12,), (3,))
 _GIVEN = "the value given to the synthesis"
 
@@ -37,7 +35,9 @@ def known_modes() -> Iterator[Row]:
             damage.append(_low_passed_damage(stress, found) / _damage(waves) - 1)
         name = f"16 records of {vibration.__name__}, 3 h, 0.5 to 2.5 Hz, 0.5 to 3 % damping"
         source = "SciPy's spring, mass and damper"
-        yield at_most(f"{name}: largest relative error in frequency", _most(frequency), source, 0.01)
+        yield at_most(
+            f"{name}: largest relative error in frequency", _most(frequency), source, 0.01
+        )
         scatter = float(np.sqrt(np.mean(np.square(damping))))
         yield at_most("The same: r.m.s. relative error in damping", scatter, source, 0.15)
         yield at_most(
@@ -67,18 +67,29 @@ def synthesised_ship() -> Iterator[Row]:
     wedge = Whipping("vbm", -1, heave, 0, 280, bow_m, 3, 8, 25, 35, natural_hz, damping_ratio)
     whips = waves + wedge.moment(immersion_m, STEP_S)
 
-    for name, record in (("springing", springs), ("whipping", whips)):
+    rigid_springs = tf.synthesise(moment, sea, time_step_s=STEP_S, components=32_000)
+
+    for name, record, reference in (
+        ("springing", springs, rigid_springs),
+        ("whipping", whips, waves),
+    ):
         found = estimated([record])
         name = f"Screening hull of 280 m, {name} for 3 h"
         yield relative(f"{name}: Hz", found.natural_frequency_hz or 0, natural_hz, _GIVEN, 0.02)
         yield relative(f"{name}: damping", found.damping_ratio or 0, damping_ratio, _GIVEN, 0.3)
+        # No filter removes the mode's amplification of the waves themselves, 5 % at 0.12 Hz.
+        unfiltered = _damage(record) / _damage(reference)
+        name += f": damage over the rigid hull's at the cut-off, from {unfiltered:.3g} unfiltered"
+        ratio = _low_passed_damage(record, found) / _damage(reference)
+        yield between(name, ratio, 1, "the rigid RAO in the same waves", 0.95, 1.3)
 
 
 def changing_draught() -> Iterator[Row]:
     random, damping_ratio = np.random.default_rng(2), 0.015
     natural_hz = np.repeat([0.55, 0.65], 100) * random.uniform(0.98, 1.02, 200)
     found = estimated(
-        random.lognormal(0, 0.5) * (rigid(random, HOUR) + springing(random, HOUR, hz, damping_ratio))
+        random.lognormal(0, 0.5)
+        * (rigid(random, HOUR) + springing(random, HOUR, hz, damping_ratio))
         for hz in natural_hz
     )
     name = "200 h laden and in ballast, at 0.55 and 0.65 Hz, each within 2 %"

@@ -49,7 +49,7 @@ def rigid(random: Generator, samples: int) -> Array:
 def springing(random: Generator, samples: int, natural_hz: float, damping_ratio: float) -> Array:
     """Steady vibration, whose excitation falls by up to the eighth power of the frequency."""
     power = random.uniform(0, 8)
-    load = noise(random, samples, lambda hz: (hz > natural_hz / 2) * (hz / natural_hz) ** -power)
+    load = noise(random, samples, lambda hz: np.maximum(hz / natural_hz, 0.75) ** -power)
     return _vibration(load, natural_hz, damping_ratio)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdfatigue.constants import Array
+from tdfatigue.response.filters import _EDGE_WIDTH
 from tdfatigue.response.mean_spectrum import FREQUENCY_HZ, SHORTEST_STRETCH_S, MeanSpectrum, Stretch
 from tdfatigue.response.mode_recognition import (
     HIGHEST_MODE_HZ,
@@ -21,9 +22,9 @@ _NOTABLE_ERROR, _MOST_ERROR = 0.05, 0.15
 # Beyond this, the excitation all but vanishes between its humps, which hides the peak's own width.
 _MOST_UNEVEN = 0.55
 # As shares of the natural frequency. Above 0.9, the filter's edge would pass some of the peak.
-_LOWEST_CUTOFF, _HIGHEST_CUTOFF = 0.6, 0.9
-# The Gaussian that blurs the edge of `filters.low_pass`, as a share of the cut-off
-_FILTER_EDGE = 0.035
+# Under 0.6, a hollow of the RAO could pass for the valley, except where no waves reach.
+_LOWEST_CUTOFF, _LOWEST_CUTOFF_AMONG_WAVES, _HIGHEST_CUTOFF = 0.3, 0.6, 0.9
+_ABOVE_WAVES_HZ = 0.5
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,8 @@ def _damping(mode: Mode) -> tuple[float | None, str]:
     error = resonance.best.width_error
     if error > _MOST_ERROR:
         return None, (
-            "The damping is withheld, because it needs a longer record, or longer unbroken stretches."
+            "The damping is withheld, because it needs a longer record, or longer unbroken "
+            "stretches."
         )
     # Uneven excitation may mislead either fit, and too high a damping is the unsafe error.
     damping_ratio = min(resonance.plain.width, resonance.best.width)
@@ -126,8 +128,7 @@ def _damping(mode: Mode) -> tuple[float | None, str]:
 
 def _cutoff_hz(density: Array, natural_hz: float) -> float:
     """Where the least variance lies under the filter's edge, so that it parts the bands best."""
-    first, last = FREQUENCY_HZ.searchsorted(
-        natural_hz * np.array([_LOWEST_CUTOFF, _HIGHEST_CUTOFF])
-    )
-    variance = smoothed(density * FREQUENCY_HZ[: len(density)], _FILTER_EDGE)
+    lowest = np.clip(_ABOVE_WAVES_HZ / natural_hz, _LOWEST_CUTOFF, _LOWEST_CUTOFF_AMONG_WAVES)
+    first, last = FREQUENCY_HZ.searchsorted([lowest * natural_hz, _HIGHEST_CUTOFF * natural_hz])
+    variance = smoothed(density * FREQUENCY_HZ[: len(density)], _EDGE_WIDTH)
     return float(FREQUENCY_HZ[first + variance[first:last].argmin()])

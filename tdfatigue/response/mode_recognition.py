@@ -37,7 +37,7 @@ _LEAST_DAMPING, _MOST_DAMPING, _MOST_DAMPING_AMONG_SEAS = 0.003, 0.065, 0.042
 _EVIDENCE, _EVIDENCE_IF_RIPPLED = 5.0, 12.0
 # Under this height, the background hides the skirts, and only a close fit rules out an engine.
 _FAINT_HEIGHT = 30.0
-_MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.25, 0.1
+_MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.2, 0.1
 _LONG_STRETCH_S = 1200.0
 
 
@@ -122,14 +122,16 @@ def _is_side_band(density: Array, index: int) -> bool:
 
 
 def _is_harmonic(mean: Stretch, variance: Array, index: int) -> bool:
-    """Whether the waves are regular, and a peak like this one lies a wave frequency away."""
+    """Whether the waves are regular, and a peak like this one lies a wave frequency below it."""
     frequency_hz, waves = FREQUENCY_HZ[: len(variance)], variance[: index - bins(REACH)]
     wave_hz = _median_hz(waves)
     in_line = abs(frequency_hz[: len(waves)] - wave_hz) < max(0.04 * wave_hz, 1.5 / mean.segment_s)
-    smooth = smoothed(mean.density, 0.01)
-    neighbours = abs(abs(frequency_hz - frequency_hz[index]) - wave_hz) < 0.15 * wave_hz
-    regular = waves[in_line].sum() > 0.8 * waves.sum()
-    return bool(regular and smooth[neighbours].max(initial=0) > 0.1 * smooth[index])
+    if waves[in_line].sum() < 0.8 * waves.sum():
+        return False
+    path_hz = frequency_hz[index] - np.linspace(0, 1.15 * wave_hz)
+    path = np.interp(path_hz, frequency_hz, smoothed(mean.density, 0.006))
+    beyond = len(path) * 2 // 3
+    return bool(path[beyond:].max() > max(0.1 * path[0], 3 * path[:beyond].min()))
 
 
 def _median_hz(variance: Array) -> float:
@@ -143,6 +145,7 @@ def _may_be_mode(resonance: Resonance) -> bool:
     if not narrowest < width < min(_MOST_DAMPING, 1.5 * peak.half_width):
         return False
     if peak.top < _FAINT_HEIGHT * np.quantile(peak.density, 0.25):
+        # With a ripple's freedom, the fit must be closer still.
         close = min(resonance.plain.misfit, 3 * resonance.best.misfit) < _MOST_MISFIT_IF_FAINT
     else:
         close = resonance.best.misfit < _MOST_MISFIT

@@ -21,7 +21,7 @@ _SIDE_LOBES = 0.01
 _RIPPLE_PERIODS = np.geomspace(0.04, 0.16, 40)
 # The deviance that a ripple's four unknowns must save. Chance rarely gives that much.
 _RIPPLE_PRICE = 18.0
-_MISFIT_GROUPS = 16
+_MISFIT_GROUPS, _NOTABLE_MISFIT = 16, 0.1
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,8 @@ def fit_resonance(peak: Peak) -> Resonance:
     peak = peak.between(-reach, reach)
     plain = _fit(peak)
     evidence = _fit(peak, bell=True).deviance - plain.deviance
+    if plain.misfit < _NOTABLE_MISFIT:
+        return Resonance(peak, plain, None, evidence)
     turns = np.expm1(peak.offset) / _RIPPLE_PERIODS[:, None]
     period = _RIPPLE_PERIODS[abs(np.exp(2j * np.pi * turns) @ (plain.ratio - 1)).argmax()]
     rippled = _fit(peak, ripple_period=period)
@@ -119,7 +121,8 @@ def _fit(peak: Peak, *, bell: bool = False, ripple_period: float | None = None) 
         residuals, start, bounds=(lowest, highest), x_scale=step, ftol=1e-3, max_nfev=40
     )
     # The bounds stand in for the data where those say nothing, as of a background far below.
-    covariance = np.linalg.inv(best.jac.T @ best.jac + np.diag((highest - lowest) ** -2.0))
+    slopes = np.asarray(best.jac)
+    covariance = np.linalg.inv(slopes.T @ slopes + np.diag((highest - lowest) ** -2.0))
     return Fit(
         offset=float(best.x[1]),
         width=math.exp(best.x[0]),

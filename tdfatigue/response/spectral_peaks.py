@@ -98,7 +98,7 @@ def aligned_peak(stretches: Sequence[Stretch], index: int) -> Peak | None:
     rows = np.array([one.density[at + steps] for one, at in showing])
     seconds = np.array([one.duration_s for one, _ in showing])
     # A few rough stretches among calm ones leave the scatter of the few.
-    levels = np.median(rows[:, abs(steps) <= bins(2 * _SEARCH)], axis=1)
+    levels = np.median(rows[:, abs(steps) <= bins(2 * _SEARCH)], axis=1) + _TINY
     weights = seconds * levels / levels.max()
     useful_s = USEFUL_SHARE * weights.sum() ** 2 / np.sum(weights**2 / seconds)
     frequencies_hz = FREQUENCY_HZ[[at for _, at in showing]]
