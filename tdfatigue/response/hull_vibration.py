@@ -103,7 +103,9 @@ def _damping(mode: Mode) -> tuple[float | None, str]:
             "in their mean a change of draught would pass for damping."
         )
     resonance = fit_resonance(peak)
-    if resonance.rippled and (resonance.plain.misfit > _MOST_UNEVEN or peak.wide_as_a_hump):
+    # Aligning short stretches blurs the humps of the excitation, which their mean still shows.
+    uneven = [one for one in (resonance, mode.resonance) if one.rippled]
+    if any(one.plain.misfit > _MOST_UNEVEN or one.peak.wide_as_a_hump for one in uneven):
         return (
             None,
             "The damping is withheld, because the excitation is too uneven across the peak.",
@@ -115,8 +117,8 @@ def _damping(mode: Mode) -> tuple[float | None, str]:
             "stretches."
         )
     # Uneven excitation may mislead either fit, and too high a damping is the unsafe error.
-    damping_ratio = min(resonance.plain.width, resonance.best.width)
-    if resonance.rippled:
+    damping_ratio = min([resonance.plain.width, *(one.best.width for one in uneven)])
+    if uneven:
         return damping_ratio, (
             "The excitation is uneven across the peak, so the damping is uncertain by about 30 % "
             "of its value."

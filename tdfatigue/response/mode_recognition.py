@@ -33,8 +33,9 @@ _OVER_EACH_SIDE, _OVER_BOTH_SIDES = 2.5, 5.0
 _MOST_OVER_SKIRTS, _MOST_LOPSIDED = 70.0, 15.0
 # A narrower peak is a line. The sharpest JONSWAP peak passes for a resonance with 5 % damping.
 _LEAST_DAMPING, _MOST_DAMPING, _MOST_DAMPING_AMONG_SEAS = 0.003, 0.065, 0.042
-# The difference in deviance that decides between a resonance and a bell. A ripple can feign more.
-_EVIDENCE, _EVIDENCE_IF_RIPPLED = 5.0, 12.0
+# The difference in deviance that decides between a resonance and a bell. A ripple can feign more,
+# and so can a cliff that the window has rounded.
+_EVIDENCE, _EVIDENCE_IF_RIPPLED, _EVIDENCE_IF_BLURRED = 5.0, 12.0, 20.0
 # Under this height, the background hides the skirts, and only a close fit rules out an engine.
 _FAINT_HEIGHT = 30.0
 _MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.2, 0.1
@@ -69,6 +70,7 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
             or (model_scale and FREQUENCY_HZ[index] < _LOWEST_MODEL_MODE_HZ)
             or _is_side_band(mean.density, index)
             or _is_harmonic(mean, variance, index)
+            or _is_in_a_comb(mean.density, index)
         ):
             continue
         among_seas = model_scale or FREQUENCY_HZ[index] < _HIGHEST_SEA_HZ
@@ -134,6 +136,19 @@ def _is_harmonic(mean: Stretch, variance: Array, index: int) -> bool:
     return bool(path[beyond:].max() > max(0.1 * path[0], 3 * path[:beyond].min()))
 
 
+def _is_in_a_comb(density: Array, index: int) -> bool:
+    """Whether this is a low overtone of irregular waves, with the one before and the one after."""
+    frequency_hz, smooth = FREQUENCY_HZ[: len(density)], smoothed(density, 0.015)
+    for order in range(3, 7):
+        multiples = order + np.array([[-1.5, -1, -0.5], [0.5, 1, 1.5]])
+        before, teeth, after = np.interp(
+            frequency_hz[index] * multiples.T / order, frequency_hz, smooth
+        )
+        if (teeth > 3 * np.sqrt(before * after)).all():
+            return True
+    return False
+
+
 def _median_hz(variance: Array) -> float:
     return float(FREQUENCY_HZ[np.cumsum(variance).searchsorted(variance.sum() / 2)])
 
@@ -155,4 +170,6 @@ def _may_be_mode(resonance: Resonance) -> bool:
 def _is_certain(resonance: Resonance, among_seas: bool) -> bool:
     widest = resonance.plain.width * (1 + resonance.plain.width_error)
     needed = _EVIDENCE_IF_RIPPLED if resonance.rippled else _EVIDENCE
+    if resonance.plain.width < resonance.peak.blur:
+        needed = _EVIDENCE_IF_BLURRED
     return resonance.evidence > needed and not (among_seas and widest > _MOST_DAMPING_AMONG_SEAS)

@@ -102,3 +102,9 @@ def test_a_record_that_can_show_no_mode_says_why(samples, step_s, reason):
 def test_no_harmonic_of_a_tank_run_is_taken_for_the_mode(reference):
     record = tf.read_series(reference / "data/records/Experiments_142.dat")
     assert estimated([record["VBM_4"]], 1 / 150).natural_frequency_hz is None
+
+
+def test_no_overtone_of_a_moored_ships_motion_is_taken_for_the_mode(reference):
+    record = tf.read_series(reference / "data/records/simo_p_out.ts")
+    for channel in "Roll", "Motion_YG", "Tension_8_qs":
+        assert estimated([record[channel]], 0.5).natural_frequency_hz is None
