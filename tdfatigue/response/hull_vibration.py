@@ -86,7 +86,7 @@ def _lowest_frequency(modes: list[Mode]) -> tuple[float, str]:
     peak = modes[0].aligned or modes[0].resonance.peak
     if np.ptp(np.log(peak.frequencies_hz)) > max(4 * peak.half_width, 0.04):
         seen_hz.extend(peak.frequencies_hz)
-    if len(seen_hz) == 1:
+    if max(seen_hz) < 1.02 * min(seen_hz):
         return seen_hz[0], ""
     return float(min(seen_hz)), (
         f"The hull vibrates from {min(seen_hz):.3g} to {max(seen_hz):.3g} Hz, as it would at "

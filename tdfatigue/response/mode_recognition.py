@@ -65,8 +65,7 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
         waves = variance[: index - bins(REACH)]
         model_scale = _median_hz(waves) > _HIGHEST_SEA_HZ
         if (
-            waves.sum() < _LEAST_WAVES
-            or variance[index - bins(0.05) : index + bins(0.05)].sum() < _LEAST_VIBRATION
+            variance[index - bins(0.05) : index + bins(0.05)].sum() < _LEAST_VIBRATION
             or (model_scale and FREQUENCY_HZ[index] < _LOWEST_MODEL_MODE_HZ)
             or _is_side_band(mean.density, index)
             or _is_harmonic(mean, variance, index)
@@ -83,8 +82,9 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
         resonance = fit_resonance(alone) if alone else None
         if resonance and _may_be_mode(resonance):
             last = min(last, index + bins(REACH))
-            waves_above = variance[index + bins(REACH) :].sum() > 0.5
-            yield Mode(resonance, _is_certain(resonance, among_seas) and not waves_above, aligned)
+            # Otherwise the peak may be the waves themselves, or a model's roll.
+            above_waves = waves.sum() > _LEAST_WAVES and variance[index + bins(REACH) :].sum() < 0.5
+            yield Mode(resonance, above_waves and _is_certain(resonance, among_seas), aligned)
 
 
 def standing_alone(peak: Peak) -> Peak | None:

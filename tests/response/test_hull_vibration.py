@@ -58,6 +58,14 @@ def test_the_lowest_mode_is_taken_and_an_engine_below_it_is_not(random):
     assert found.damping_ratio == pytest.approx(0.015, rel=0.25)
 
 
+def test_a_higher_mode_never_stands_in_for_a_doubtful_lower_one(random):
+    # With no waves below it, the first peak could be a wave response itself.
+    lower, higher = (springing(random, HOUR, hz, 0.005) for hz in (0.4, 0.9))
+    stress = lower + 0.5 * higher
+    found = estimated([stress - tf.low_pass(stress, STEP_S, 0.3)])
+    assert found.natural_frequency_hz is None and "may be the hull's lowest mode" in found.remark
+
+
 def test_a_short_record_gives_the_frequency_but_no_damping(random):
     found = estimated([vibrating(random, HOUR // 3, 0.6, 0.01)])
     assert found.natural_frequency_hz == pytest.approx(0.6, rel=0.02)
