@@ -33,11 +33,12 @@ _OVER_EACH_SIDE, _OVER_BOTH_SIDES = 2.5, 5.0
 _MOST_OVER_SKIRTS, _MOST_LOPSIDED = 70.0, 15.0
 # A narrower peak is a line. The sharpest JONSWAP peak passes for a resonance with 5 % damping.
 _LEAST_DAMPING, _MOST_DAMPING, _MOST_DAMPING_AMONG_SEAS = 0.003, 0.065, 0.042
-# The difference in deviance that decides between a resonance and a bell
-_EVIDENCE = 5.0
+# The difference in deviance that decides between a resonance and a bell. A ripple can feign more,
+# and so can a cliff that the window has rounded.
+_EVIDENCE, _EVIDENCE_IF_RIPPLED, _EVIDENCE_IF_BLURRED = 5.0, 12.0, 20.0
 # Under this height, the background hides the skirts, and only a close fit rules out an engine.
 _FAINT_HEIGHT = 30.0
-_MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.25, 0.1
+_MOST_MISFIT, _MOST_MISFIT_IF_FAINT = 0.2, 0.1
 _LONG_STRETCH_S = 1200.0
 
 
@@ -61,13 +62,14 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
     for index in prominent_bins(mean.density, LOWEST_MODE_HZ, HIGHEST_MODE_HZ):
         if index > last:
             return
-        waves = np.cumsum(variance[: index - bins(REACH)])
-        model_scale = FREQUENCY_HZ[waves.searchsorted(waves[-1] / 2)] > _HIGHEST_SEA_HZ
+        waves = variance[: index - bins(REACH)]
+        model_scale = _median_hz(waves) > _HIGHEST_SEA_HZ
         if (
-            waves[-1] < _LEAST_WAVES
-            or variance[index - bins(0.05) : index + bins(0.05)].sum() < _LEAST_VIBRATION
+            variance[index - bins(0.05) : index + bins(0.05)].sum() < _LEAST_VIBRATION
             or (model_scale and FREQUENCY_HZ[index] < _LOWEST_MODEL_MODE_HZ)
             or _is_side_band(mean.density, index)
+            or _is_harmonic(mean, variance, index)
+            or _is_in_a_comb(mean.density, index)
         ):
             continue
         among_seas = model_scale or FREQUENCY_HZ[index] < _HIGHEST_SEA_HZ
@@ -80,8 +82,9 @@ def lowest_modes(mean: Stretch, roughest: list[Stretch]) -> Iterator[Mode]:
         resonance = fit_resonance(alone) if alone else None
         if resonance and _may_be_mode(resonance):
             last = min(last, index + bins(REACH))
-            waves_above = variance[index + bins(REACH) :].sum() > 0.5
-            yield Mode(resonance, _is_certain(resonance, among_seas) and not waves_above, aligned)
+            # Otherwise the peak may be the waves themselves, or a model's roll.
+            above_waves = waves.sum() > _LEAST_WAVES and variance[index + bins(REACH) :].sum() < 0.5
+            yield Mode(resonance, above_waves and _is_certain(resonance, among_seas), aligned)
 
 
 def standing_alone(peak: Peak) -> Peak | None:
@@ -113,8 +116,41 @@ def _is_side_band(density: Array, index: int) -> bool:
     distance_hz = abs(frequency_hz - frequency_hz[index])
     near = (distance_hz < 0.25) & (frequency_hz > _HIGHEST_SEA_HZ)
     line = (smooth * near).argmax()
-    mirrored = np.interp(2 * frequency_hz[line] - frequency_hz[index], frequency_hz, smooth)
-    return bool(near[line] and distance_hz[line] > 0.05 and 0.2 < mirrored / smooth[index] < 5)
+    if not near[line] or distance_hz[line] < 0.05:
+        return False
+    beyond_hz = np.linspace(frequency_hz[line], 2 * frequency_hz[line] - frequency_hz[index])
+    beyond = np.interp(beyond_hz, frequency_hz, smooth)
+    return bool(beyond[-1] > min(0.2 * smooth[index], 2.5 * beyond.min()))
+
+
+def _is_harmonic(mean: Stretch, variance: Array, index: int) -> bool:
+    """Whether the waves are regular, and a peak like this one lies a wave frequency below it."""
+    frequency_hz, waves = FREQUENCY_HZ[: len(variance)], variance[: index - bins(REACH)]
+    wave_hz = _median_hz(waves)
+    in_line = abs(frequency_hz[: len(waves)] - wave_hz) < max(0.04 * wave_hz, 1.5 / mean.segment_s)
+    if waves[in_line].sum() < 0.8 * waves.sum():
+        return False
+    path_hz = frequency_hz[index] - np.linspace(0, 1.15 * wave_hz)
+    path = np.interp(path_hz, frequency_hz, smoothed(mean.density, 0.006))
+    beyond = len(path) * 2 // 3
+    return bool(path[beyond:].max() > max(0.1 * path[0], 3 * path[:beyond].min()))
+
+
+def _is_in_a_comb(density: Array, index: int) -> bool:
+    """Whether this is a low overtone of irregular waves, with the one before and the one after."""
+    frequency_hz, smooth = FREQUENCY_HZ[: len(density)], smoothed(density, 0.015)
+    for order in range(3, 7):
+        multiples = order + np.array([[-1.5, -1, -0.5], [0.5, 1, 1.5]])
+        before, teeth, after = np.interp(
+            frequency_hz[index] * multiples.T / order, frequency_hz, smooth
+        )
+        if (teeth > 3 * np.sqrt(before * after)).all():
+            return True
+    return False
+
+
+def _median_hz(variance: Array) -> float:
+    return float(FREQUENCY_HZ[np.cumsum(variance).searchsorted(variance.sum() / 2)])
 
 
 def _may_be_mode(resonance: Resonance) -> bool:
@@ -124,6 +160,7 @@ def _may_be_mode(resonance: Resonance) -> bool:
     if not narrowest < width < min(_MOST_DAMPING, 1.5 * peak.half_width):
         return False
     if peak.top < _FAINT_HEIGHT * np.quantile(peak.density, 0.25):
+        # With a ripple's freedom, the fit must be closer still.
         close = min(resonance.plain.misfit, 3 * resonance.best.misfit) < _MOST_MISFIT_IF_FAINT
     else:
         close = resonance.best.misfit < _MOST_MISFIT
@@ -132,4 +169,7 @@ def _may_be_mode(resonance: Resonance) -> bool:
 
 def _is_certain(resonance: Resonance, among_seas: bool) -> bool:
     widest = resonance.plain.width * (1 + resonance.plain.width_error)
-    return resonance.evidence > _EVIDENCE and not (among_seas and widest > _MOST_DAMPING_AMONG_SEAS)
+    needed = _EVIDENCE_IF_RIPPLED if resonance.rippled else _EVIDENCE
+    if resonance.plain.width < resonance.peak.blur:
+        needed = _EVIDENCE_IF_BLURRED
+    return resonance.evidence > needed and not (among_seas and widest > _MOST_DAMPING_AMONG_SEAS)
