@@ -97,7 +97,8 @@ def column_values(column: "pd.Series[Any] | pd.Index[Any]") -> Array | list[obje
         if kind == "f" or not (np.abs(values) >= 2**53).any():
             return values
     missing = np.asarray(column.isna()).tolist()
-    return [None if blank else cell for cell, blank in zip(column, missing, strict=True)]
+    cells = column.tolist()
+    return [None if blank else cell for cell, blank in zip(cells, missing, strict=True)]
 
 
 def key_file(path: Path) -> Path:
@@ -136,6 +137,9 @@ def checksum(source: Source) -> str:
 
 def _content(value: object) -> object:
     """A value as nested lists of text and numbers, however NumPy or pandas stores it."""
+    # The ids of a stress field's frame are millions of these.
+    if type(value) is str:
+        return value
     value = value.value if isinstance(value, InMemory) else value
     value = value.item() if isinstance(value, np.number | np.bool_) else value
     if value is None or isinstance(value, str | int | float):

@@ -31,6 +31,7 @@ _WORD = re.compile(
 )
 _NO_BREAK_SPACE = re.compile(r"(?<!\d)[^\S \t]|[^\S \t](?!\d{3}(?!\d))")
 _ROW_OF_NUMBERS = re.compile(r"(?!.*[A-Za-z]{4})[\s\"+-]*\d")
+_START_OF_NUMBER = re.compile(r"(?<![^\W_])\d")
 _UNDERLINE = re.compile(r" *[-=]{3}[-= \t]*")
 _LONGEST_QUOTE_LINES = 20
 
@@ -96,7 +97,7 @@ def split_line(text: str, separator: str) -> list[str]:
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     else:
         cells = text.split(separator)
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Iterator[Row]:
@@ -105,6 +106,10 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
     while index < len(lines):
         text, line = lines[index], index + 1
         index += 1
+        if text[:1].isdigit() and '"' not in text:
+            # Nearly every line is such plain data, which needs none of the care below.
+            yield Row(line, split_line(text, separator), False, text)
+            continue
         mark = COMMENT.match(text.lstrip(" "))
         if mark:
             # The mark may itself be the first name, as in "#<tab>name".
@@ -162,7 +167,7 @@ def _find_separator(lines: Sequence[str], expect: Collection[str]) -> str:
 
 def _sample_of_data(texts: list[str]) -> list[str]:
     """The end of the longest run of lines with numbers, which leaves out titles and footers."""
-    runs = groupby(texts, lambda text: bool(re.search(r"(?<![^\W_])\d", text)))
+    runs = groupby(texts, lambda text: bool(_START_OF_NUMBER.search(text)))
     return max([list(run) for digits, run in runs if digits][::-1], key=len, default=texts)[-20:]
 
 

@@ -29,7 +29,10 @@ class Row(NamedTuple):
     @property
     def width(self) -> int:
         """The number of cells up to the last that is filled."""
-        return next((count for count in range(len(self.cells), 0, -1) if self.cells[count - 1]), 0)
+        count = len(self.cells)
+        while count and not self.cells[count - 1]:
+            count -= 1
+        return count
 
 
 class Grid:
