@@ -16,6 +16,11 @@ from tdfatigue.fatigue.height_sums import HeightSum
 
 _REFERENCE_CYCLES = 1e4
 
+# Beyond this, exp(-x) is lost in any sum, and its underflow would be slow.
+_LARGEST_EXPONENT = 200.0
+# This bounds the memory, where a hindcast has many sea states.
+_TERMS_AT_ONCE = 1 << 15
+
 # The Weibull shape is fitted where the damage of a ship detail arises.
 _FIT_PROBABILITIES = np.array([1e-1, 1e-2, 1e-3, 1e-4, 1e-5])
 
@@ -105,9 +110,12 @@ class RangeDistribution(LongTermRanges):
     @np.errstate(all="ignore")
     def exceeding(self, range_mpa: Array) -> Array:
         """The number of cycles that are larger than each range, by detail and range."""
-        rows = np.arange(len(self.cycles))
-        counts = [self._exceeding(rows, np.full(len(rows), size**2))[0] for size in range_mpa]
-        return np.asarray(np.transpose(counts) + 0 * self._largest_variance_mpa2[:, None])
+        at_once, counts = max(_TERMS_AT_ONCE // self.cycles.size, 1), []
+        for first in range(0, len(range_mpa), at_once):
+            squared_mpa2 = range_mpa[first : first + at_once, None] ** 2
+            exponents = np.minimum(self._decay[:, None] * squared_mpa2, _LARGEST_EXPONENT)
+            counts.append((self.cycles[:, None] * np.exp(-exponents)).sum(axis=2))
+        return np.asarray(np.hstack(counts) + 0 * self._largest_variance_mpa2[:, None])
 
     @property
     def _largest_variance_mpa2(self) -> Array:
@@ -119,8 +127,7 @@ class RangeDistribution(LongTermRanges):
         return np.asarray(0.125 / np.maximum(self.deviation_mpa**2, 1e-60))
 
     def _exceeding(self, rows: Array, squared_mpa2: Array) -> tuple[Array, Array]:
-        # Underflow is slow, and its result is lost in the sum.
-        exponents = np.minimum(self._decay[rows] * squared_mpa2[:, None], 200.0)
+        exponents = np.minimum(self._decay[rows] * squared_mpa2[:, None], _LARGEST_EXPONENT)
         cycles = self.cycles[rows] * np.exp(-exponents)
         return cycles.sum(axis=1), np.vecdot(cycles, exponents)
 

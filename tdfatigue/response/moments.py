@@ -1,7 +1,7 @@
 """Spectral moments of responses in the sea states of a climate (KR 2/103.2)."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +14,7 @@ from tdfatigue.sea.directions import angle_between, bracket_heading, spread
 from tdfatigue.sea.dispersion import encounter_frequency
 
 if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
     from scipy.sparse import csr_array
 
 # The peak of a hull mode with 1 % damping, met at speed, is some six steps wide at half power.
@@ -63,7 +64,7 @@ class MomentIntegrator:
         self._wave_variance_m2 = (np.array(densities) * np.diff(edges_rad_s)).T
 
         # A long-crested sea may come from between the tabulated headings.
-        spreads = [spread(heading_deg, *entry) for entry in systems.spreads]
+        spreads = [_spread(tuple(heading_deg.tolist()), *entry) for entry in systems.spreads]
         between_deg = np.setdiff1d(np.concatenate([row for row, _ in spreads]), heading_deg)
         self._between = [bracket_heading(heading_deg, angle) for angle in between_deg]
         directions_deg = np.concatenate([heading_deg, between_deg])
@@ -176,23 +177,15 @@ class MomentIntegrator:
 
     @cached_property
     def _spline_spreading(self) -> dict[str, "csr_array"]:
-        from scipy.interpolate import CubicSpline
-
         headings = self._heading_deg
-        spreads = [spread(np.arange(360.0), *entry) for entry in self._systems.spreads]
+        spreads = [_spread(range(360), *entry) for entry in self._systems.spreads]
         # A long-crested sea at a tabulated heading needs no other heading.
         exact = [
             len(row) == 1 and angle_between(headings, row[0]).min() < 1e-3 for row, _ in spreads
         ]
         matrices = {}
-        for name, kept in SPLINES.items():
-            through = np.arange(len(headings))[kept if len(headings) > 3 else slice(None)]
-            # A spline is linear in its values, so it is found once for each heading's weight.
-            spline = CubicSpline(
-                np.append(headings[through], headings[through[0]] + 360),
-                np.eye(self._shares.shape[1])[[*through, through[0]]],
-                bc_type="periodic",
-            )
+        for name in SPLINES:
+            spline = _heading_spline(tuple(headings.tolist()), name, self._shares.shape[1])
             shares = np.array([weights @ spline(directions) for directions, weights in spreads])
             shares[exact] = self._shares[exact]
             matrices[name] = self._spreading_matrix(shares)
@@ -203,7 +196,29 @@ class MomentIntegrator:
         from scipy.sparse import csr_array
 
         (spreads, spectra), count = self._spread_and_spectrum, len(self._systems.unit_seas)
-        entries = csr_array(shares)[spreads].tocoo()
-        places = entries.row, entries.col * np.int64(count) + spectra[entries.row]
-        by_pair = csr_array((entries.data, places), shape=(len(spreads), shares.shape[1] * count))
-        return csr_array(self._squared_hs_m2 @ by_pair)
+        rows = csr_array(shares)[spreads]
+        columns = rows.indices * np.int64(count) + spectra.repeat(np.diff(rows.indptr))
+        shape = len(spreads), shares.shape[1] * count
+        return self._squared_hs_m2 @ csr_array((rows.data, columns, rows.indptr), shape=shape)
+
+
+# The grid error takes five integrators for each condition, which differ only in their frequencies.
+@lru_cache(maxsize=512)
+def _spread(
+    tabulated_deg: Sequence[float], heading_deg: float, exponent: float | None
+) -> tuple[Array, Array]:
+    return spread(np.array(tabulated_deg, float), heading_deg, exponent)
+
+
+@lru_cache(maxsize=12)
+def _heading_spline(heading_deg: tuple[float, ...], name: str, directions: int) -> "CubicSpline":
+    """One of the `SPLINES`, as each direction's weight, since a spline is linear in its values."""
+    from scipy.interpolate import CubicSpline
+
+    headings = np.array(heading_deg)
+    through = np.arange(len(headings))[SPLINES[name] if len(headings) > 3 else slice(None)]
+    return CubicSpline(
+        np.append(headings[through], headings[through[0]] + 360),
+        np.eye(directions)[[*through, through[0]]],
+        bc_type="periodic",
+    )
