@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tdfatigue.scenario.keys import Keys
 
 YEAR_S = 365.25 * 86400
 CUBIC = {"log_a": 12, "m": 3}
+FEW_OMEGA = np.linspace(0.1, 1.9, 19)
 CONVENTIONS = {"head_sea_deg": 180, "phase": "lead", "symmetry": "even"}
 HULL = {"length_m": 350, "breadth_m": 48, "draught_m": 14.5, "block_coefficient": 0.68}
 WEDGE = {"x_m": 157.5, "onset_m": 0, "height_m": 10, "length_m": 25, "deadrise_deg": 35}
@@ -46,19 +48,34 @@ def flat(omega, heading):
     return 10 + 0 * omega
 
 
+@lru_cache(maxsize=256)
+def _transfer_rows(omega, heading, values):
+    """Thousands of tests write the same few files. The arrays come as bytes, to be the key."""
+    pairs = zip(np.frombuffer(omega).tolist(), np.frombuffer(values, complex).tolist(), strict=True)
+    return "\n".join(f"{w!r},{heading},{value.real!r},{value.imag!r}" for w, value in pairs)
+
+
 def transfer_file(
     folder, name="stress", shape=bump, omega=None, headings=range(0, 181, 30), **keys
 ):
     omega = np.linspace(0.1, 2.5, 97) if omega is None else omega
     rows = [
-        f"{w!r},{heading},{value.real!r},{value.imag!r}"
+        _transfer_rows(
+            omega.astype(float).tobytes(),
+            f"{heading}",
+            shape(omega, heading).astype(complex).tobytes(),
+        )
         for heading in headings
-        for w, value in zip(omega.tolist(), (shape(omega, heading) + 0j).tolist(), strict=True)
     ]
     (folder / f"{name}.csv").write_text(
         "\n".join(["omega_rad_s,heading_deg,real,imag", *rows]), "utf-8"
     )
     return {"file": f"{name}.csv", **CONVENTIONS, **keys}
+
+
+def small_transfer(folder):
+    """The default stress on a fifth of the frequencies, for a test that runs it very often."""
+    return {"stress": transfer_file(folder, omega=FEW_OMEGA)}
 
 
 def text_file(folder, name, *lines):

@@ -22,6 +22,18 @@ def reference():
     return Path(folder).resolve()
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For a test that reads only the report's text. Its figures take ten times as long as a run."""
+    monkeypatch.setattr("tdfatigue.report.page.figures", lambda results: {})
+
+
+@pytest.fixture
+def plain_page(monkeypatch):
+    """For a test that writes results again and again, but never opens the report."""
+    monkeypatch.setattr("tdfatigue.report.folder.render_page", lambda found: str(found["details"]))
+
+
 def pytest_collection_finish():
     # Otherwise each collection of garbage walks through all the libraries and tests again.
     gc.freeze()

@@ -6,7 +6,7 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.scenario import detail_arrays
-from tests.builders import CUBIC, bump, flat, scenario, transfer_file, two_conditions
+from tests.builders import CUBIC, FEW_OMEGA, bump, flat, scenario, transfer_file, two_conditions
 
 
 def mixed_details(assessment):
@@ -31,7 +31,10 @@ def mixed_details(assessment):
     "assessment", ["spectral", "linear-springing", "nonlinear-springing", "time-domain", "fpso"]
 )
 def test_the_size_of_a_block_changes_no_result(assessment, tmp_path, monkeypatch):
-    transfer = {"a": transfer_file(tmp_path, "a", bump), "b": transfer_file(tmp_path, "b", flat)}
+    transfer = {
+        "a": transfer_file(tmp_path, "a", bump, FEW_OMEGA),
+        "b": transfer_file(tmp_path, "b", flat, FEW_OMEGA),
+    }
     keys = {"condition": two_conditions(tmp_path, transfer=transfer, low_pass_hz=0.3)}
     if assessment == "fpso":
         keys["offloading"] = {"cycles": 600, "between": ["laden", "light"]}

@@ -4,19 +4,23 @@ import math
 import re
 import tomllib
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import tdfatigue as tf
+from tdfatigue.response.hull import ScreeningHull
 from tdfatigue.results.tables import table, table_names
 from tests.builders import (
+    FEW_OMEGA,
     HULL,
     WEDGE,
     condition,
     detail,
     scenario,
     sine,
+    small_transfer,
     tables_of_keys,
     text_file,
     toml,
@@ -35,6 +39,10 @@ def seas(folder, **more):
 
 def head_seas(folder, **more):
     return seas(folder, headings_deg=[180], **more)
+
+
+def small_condition(folder, **keys):
+    return condition(folder, transfer=small_transfer(folder), **keys)
 
 
 def climates(folder):
@@ -68,7 +76,7 @@ def climates(folder):
 
 
 def details(folder):
-    files = {name: transfer_file(folder, name, omega=OMEGA) for name in "ab"}
+    files = {name: transfer_file(folder, name, omega=FEW_OMEGA) for name in "ab"}
     files["a"] |= {"wave_reference_m": [10, 0]}
     beam = {"span_m": 4, "spacing_m": 0.8, "section_modulus_cm3": 800, "toe_m": 0.1, "scf": 1.1}
     strength = {
@@ -202,7 +210,9 @@ def measured(folder):
 def fpso(folder):
     slow = {"stress": {"standard_deviation": 5, "period_s": 90}}
     on_site = [
-        condition(folder, name=name, time_fraction=0.5, speed_m_s=0, static={"stress": static})
+        small_condition(
+            folder, name=name, time_fraction=0.5, speed_m_s=0, static={"stress": static}
+        )
         for name, static in (("full", 200), ("ballast", -200))
     ]
     on_site[0]["low_frequency"] = slow
@@ -211,7 +221,7 @@ def fpso(folder):
     return {
         "assessment": "fpso",
         "rules": "bki",
-        "design_life_years": 0.01,
+        "design_life_years": 0.002,
         "design_fatigue_factor": 1000,
         "climate": head_seas(folder),
         "simulation": SHORT | {"duration_s": 3600, "time_step_s": 0.5, "realisations": 1},
@@ -222,7 +232,7 @@ def fpso(folder):
             "curve": {"log_a": 10.5, "m": 2.4},
         },
         "lifetime": {"seeds": 1},
-        "phase": [past | {"condition": [condition(folder)]}],
+        "phase": [past | {"condition": [small_condition(folder)]}],
         "condition": on_site,
         "detail": [detail(scf=2, weibull_shape=1, **given)],
     }
@@ -256,7 +266,7 @@ def numbers_in(value, path=()):
 def whole(folder, ship):
     defaults = {"design_life_years": 20, "detail": [detail(scf=2)]}
     found = defaults | ship(folder)
-    return found if "condition" in found else found | {"condition": [condition(folder)]}
+    return found if "condition" in found else found | {"condition": [small_condition(folder)]}
 
 
 def with_value(given, path, value):
@@ -280,8 +290,23 @@ def verdict_or_refusal(folder, given):
     return results["verdict"]
 
 
+@pytest.fixture
+def coarse_hull(monkeypatch):
+    """The screening hull's RAOs are worked out in full, but only a tenth of their points kept."""
+    in_full = ScreeningHull.channels
+
+    def thinned(rao):
+        axes = {"omega_rad_s": rao.omega_rad_s[::5], "heading_deg": rao.heading_deg[::2]}
+        return replace(rao, values=rao.values[::2, ::5], **axes)
+
+    def channels(hull):
+        return {name: thinned(rao) for name, rao in in_full(hull).items()}
+
+    monkeypatch.setattr(ScreeningHull, "channels", channels)
+
+
 @pytest.mark.parametrize("ship", FAILING_SHIPS)
-def test_no_number_breaks_a_run_or_passes_a_failing_ship(tmp_path, ship):
+def test_no_number_breaks_a_run_or_passes_a_failing_ship(tmp_path, ship, coarse_hull):
     given = whole(tmp_path, ship)
     assert verdict_or_refusal(tmp_path, given) == "fail"
     passed = [

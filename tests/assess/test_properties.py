@@ -11,7 +11,7 @@ import tdfatigue as tf
 from tests.builders import one_sea, scenario, text_file, transfer_file
 
 ASSESSMENTS = ["spectral", "linear-springing", "nonlinear-springing", "time-domain", "fpso"]
-OMEGA = np.linspace(0.1, 2.5, 61)
+OMEGA = np.linspace(0.1, 2.5, 25)
 HALF_CIRCLE = range(0, 181, 30)
 
 every_assessment = pytest.mark.parametrize("assessment", ASSESSMENTS)
@@ -190,7 +190,7 @@ def test_more_past_service_adds_all_of_its_damage(ship):
     voyage = {"name": "trading", "speed_m_s": 6, "transfer": ship.files()}
     phase = {"name": "tanker", "at_sea_fraction": 0.85, "climate": one_sea(ship.folder, 3)}
     found = [ship.deck(phase=[phase | {"years": y, "condition": [voyage]}]) for y in (1, 2, 4)]
-    added = [entry["damage"] - ship.damage() for entry in found]
+    added = np.array([entry["damage"] for entry in found]) - ship.damage()
     assert added == pytest.approx(found[0]["past_damage"] * np.array([1, 2, 4]))
     lives = [entry["remaining_life_years"] for entry in found]
     assert lives == sorted(lives, reverse=True)

@@ -12,7 +12,7 @@ from tests.builders import cli
 @pytest.mark.parametrize(
     "case", ["kr-imported", "kr-synthesised", "abs-spectral", "kr-linear", "whole-scatter", "fpso"]
 )
-def test_case_through_the_command_line(case, reference, tmp_path):
+def test_case_through_the_command_line(case, reference, tmp_path, no_figures):
     folder = reference / "cases" / case
     assert cli("run", folder / "scenario.toml", "--out", tmp_path).exit_code == 0
     results = tf.load_results(tmp_path)

@@ -21,6 +21,7 @@ from tests.builders import (
     scenario,
     sine,
     small_climate,
+    small_transfer,
     text_file,
     transfer_file,
     warned,
@@ -260,7 +261,7 @@ def test_a_detail_with_no_amplified_channel_keeps_the_cut(tmp_path):
 
 @pytest.mark.parametrize("method", ["direct", "comparative"])
 def test_the_sampling_error_of_single_records_holds_the_long_run_mean(tmp_path, method):
-    laden = condition(tmp_path, low_pass_hz=0.16)
+    laden = condition(tmp_path, transfer=small_transfer(tmp_path), low_pass_hz=0.16)
     keys = {"condition": laden, "method": method, **NONLINEAR}
     simulation = {"duration_s": 1200, "time_step_s": 0.25, "components": 1000}
     found = [deck(tmp_path, simulation=simulation | {"seed": n}, **keys) for n in range(40)]

@@ -10,7 +10,6 @@ from tdfatigue.assess.screening import screen_all
 from tdfatigue.errors import collect_warnings
 from tdfatigue.simulation.job import Job
 from tdfatigue.simulation.records import stress_series, synthesised_groups
-from tdfatigue.simulation.runner import open_runner
 from tests.builders import (
     CONVENTIONS,
     CUBIC,
@@ -34,18 +33,26 @@ TIME_DOMAIN = {"assessment": "time-domain"}
 SHORT = {"duration_s": 600, "time_step_s": 0.2, "components": 400}
 
 
+class InOneThread:
+    """Stands in for the runner, whose hand-over to a thread costs as much as so short a record."""
+
+    def map(self, work, job, records, label):
+        return (work(job, record) for record in records)
+
+
 def test_the_interval_holds_the_long_run_mean(tmp_path):
     """Three wave heights and two conditions share each of the four random streams."""
     conditions = [condition(tmp_path, name=name, time_fraction=0.5) for name in ("laden", "light")]
     found = []
-    with collect_warnings(), open_runner(1) as runner:
+    with collect_warnings():
         model = load_model(
             scenario(tmp_path, condition=conditions, simulation=SHORT, **TIME_DOMAIN)
         )
+        screenings = screen_all(model)
         for seed in range(200):
             simulation = replace(model.simulation, seed=seed)
             seeded = replace(model, simulation=simulation)
-            counts = EverySeaState(seeded, screen_all(seeded), runner)
+            counts = EverySeaState(seeded, screenings, InOneThread())
             details = model.details
             damage = sum(one.counted.damage(details) for one in counts.conditions)
             found.append([*damage, *counts.interval(details, damage)[0]])

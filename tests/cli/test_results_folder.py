@@ -89,8 +89,7 @@ def test_an_edit_of_any_result_is_noticed(earlier):
     succeeds(*RUN)
 
 
-def test_results_are_known_without_their_checksums(monkeypatch):
-    monkeypatch.setattr("tdfatigue.report.page.figures", lambda results: {})
+def test_results_are_known_without_their_checksums(monkeypatch, no_figures):
     monkeypatch.setattr("tdfatigue.report.folder.render_page", render_page)
     succeeds(*RUN)
     shutil.rmtree("out/.tdfatigue")

@@ -37,8 +37,11 @@ def in_columns(monkeypatch):
 
 
 @pytest.mark.parametrize("assessment", ["spectral", "time-domain"])
-def test_columns_hold_what_dictionaries_hold(assessment, tmp_path, in_columns):
-    small = tf.run(hull(assessment=assessment), out=tmp_path / "small")
+def test_columns_hold_what_dictionaries_hold(assessment, tmp_path, in_columns, monkeypatch):
+    with monkeypatch.context() as patch:
+        # The figures from dictionaries are drawn in the test of the mesh.
+        patch.setattr("tdfatigue.report.page.figures", lambda results: {})
+        small = tf.run(hull(assessment=assessment), out=tmp_path / "small")
     in_columns()
     large = tf.run(hull(assessment=assessment), out=tmp_path / "large")
     loaded = tf.load_results(tmp_path / "large")
@@ -61,7 +64,7 @@ def test_columns_hold_what_dictionaries_hold(assessment, tmp_path, in_columns):
     assert written["detail_count"] == COUNT
 
 
-def test_results_are_never_loaded_in_part(tmp_path, in_columns):
+def test_results_are_never_loaded_in_part(tmp_path, in_columns, plain_page):
     in_columns()
     tf.run(hull(), out=tmp_path / "first")
     tf.run(hull(design_life_years=30), out=tmp_path / "second")

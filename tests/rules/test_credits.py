@@ -91,7 +91,7 @@ def test_bki_takes_the_penalty_of_a_mean_stress_but_no_credit(tmp_path, correcti
     assert bki["200"] == pytest.approx(kr["200"]) and bki["200"] > 2 * bki["none"]
 
 
-def test_the_output_says_that_scf_leaves_the_mean_stress_alone(tmp_path):
+def test_the_output_says_that_scf_leaves_the_mean_stress_alone(tmp_path, no_figures):
     path = scenario(tmp_path, rules="abs", detail=detail(scf=1.5, mean_stress_mpa=30))
     assert "scf does not multiply it" in cli("run", path, "--out", tmp_path / "out").stderr
     assert '<th style="width: 22%">Mean stress' in (tmp_path / "out/report.html").read_text("utf-8")

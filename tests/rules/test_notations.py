@@ -247,7 +247,7 @@ def test_an_unused_channel_is_no_shortfall(tmp_path):
     assert run(tmp_path, "irs", condition=two_conditions(tmp_path, transfer=files))["notation"]
 
 
-def test_the_summary_and_the_report_say_why_there_is_no_notation(tmp_path):
+def test_the_summary_and_the_report_say_why_there_is_no_notation(tmp_path, no_figures):
     path = scenario(tmp_path, **ship(tmp_path, "irs", at_sea_fraction=0.5))
     done = cli("run", path, "--out", tmp_path / "out")
     assert "No notation: IRS 7.6.2 asks for an at-sea fraction" in " ".join(done.stdout.split())

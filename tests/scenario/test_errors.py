@@ -28,8 +28,8 @@ from tests.builders import (
 
 
 def with_records(folder, *rows, header="hs_m,tz_s,heading_deg,file"):
-    record_file(folder, "good.csv", stress=sine(20))
-    record_file(folder, "other.csv", strain=sine(20))
+    record_file(folder, "good.csv", stress=sine(20, duration_s=200))
+    record_file(folder, "other.csv", strain=sine(20, duration_s=200))
     text_file(folder, "nan.csv", "time,stress", "0,1", "0.1,2", "0.2,NaN", "0.3,1")
     records = text_file(folder, "records.csv", header, *rows)
     laden = condition(folder, natural_frequency_hz=0.5, records=records)

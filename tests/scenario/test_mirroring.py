@@ -44,7 +44,7 @@ def ship(folder, *rows, **keys):
     )
 
 
-def test_a_mirrored_record_is_the_record_with_its_odd_channels_negated(tmp_path):
+def test_a_mirrored_record_is_the_record_with_its_odd_channels_negated(tmp_path, no_figures):
     port, starboard = simulate(tmp_path, 150, "a.h5"), simulate(tmp_path, 150, "b.h5", sign=-1)
     head = simulate(tmp_path, 180, "c.h5", seed=1)
     listed = tf.run(ship(tmp_path, f"150,{port}", f"180,{head}", f"210,{starboard}"))

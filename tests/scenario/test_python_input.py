@@ -112,8 +112,12 @@ def test_a_shipped_example(example, tmp_path):
     for table in [*example.parent.glob("*.csv"), *example.parent.glob("*.nc")]:
         (tmp_path / table.name).write_bytes(table.read_bytes())
     keys = tomllib.loads(example.read_text("utf-8")) | {"simulation": QUICK, "lifetime": None}
-    if keys["assessment"] == "time-domain" or example.parent.name == "elastic-barge":
+    if example.parent.name in ("time-domain", "elastic-barge", "container-ship"):
         keys["climate"] = small_climate(tmp_path)
+    if example.parent.name == "fpso":
+        # These are heights for which it has a slow drift.
+        rows = "Hs\\Tz,7.5,9.5", "1.5,40,20", "3.5,15,15", "5.5,3,7"
+        keys["climate"]["scatter"] = {"file": text_file(tmp_path, "scatter.csv", *rows)}
     if keys.pop("mesh", None):
         # No object stands for a mesh, and a few of its hot spots will do.
         table = tmp_path / keys["detail_table"]
@@ -244,7 +248,7 @@ def test_what_a_notebook_holds_is_taken_and_left_as_it_was():
     assert seas.to_dict("list") == {"hs_m": [4], "tz_s": [8]}
 
 
-def test_a_changed_object_is_never_served_from_the_store(tmp_path):
+def test_a_changed_object_is_never_served_from_the_store(tmp_path, plain_page):
     # Neither the middle of a long frame nor a series' values show in its repr.
     frame = pd.DataFrame({"time": 0.1 * np.arange(10001), "stress": sine(20)})
     series, transfer = gauge(20), {"stress": rao()}

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -68,6 +69,10 @@ def test_allotted_records_give_an_unbiased_damage_whose_interval_holds_the_mean(
         model.service.climate,
     )
     mean = sum(one.exposure_s @ Pool.rate(climate.hs_m, climate.period_s) for one in screenings)
+    for one in screenings:
+        # The closed form guides every round of every seed, and never changes.
+        known = cache(partial(one.damage, details))
+        one.damage = lambda _, estimator, known=known: known(estimator)
     found = []
     for seed in range(100):
         counts = EverySeaState(model, screenings, Pool(seed))
@@ -119,8 +124,7 @@ def test_each_sea_state_weighs_the_same_whatever_its_number_of_records(tmp_path,
         assert rates == pytest.approx(expected, rel=1e-5, abs=1e-6 * abs(expected).max())
 
 
-def test_allotted_records_are_the_same_for_any_workers_and_after_a_resume(tmp_path, monkeypatch):
-    monkeypatch.setattr("tdfatigue.report.folder.render_page", lambda found: "")
+def test_allotted_records_are_the_same_for_any_workers_and_after_a_resume(tmp_path, plain_page):
     path, out = whipping(tmp_path), tmp_path / "out"
     results = dict(tf.run(path, workers=1, out=out))
     for stored in sorted(out.glob(".tdfatigue/records/*.npz"))[::2]:

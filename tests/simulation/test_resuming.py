@@ -10,6 +10,7 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.report.folder import OutputFolder
+from tdfatigue.scenario import detail_arrays
 from tdfatigue.simulation import counted, runner
 from tests import hot_spots
 from tests.builders import (
@@ -42,12 +43,6 @@ def worked(monkeypatch):
     return records
 
 
-@pytest.fixture
-def plain_page(monkeypatch):
-    """Drawing the figures would take most of these tests' time."""
-    monkeypatch.setattr("tdfatigue.report.folder.render_page", lambda found: str(found["details"]))
-
-
 def published(folder):
     files = [path for path in folder.rglob("*.*") if ".tdfatigue" not in path.parts]
     return {path.name: path.read_bytes() for path in files}
@@ -57,9 +52,9 @@ def stored(folder):
     return sorted(folder.glob(".tdfatigue/records/*.npz"))
 
 
-def long_run(folder, realisations):
+def long_run(folder, realisations, **simulation):
     keys = {"condition": WHIPPING_SHIP, "detail": detail(stress={"vbm": 2e-8})}
-    simulation = {"realisations": realisations, "time_step_s": 0.05}
+    simulation |= {"realisations": realisations, "time_step_s": 0.05}
     return scenario(folder, assessment="time-domain", simulation=simulation, **keys)
 
 
@@ -133,7 +128,7 @@ def test_a_run_that_is_ended_resumes_and_damages_nothing(tmp_path, worked, endin
         pytest.skip("Ctrl-C cannot be sent to one process on Windows")
     out = tmp_path / "out"
     tf.run(scenario(tmp_path), out=out)
-    earlier, path = published(out), long_run(tmp_path, 20)
+    earlier, path = published(out), long_run(tmp_path, 20, duration_s=2400)
     restore = (
         None if sys.platform == "win32" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     )
@@ -204,11 +199,12 @@ def test_results_never_overwrite_an_input(tmp_path):
         tf.run(scenario(tmp_path, detail=None, detail_table="tables/details.csv"), out=tmp_path)
 
 
-def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path):
+def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     path, killed = long_run(tmp_path, 10), []
     # Several blocks of plane stress, of which one hot spot is counted and one has a ground weld
-    stresses = hot_spots.field(hot_spots.raos(600, 3), ids=list(range(600)))
+    monkeypatch.setattr(detail_arrays, "_MOST_DETAILS_IN_A_BLOCK", 32)
+    stresses = hot_spots.field(hot_spots.raos(70, 3), ids=list(range(70)))
     hull = hot_spots.ship(hot_spots.laden(stress_field=stresses), assessment="time-domain")
     hull |= {"simulation": hot_spots.SHORT | {"counted_details": 1}}
     hull |= {"detail": [{"name": "5", "weld_improvement_factor": 2, "weld_direction_deg": 0}]}

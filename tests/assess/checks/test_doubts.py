@@ -480,7 +480,7 @@ def test_every_kind_is_raised_by_some_test():
     assert {kind for kinds, _ in DOUBTFUL.values() for kind in kinds} | elsewhere == set(CURES)
 
 
-def test_a_failure_outranks_a_doubt_and_both_lead_the_output(tmp_path):
+def test_a_failure_outranks_a_doubt_and_both_lead_the_output(tmp_path, no_figures):
     details = [detail(scf=3), detail(name="typo", stress={"stress": 0}), QUIET | {"name": "sound"}]
     done = cli("run", scenario(tmp_path, detail=details), "--out", tmp_path / "out")
     assert done.exit_code == 0
@@ -493,7 +493,9 @@ def test_a_failure_outranks_a_doubt_and_both_lead_the_output(tmp_path):
     assert table.passes.tolist() == [False, True, False]
 
 
-def test_a_withheld_detail_shows_its_numbers_and_earns_a_notation_only_once_accepted(tmp_path):
+def test_a_withheld_detail_shows_its_numbers_and_earns_a_notation_only_once_accepted(
+    tmp_path, no_figures
+):
     keys = {"rules": "irs", "climate": {"scatter": "abs-worldwide"}}
     keys |= {"condition": two_conditions(tmp_path), "detail": detail(stress={"stress": 1e-3})}
     found = deck(tmp_path, **keys)
