@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby, islice, pairwise
 from pathlib import Path
 
@@ -22,6 +22,7 @@ TAB_RUNS = "\t+"
 # From this size on, only the start is decoded until the rest is needed as text.
 LARGE_BYTES = 16_000_000
 _START_BYTES = 1_000_000
+_REMEMBERED_CHARACTERS = 100_000
 
 _WORD = re.compile(
     r'"([^"]*)"'
@@ -49,8 +50,12 @@ class TextGrid(Grid):
         if not self.large:
             self.lines = lines
         with located(str(path)):
-            self.separator = _find_separator(lines, expect)
-        head = list(islice(split_rows(lines, self.separator), HEAD_ROWS))
+            if len(text) <= _REMEMBERED_CHARACTERS:
+                self.separator, rows = _remembered_head(tuple(lines), tuple(expect))
+            else:
+                self.separator, rows = _head(lines, expect)
+        # A reader may edit its cells, which must not reach the next one.
+        head = [Row(row.line, row.cells.copy(), row.comment, row.text, row.mark) for row in rows]
         has_columns = any(len(row.cells) > 1 for row in head[-2:])
         separator = SEPARATORS.get(self.separator[0], "bar") if has_columns else "none"
         super().__init__(path, str(path), head, {"encoding": self.encoding, "separator": separator})
@@ -82,6 +87,16 @@ class TextGrid(Grid):
 def read(path: Path, sheet: str | None, expect: Collection[str]) -> Grid:
     refuse_sheet(path, sheet)
     return TextGrid(path, expect)
+
+
+def _head(lines: Sequence[str], expect: Collection[str]) -> tuple[str, tuple[Row, ...]]:
+    """The separator of a text, and its first rows."""
+    separator = _find_separator(lines, expect)
+    return separator, tuple(islice(split_rows(lines, separator), HEAD_ROWS))
+
+
+# A study reads the same small tables for each of its cases, and this is much of that work.
+_remembered_head = lru_cache(maxsize=16)(_head)
 
 
 def split_line(text: str, separator: str) -> list[str]:
