@@ -5,7 +5,8 @@ from scipy.interpolate import PchipInterpolator
 
 import tdfatigue as tf
 from tdfatigue.response import moments
-from tdfatigue.response.moments import SPLINES, MomentIntegrator
+from tdfatigue.response.moments import MomentIntegrator
+from tdfatigue.response.spreading import SPLINES
 from tdfatigue.sea.climate import Climate
 from tdfatigue.sea.columns import SeaColumns
 
