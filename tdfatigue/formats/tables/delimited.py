@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby, islice, pairwise
 from pathlib import Path
 
@@ -22,6 +22,7 @@ TAB_RUNS = "\t+"
 # From this size on, only the start is decoded until the rest is needed as text.
 LARGE_BYTES = 16_000_000
 _START_BYTES = 1_000_000
+_REMEMBERED_CHARACTERS = 100_000
 
 _WORD = re.compile(
     r'"([^"]*)"'
@@ -31,6 +32,7 @@ _WORD = re.compile(
 )
 _NO_BREAK_SPACE = re.compile(r"(?<!\d)[^\S \t]|[^\S \t](?!\d{3}(?!\d))")
 _ROW_OF_NUMBERS = re.compile(r"(?!.*[A-Za-z]{4})[\s\"+-]*\d")
+_START_OF_NUMBER = re.compile(r"(?<![^\W_])\d")
 _UNDERLINE = re.compile(r" *[-=]{3}[-= \t]*")
 _LONGEST_QUOTE_LINES = 20
 
@@ -48,8 +50,12 @@ class TextGrid(Grid):
         if not self.large:
             self.lines = lines
         with located(str(path)):
-            self.separator = _find_separator(lines, expect)
-        head = list(islice(split_rows(lines, self.separator), HEAD_ROWS))
+            if len(text) <= _REMEMBERED_CHARACTERS:
+                self.separator, rows = _remembered_head(tuple(lines), tuple(expect))
+            else:
+                self.separator, rows = _head(lines, expect)
+        # A reader may edit its cells, which must not reach the next one.
+        head = [Row(row.line, row.cells.copy(), row.comment, row.text, row.mark) for row in rows]
         has_columns = any(len(row.cells) > 1 for row in head[-2:])
         separator = SEPARATORS.get(self.separator[0], "bar") if has_columns else "none"
         super().__init__(path, str(path), head, {"encoding": self.encoding, "separator": separator})
@@ -83,6 +89,16 @@ def read(path: Path, sheet: str | None, expect: Collection[str]) -> Grid:
     return TextGrid(path, expect)
 
 
+def _head(lines: Sequence[str], expect: Collection[str]) -> tuple[str, tuple[Row, ...]]:
+    """The separator of a text, and its first rows."""
+    separator = _find_separator(lines, expect)
+    return separator, tuple(islice(split_rows(lines, separator), HEAD_ROWS))
+
+
+# A study reads the same small tables for each of its cases, and this is much of that work.
+_remembered_head = lru_cache(maxsize=16)(_head)
+
+
 def split_line(text: str, separator: str) -> list[str]:
     """The stripped cells of a line. Spaces do not part a date from its time, or a unit."""
     if not text.isascii():
@@ -96,7 +112,7 @@ def split_line(text: str, separator: str) -> list[str]:
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     else:
         cells = text.split(separator)
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Iterator[Row]:
@@ -105,6 +121,10 @@ def split_rows(lines: Sequence[str], separator: str, first_line: int = 1) -> Ite
     while index < len(lines):
         text, line = lines[index], index + 1
         index += 1
+        if text[:1].isdigit() and '"' not in text:
+            # Nearly every line is such plain data, which needs none of the care below.
+            yield Row(line, split_line(text, separator), False, text)
+            continue
         mark = COMMENT.match(text.lstrip(" "))
         if mark:
             # The mark may itself be the first name, as in "#<tab>name".
@@ -162,7 +182,7 @@ def _find_separator(lines: Sequence[str], expect: Collection[str]) -> str:
 
 def _sample_of_data(texts: list[str]) -> list[str]:
     """The end of the longest run of lines with numbers, which leaves out titles and footers."""
-    runs = groupby(texts, lambda text: bool(re.search(r"(?<![^\W_])\d", text)))
+    runs = groupby(texts, lambda text: bool(_START_OF_NUMBER.search(text)))
     return max([list(run) for digits, run in runs if digits][::-1], key=len, default=texts)[-20:]
 
 
