@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from tdfatigue.rules.curve_library import sn_curve as sn_curve
     from tdfatigue.sea.spectra import WaveSpectrum as WaveSpectrum
     from tdfatigue.sea.state import SeaState as SeaState
+    from tdfatigue.study.sensitivity import sensitivity as sensitivity
+    from tdfatigue.study.sweeping import sweep as sweep
 
 _HOMES = {
     "count_files": "monitor.counting",
@@ -61,6 +63,8 @@ _HOMES = {
     "TransferFunction": "response.transfer",
     "WaveSpectrum": "sea.spectra",
     "SeaState": "sea.state",
+    "sensitivity": "study.sensitivity",
+    "sweep": "study.sweeping",
 }
 
 __all__ = sorted(_HOMES)

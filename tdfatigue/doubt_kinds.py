@@ -31,6 +31,7 @@ CURES = {
         "simulation.cumulative_contribution, or use the time-domain assessment."
     ),
     "partial-year": "Use whole years of sea states, or a scatter diagram for all seasons.",
+    "lowered-waves": "Remove climate.hs_factor, or give the lower seas as a climate of their own.",
     "short-record": "Use longer records. The rules ask for 3 hours in each sea state.",
     "time-step": (
         "Shorten the time step to 0.1 s for a rigid hull, or 0.025 s if it vibrates. In an "

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 def run(
     scenario: str | os.PathLike[str] | Mapping[str, object],
     *,
+    overrides: Mapping[str, object] | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -36,6 +37,8 @@ def run(
     """Assess a scenario: a TOML file, or a mapping with the same keys.
 
     Wherever a key names a file, a mapping may hold a TransferFunction, a Series or a DataFrame.
+    `overrides` gives keys other values, as in `{"detail.deck.scf": 1.3}`.
+
     With `out`, the results are written to that folder, and a later run resumes from it. They
     replace only unedited earlier results, or with `force` any file of their names but an input.
 
@@ -44,7 +47,8 @@ def run(
     """
     with collect_warnings() as warnings, ExitStack() as stack:
         source = Path(scenario) if isinstance(scenario, str | os.PathLike) else scenario
-        model, folder = load_scenario(source, scenario_needs(), progress=progress), None
+        model = load_scenario(source, scenario_needs(), progress=progress, overrides=overrides)
+        folder = None
         for field in model.fields:
             stack.callback(field.source.close)
         # These load only now, so that a scenario's errors come at once.
@@ -63,7 +67,7 @@ def run(
     return results
 
 
-def check(scenario: Path) -> None:
+def check(scenario: Path, overrides: Mapping[str, object] | None = None) -> None:
     """Read every input, records too, and raise all the problems together."""
 
     def read_records(
@@ -76,7 +80,7 @@ def check(scenario: Path) -> None:
                         for piece in read_record(record, file, details):
                             _check_piece(piece, condition, details)
 
-    load_scenario(scenario, scenario_needs(), inspect=read_records)
+    load_scenario(scenario, scenario_needs(), inspect=read_records, overrides=overrides)
 
 
 def _check_piece(piece: Series, condition: Condition, details: Sequence[Detail]) -> None:
@@ -90,12 +94,14 @@ def _check_piece(piece: Series, condition: Condition, details: Sequence[Detail])
     problems.raise_any()
 
 
-def plan(scenario: Path, out: Path, force: bool = False) -> list[tuple[str, Path, int, str]]:
+def plan(
+    scenario: Path, out: Path, force: bool = False, overrides: Mapping[str, object] | None = None
+) -> list[tuple[str, Path, int, str]]:
     """Write each condition's plan. Returns its name, records.csv, runs and mirroring's saving."""
     from tdfatigue.assess.planning import plan_tables
     from tdfatigue.report.plan_folder import PlanFolders
 
-    model = load_scenario(scenario, scenario_needs(), with_records=False)
+    model = load_scenario(scenario, scenario_needs(), with_records=False, overrides=overrides)
     # Of a user's name, only letters and digits reach a path, and always after a number.
     names = [
         "-".join([str(number), *re.findall("[A-Za-z0-9]+", condition.name)])[:40]

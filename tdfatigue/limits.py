@@ -49,6 +49,7 @@ LIFETIME_STEPS = Limit(
     20_000_000, "sea states in one life", "Check design_life_years and simulation.duration_s."
 )
 DETAILS = Limit(2_000_000, "details", "Split them over several scenarios.")
+CASES = Limit(1_000, "cases in one sweep", "Give fewer values, or split the sweep.")
 SCENARIO_BYTES = Limit(10_000_000, "bytes of scenario", "Move the details to a table.")
 TEXT_BYTES = Limit(4_000_000_000, "bytes of text", "Split the file, or save it as HDF5.")
 WORKBOOK_BYTES = Limit(1_000_000_000, "bytes of unpacked workbook", "Save the sheet as CSV.")

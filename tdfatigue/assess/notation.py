@@ -85,6 +85,7 @@ def _describe_analysis(
     """The demands are on the whole `model`, even where the assessment counted only a part of it."""
     conditions, kinds = results.assessed.conditions, model.details.kinds
     credits = [credit for kind in kinds for credit in kind.foreign_credits]
+    lowered = ["hs_factor" for service in (model.service, *model.phases) if service.hs_factor < 1]
     own_data = (name for kind in kinds for name in kind.users_own_data)
     channels = list(dict.fromkeys(name for kind in kinds for name in kind.recipe.channels))
     return Analysis(
@@ -105,7 +106,7 @@ def _describe_analysis(
         earlier=tuple(
             _describe_condition(one, channels) for phase in model.phases for one in phase.conditions
         ),
-        foreign_credits=tuple(dict.fromkeys([*credits, *_missing_motions(model)])),
+        foreign_credits=tuple(dict.fromkeys([*credits, *lowered, *_missing_motions(model)])),
         users_own_data=tuple(dict.fromkeys(own_data)),
         offloading_cycles=model.offloading.cycles if model.offloading else None,
         own_low_cycle_method=bool(model.offloading and model.offloading.has_own_low_cycle_method),

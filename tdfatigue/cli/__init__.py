@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from tdfatigue.cli import record_commands, scenario_commands, transfer_commands
+from tdfatigue.cli import record_commands, scenario_commands, sweep_command, transfer_commands
 from tdfatigue.version import __version__
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"max_content_width": 100},
 )
 app.add_typer(scenario_commands.app)
+app.add_typer(sweep_command.app)
 app.add_typer(record_commands.app)
 app.add_typer(transfer_commands.app)
 

@@ -7,12 +7,10 @@ import typer
 from typer import Argument, Option
 
 from tdfatigue.cli.messages import progress_display, reporting
-from tdfatigue.cli.options import Force
+from tdfatigue.cli.options import Force, Scenario, Scheduler, Settings, Workers, overrides
 from tdfatigue.wording import printable
 
 app = typer.Typer()
-
-Scenario = Annotated[Path, Argument(help="The scenario's TOML file.")]
 
 
 @app.command()
@@ -21,10 +19,9 @@ def run(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Default: NAME-results beside NAME.toml.")
     ] = None,
-    workers: Annotated[int | None, Option(help="Threads. Default: all cores.")] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run the records on.")
-    ] = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     force: Force = False,
 ) -> None:
     """Assess a scenario and write its report."""
@@ -35,6 +32,7 @@ def run(
         with progress_display() as progress:
             results = jobs.run(
                 scenario,
+                overrides=overrides(settings),
                 out=out,
                 workers=workers,
                 scheduler=scheduler,
@@ -54,13 +52,15 @@ def plan(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Default: NAME-plan beside NAME.toml.")
     ] = None,
+    settings: Settings = None,
     force: Force = False,
 ) -> None:
     """Write the sea states for an outside solver."""
     with reporting():
         from tdfatigue import jobs
 
-        written = jobs.plan(scenario, out or scenario.parent / f"{scenario.stem}-plan", force)
+        out = out or scenario.parent / f"{scenario.stem}-plan"
+        written = jobs.plan(scenario, out, force, overrides(settings))
         for name, path, runs, saving in written:
             count = f"{runs} run{'s' * (runs != 1)}"
             print(f"Condition {printable(name)}: {count} to simulate, listed in {path}")
@@ -70,12 +70,12 @@ def plan(
 
 
 @app.command()
-def check(scenario: Scenario) -> None:
+def check(scenario: Scenario, settings: Settings = None) -> None:
     """List all the problems of a scenario."""
     with reporting():
         from tdfatigue import jobs
 
-        jobs.check(scenario)
+        jobs.check(scenario, overrides(settings))
         print(f"{scenario}: no errors.")
 
 

@@ -48,12 +48,14 @@ def assumptions(results: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         ),
     )
     spreading = ", ".join("none" if n is None else f"cos^{n:g}" for n in climate["spreading"])
+    factor = climate.get("hs_factor")
+    scaled = f" Every wave height is multiplied by {factor:g}." if factor else ""
     yield (
         "Waves",
         (
             f"{climate['sea_state_count']} sea states, each heading counted apart. "
             f"Spectrum: {'; '.join(climate['spectra'])}. "
-            f"Spreading: {spreading}."
+            f"Spreading: {spreading}.{scaled}"
         ),
     )
     if any("high_cycle_estimates" in detail for detail in leading_details(results).values()):

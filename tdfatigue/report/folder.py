@@ -46,31 +46,17 @@ class OutputFolder:
     ) -> Iterator["OutputFolder"]:
         """Lock the folder against other runs, and refuse it if results would lose a user's file.
 
-        `names` are the files that the run may write. The system releases the lock if the process
-        dies.
+        `names` are the files that the run may write.
         """
-        from filelock import FileLock, Timeout
-
         folder = cls(path, inputs, force)
         # A folder that is the user's own is refused before anything is made in it.
         if is_first_run := not os.path.lexists(folder._own):
             folder._inspect(names)
-        lock = FileLock(folder._own / "lock", timeout=0)
-        with writing(path):
-            folder._own.mkdir(parents=True, exist_ok=True)
-            try:
-                lock.acquire()
-            except Timeout:
-                raise InputError(
-                    f"another run is writing to {path}. Wait for it, or choose another folder."
-                ) from None
-        try:
+        with locked(path):
             folder._recover()
             if not is_first_run:
                 folder._inspect(names)
             yield folder
-        finally:
-            lock.release()
 
     def publish(self, results: Results) -> None:
         """Replace the folder's earlier results with these."""
@@ -176,6 +162,26 @@ class OutputFolder:
             if os.path.lexists(source / name):
                 with writing(self.path / name):
                     (source / name).replace(target / name)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other runs out of a folder. The system releases the lock if the process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path / ".tdfatigue" / "lock", timeout=0)
+    with writing(path):
+        (path / ".tdfatigue").mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"another run is writing to {path}. Wait for it, or choose another folder."
+            ) from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _checksum(path: Path) -> str:

@@ -12,6 +12,7 @@ from tdfatigue.report.figures import figures, svg
 from tdfatigue.results import labels, verdicts
 from tdfatigue.results.detail_columns import leading_details
 from tdfatigue.results.tables import flatten
+from tdfatigue.scenario.overrides import as_text
 from tdfatigue.wording import shown
 
 _LEADING_DETAILS = 10
@@ -47,6 +48,7 @@ def render_page(results: Mapping[str, Any]) -> str:
         retraced=_retraced(results, details, is_large),
         most_listed=_MOST_LISTED if is_large else None,
         scenario=_shortened(results["scenario"], is_large),
+        overrides={key: as_text(value) for key, value in results.get("overrides", {}).items()},
         sea_states=_leading_sea_states(results),
         flatten=flatten,
         assumptions=assumptions(results),

@@ -24,7 +24,7 @@ from tdfatigue.results.details import (
 from tdfatigue.results.plain import Content, plain
 from tdfatigue.results.plots import governing_plots
 from tdfatigue.results.results import FORMAT, Results
-from tdfatigue.scenario.model import Simulation
+from tdfatigue.scenario.model import Model, Simulation
 from tdfatigue.version import __version__
 
 # The most damaged details get a table of their sea states; for all, it could run to gigabytes.
@@ -41,6 +41,7 @@ class ClimateUsed:
     sea_state_count: int = quantity("Sea states, with each heading counted apart")
     spectra: list[str] = quantity("The wave spectra")
     spreading: list[float | None] = quantity("The exponents n of cos^n; null is long-crested")
+    hs_factor: float | None = quantity("The factor on every wave height, if not 1", optional=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +91,8 @@ class Run:
     conditions: dict[str, ConditionUsed] = quantity("The loading conditions by name")
     curves: dict[str, SNCurve] = quantity("The constants and source of each S-N curve, by name")
     inputs: dict[str, str] = quantity("The SHA-256 of each input file or object, by name")
-    scenario: str = quantity("The scenario's text")
+    scenario: str = quantity("The scenario's text, before any overrides")
+    overrides: Content | None = quantity("The value of each key that was overridden", optional=True)
     sea_states: dict[str, dict[str, Array]] = quantity("The sea-state table's columns, by detail")
     plots: Content = quantity("Data for `tf.figures`; its layout is not public")
 
@@ -103,9 +105,6 @@ def gather_results(judgement: Judgement, warnings: list[str]) -> Results:
     verdict, climate = overall_verdict(verdicts), model.service.climate
     groups, mesh = ranked_groups(judgement), mesh_with_damage(judgement)
     sea_states, plots = _sea_state_tables(judgement), governing_plots(judgement)
-    for curve in model.curves:
-        if "unconfirmed" in curve.note:
-            warn(f"The curve {curve.name} is {curve.note}.")
     run = Run(
         format=FORMAT,
         version=__version__,
@@ -119,7 +118,7 @@ def gather_results(judgement: Judgement, warnings: list[str]) -> Results:
         doubts=judgement.doubts,
         governing_detail=judgement.leading.names[0],
         notation=judgement.notation,
-        warnings=[_SCREENING, *warnings] if model.screening_model else list(warnings),
+        warnings=all_warnings(model, warnings),
         detail_count=len(verdicts),
         screening=judgement.amplification,
         groups=groups or None,
@@ -135,16 +134,26 @@ def gather_results(judgement: Judgement, warnings: list[str]) -> Results:
             sea_state_count=len(climate.sea_states),
             spectra=list(dict.fromkeys(str(sea.spectrum) for sea in climate.systems.unit_seas)),
             spreading=list(dict.fromkeys(exponent for _, exponent in climate.systems.spreads)),
+            hs_factor=None if model.service.hs_factor == 1 else model.service.hs_factor,
         ),
         conditions={basis.condition.name: _condition_used(basis) for basis in assessment.bases},
         curves={curve.name: curve for curve in model.curves},
         inputs=model.checksums,
         scenario=model.text,
+        overrides=model.overrides or None,
         sea_states=sea_states,
         plots=plots,
     )
     content = plain(run) | {"details": stored_details(judgement, groups)}
     return Results(content, recount.cycles if recount else None, mesh)
+
+
+def all_warnings(model: Model, collected: list[str]) -> list[str]:
+    """The warnings that the caller is collecting, with those on the model as a whole."""
+    for curve in model.curves:
+        if "unconfirmed" in curve.note:
+            warn(f"The curve {curve.name} is {curve.note}.")
+    return [_SCREENING, *collected] if model.screening_model else list(collected)
 
 
 def _condition_used(basis: Basis) -> ConditionUsed:

@@ -60,7 +60,7 @@ def require_sum_of_one(fractions: Sequence[float], what: str) -> None:
         raise InputError(f"the {what} sum to {sum(fractions):g}; make them sum to 1.")
 
 
-def _sea_states(entry: keys.Waves, inputs: Inputs) -> tuple[Shares, tuple[PartialYear, ...]]:
+def _sea_states(entry: keys.Climate, inputs: Inputs) -> tuple[Shares, tuple[PartialYear, ...]]:
     scatter, listed = entry.scatter, entry.sea_states
     if listed and not scatter:
         found = read_wave_file(listed, listed.file, entry, inputs)
@@ -140,7 +140,7 @@ def _weighted(systems: list[WaveColumns], weight: Array, settings: "WaveSettings
 class WaveSettings:
     """What a climate adds to each height and period: spectrum, spreading, headings and swell."""
 
-    def __init__(self, entry: keys.Waves, inputs: Inputs) -> None:
+    def __init__(self, entry: keys.Climate, inputs: Inputs) -> None:
         if entry.scatter and entry.scatter.name == "iacs-rec34-rev2":
             usual = {"spectrum": keys.Spectrum(name="jonswap", gamma=1.5), "spreading": 3.0}
             unstated = {key: one for key, one in usual.items() if key not in entry.model_fields_set}
@@ -164,7 +164,7 @@ class WaveSettings:
     def sea_states_by_row(self, systems: list[WaveColumns]) -> Iterator[Shares]:
         """For each row its sea state, or one for each heading if the row has no heading."""
         for wind_sea, *swells in zip(*map(_keys_by_row, systems), strict=True):
-            wind_sea["hs_m"] = wind_sea["hs_m"] or _CALM_HS_M
+            wind_sea["hs_m"] = wind_sea["hs_m"] * self._entry.hs_factor or _CALM_HS_M
             yield self._sea_states(wind_sea, swells or [{}])
 
     def _sea_states(self, wind_sea: dict[str, float], swells: list[dict[str, float]]) -> Shares:
@@ -174,7 +174,7 @@ class WaveSettings:
         for heading_deg, share in rosette:
             swell = None
             for one in swells[::-1]:
-                swell = _swell(self._swell | one, heading_deg, swell)
+                swell = _swell(self._swell | one, heading_deg, swell, self._entry.hs_factor)
             values.update(heading_deg=heading_deg, swell=swell)
             yield SeaState(**values, spectrum=self._spectrum), share
 
@@ -214,7 +214,7 @@ def _spectrum(entry: keys.Spectrum | None, inputs: Inputs) -> WaveSpectrum:
 
 
 def _swell(
-    values: dict[str, Any], wind_heading_deg: float, further: SeaState | None
+    values: dict[str, Any], wind_heading_deg: float, further: SeaState | None, hs_factor: float
 ) -> SeaState | None:
     """The swell with these keys, with any `further` swell on top of it."""
     if not values or values.get("hs_m") == 0:
@@ -222,5 +222,6 @@ def _swell(
     if "hs_m" not in values or ("heading_deg" in values) == ("offset_deg" in values):
         raise InputError("swell needs hs_m, a period, and one of heading_deg and offset_deg.")
     values.setdefault("heading_deg", wind_heading_deg + values.pop("offset_deg", 0.0))
+    values["hs_m"] *= hs_factor
     with located("swell"):
         return SeaState(**values, swell=further)

@@ -35,6 +35,14 @@ def resolve_service(
         all_round = demands.heading_step(scenario.society.heading_clause, climate.heading_deg)
         if not (all_round.met or setting.needs.offloading or scenario.method == "head-sea"):
             warn(f"The climate has {all_round}")
+    if (hs_factor := phase.climate.hs_factor) != 1:
+        warn(f"Every wave height is multiplied by {prefix}climate.hs_factor.")
+        if any(e.records or any(m.file for m in e.low_frequency.values()) for e in phase.condition):
+            problems.found.append(
+                f"{prefix}climate.hs_factor: imported records and files of low-frequency stress "
+                "hold for their own wave heights, which cannot be scaled. Leave it out."
+            )
+            climate = None
     stated = [entry.time_fraction for entry in phase.condition]
     fractions = [1.0 if fraction is None else fraction for fraction in stated]
     with problems.gather(f"{prefix}condition"):
@@ -97,7 +105,7 @@ def resolve_service(
     if climate is None:
         return None
     conditions = tuple(condition for _, condition in resolved)
-    return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions)
+    return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions, hs_factor)
 
 
 def _responses(

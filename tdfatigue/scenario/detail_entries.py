@@ -1,6 +1,6 @@
 """The keys of every detail: from [[detail]], the table and the stress field, with the defaults."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,23 +10,34 @@ from tdfatigue.errors import Problems, quoted, warn
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.consistency import require_unique
 from tdfatigue.scenario.curves import UNWELDED_JOINT
+from tdfatigue.scenario.detail_overrides import with_detail_overrides
 from tdfatigue.scenario.detail_table import Entry, read_detail_table
 from tdfatigue.scenario.fields import Fields
 from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.scenario.overrides import Move, Override
 
 # A detail that states one key of a pair takes no default for the other, as the two would clash.
 _RIVALS = (("joint", "thickness_exponent"), ("mean_stress_factor", "mean_stress_correction"))
 
 
 def detail_entries(
-    scenario: keys.Scenario, fields: Fields, inputs: Inputs, problems: Problems
+    scenario: keys.Scenario,
+    fields: Fields,
+    inputs: Inputs,
+    overrides: Sequence[Override],
+    problems: Problems,
 ) -> list[Entry]:
     """The valid entries. A hot spot of the field takes the keys of any detail of its name."""
     entries = [Entry.of(one, place) for place, one in enumerate(scenario.detail)]
+    of_details = [one for one in overrides if one.is_of_a_detail]
+    settings = [one for one in of_details if not isinstance(one.value, Move)]
+    has_curve = getattr(scenario.detail_defaults, "curve", None) or any(
+        one.key.steps[2] == "curve" for one in settings
+    )
     if scenario.detail_table:
         with problems.gather("detail_table"):
             source = inputs.find(scenario.detail_table)
-            entries += read_detail_table(source, scenario, len(entries), problems)
+            entries += read_detail_table(source, scenario, len(entries), not has_curve, problems)
     elif not entries and not len(fields.ids) and not problems.found:
         problems.found.append("there is no detail; add a [[detail]] or a detail_table.")
     with problems.gather("detail"):
@@ -34,13 +45,16 @@ def detail_entries(
     if len(fields.ids):
         entries = list(_with_hot_spots(entries, fields, problems))
     limits.DETAILS.check(sum(len(entry.names) for entry in entries))
+    listed = {one.name for one in scenario.detail}
+    entries = with_detail_overrides(entries, settings, listed, problems)
     defaults = _defaults(scenario.detail_defaults, problems)
     complete = []
     for entry in entries:
         has_plane_stress = entry.spots[0] >= 0 and fields.components
         own = _with_defaults(entry.keys, defaults, fields.components if has_plane_stress else ())
         if own.curve is not None:
-            complete.append(replace(entry, keys=own))
+            taken = frozenset(own.model_fields_set - entry.keys.model_fields_set)
+            complete.append(replace(entry, keys=own, defaulted=taken))
         elif len(entry.names) == 1 and entry.spots[0] < 0:
             problems.found.append(f"{entry.place}.curve: this key is missing; add it.")
         else:
@@ -49,7 +63,8 @@ def detail_entries(
     for key in ("weld_direction_deg", "parallel_curve"):
         if key in defaults and all(getattr(entry.keys, key) is None for entry in complete):
             warn(f"detail_defaults.{key} is not used, as no detail has the plane stress for it.")
-    return complete
+    moves = [one for one in of_details if isinstance(one.value, Move)]
+    return with_detail_overrides(complete, moves, (), problems)
 
 
 def _with_hot_spots(entries: list[Entry], fields: Fields, problems: Problems) -> Iterator[Entry]:

@@ -1,7 +1,7 @@
 """Details from a table: a row each, with a column per key and per channel's weight."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,7 @@ class Entry:
 
     `places` orders all the scenario's details, and `spots` are places in the stress field, or -1.
     `weights` has a value for each detail, under the keys that lead to it, as in ("stress", "vbm").
+    `defaulted` names the keys that came from `detail_defaults`.
     """
 
     keys: DetailKeys
@@ -48,6 +49,7 @@ class Entry:
     places: Array
     spots: Array
     weights: dict[KeyPath, Array]
+    defaulted: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, detail: DetailKeys, place: int) -> "Entry":
@@ -66,11 +68,12 @@ class Entry:
 
     def at(self, rows: Array) -> "Entry":
         weights = {path: values[rows] for path, values in self.weights.items()}
-        return Entry(self.keys, self.names[rows], self.places[rows], self.spots[rows], weights)
+        names, places, spots = self.names[rows], self.places[rows], self.spots[rows]
+        return replace(self, names=names, places=places, spots=spots, weights=weights)
 
 
 def read_detail_table(
-    source: Source, scenario: keys.Scenario, first_place: int, problems: Problems
+    source: Source, scenario: keys.Scenario, first_place: int, needs_curve: bool, problems: Problems
 ) -> list[Entry]:
     """A dotted column reaches into a table, as `stiffener.span_m` does. A blank gives no key.
 
@@ -80,7 +83,7 @@ def read_detail_table(
     limits.DETAILS.check(len(table))
     columns = _columns(table, scenario)
     names = np.array(columns.pop(("name",), [None] * len(table)), object)
-    weights = {path: np.asarray(columns[path]) for path in columns if _is_weight(path)}
+    weights = {path: np.asarray(columns[path]) for path in columns if is_weight(path)}
     others = {path: values for path, values in columns.items() if path not in weights}
     given = _given_weights(weights, others, len(table))
     # A row whose own name or weight is at fault has to be checked by itself.
@@ -104,7 +107,7 @@ def read_detail_table(
             entries.append(
                 Entry(detail, names[rows], first_place + rows, np.full(len(rows), -1), own)
             )
-        if detail and detail.curve is None and not getattr(scenario.detail_defaults, "curve", None):
+        if detail and detail.curve is None and needs_curve:
             faults.found.append(
                 "curve: this key is missing; add it, or give it in detail_defaults."
             )
@@ -147,14 +150,12 @@ def _columns(table: Table, scenario: keys.Scenario) -> Columns:
             raise InputError(f"{table.name}: two columns give {'.'.join(path)}; drop {column}.")
         values = (
             table.numbers(column, blank_ok=True)
-            if _is_weight(path)
+            if is_weight(path)
             else _values(table, column, path[-1])
         )
         if isinstance(table.grid, FrameGrid) and path[-1] not in _TEXT_KEYS + _CURVE_KEYS:
             blank = (
-                np.isnan(np.asarray(values))
-                if _is_weight(path)
-                else [one is None for one in values]
+                np.isnan(np.asarray(values)) if is_weight(path) else [one is None for one in values]
             )
             if any(blank):
                 _check_missing_number(table, column, path[0], int(np.argmax(blank)))
@@ -165,7 +166,7 @@ def _columns(table: Table, scenario: keys.Scenario) -> Columns:
     return columns
 
 
-def _is_weight(path: KeyPath) -> bool:
+def is_weight(path: KeyPath) -> bool:
     return len(path) == {"stress": 2, "principal": 3, "plane_stress": 3}.get(path[0])
 
 

@@ -1,6 +1,7 @@
 """The stress fields of a scenario, which must all have the same hot spots."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,8 @@ def read_fields(
         with problems.gather(key):
             source, options = inputs.find(entry.file), entry.model_dump(exclude={"file"})
             if (same := (identity(source), *options.values())) not in read:
-                read[same] = read_field(source, **options, progress=progress)
+                reader = partial(read_field, source, **options, progress=progress)
+                read[same] = inputs.read_once(same, reader)
             first = next(iter(read.values()))
             by_entry[id(entry)] = FieldStress(key, read[same], _places(read[same], first))
     problems.raise_any()

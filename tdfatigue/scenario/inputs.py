@@ -1,30 +1,48 @@
 """The files and objects that a scenario names, and their checksums."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar
 
-from tdfatigue.errors import InputError
+from tdfatigue.errors import InputError, Warnings, collect_warnings, warn
 from tdfatigue.formats.sources import InMemory, Source, checksum
 from tdfatigue.formats.tables import Table
 from tdfatigue.formats.text import resolve_path
 from tdfatigue.scenario.python_input import plain_values
+
+Content = TypeVar("Content")
+AlreadyRead = dict[Hashable, tuple[Any, Warnings]]
 
 
 class Inputs:
     """Finds a scenario's inputs, and keeps the SHA-256 of each under its name in the results.
 
     A relative path starts from `folder`: that of the scenario file, or else the working folder.
+    The cases of a study share what is `already_read`.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, already_read: AlreadyRead | None = None) -> None:
         self.folder = folder
+        self._already_read = {} if already_read is None else already_read
         self.checksums: dict[str, str] = {}
         self._known: dict[Hashable, tuple[Source, str]] = {}
 
     @property
     def paths(self) -> tuple[Path, ...]:
         return tuple(source for source, _ in self._known.values() if isinstance(source, Path))
+
+    def read_once(self, key: Hashable, read: Callable[[], Content]) -> Content:
+        """What `read` gives, with its warnings. It is called only if the key is a new one."""
+        if key not in self._already_read:
+            with collect_warnings() as warnings:
+                self._already_read[key] = read(), warnings
+        content: Content
+        content, warnings = self._already_read[key]
+        for warning in warnings.raised.values():
+            warn(warning)
+        return content
 
     def find(self, source: str | Source, folder: Path | None = None) -> Source:
         """The file or object that a key names."""
@@ -45,7 +63,8 @@ class Inputs:
     def add(self, source: Source) -> str:
         """Note an input for the results, and return its checksum."""
         if identity(source) not in self._known:
-            self._known[identity(source)] = source, checksum(source)
+            digest = self.read_once(identity(source), partial(checksum, source))
+            self._known[identity(source)] = source, digest
         name, digest = self._name(source), self._known[identity(source)][1]
         if self.checksums.setdefault(name, digest) != digest:
             raise InputError(f"two inputs would both be called {name} in the results. Rename one.")

@@ -14,18 +14,23 @@ from tdfatigue.scenario import keys
 
 EVERY = "*"
 _LONGEST_KEY = 1000
+_HOMES: dict[str, type[keys.Keys]] = {
+    "detail.NAME": keys.Detail,
+    "condition.NAME": keys.Condition,
+    "climate": keys.Climate,
+    "simulation": keys.Simulation,
+}
 _WORD = re.compile(r"\.([^.\[]*)(.*)", re.DOTALL)
 
 
 class Key(NamedTuple):
     """`steps` are keys and names, of which `EVERY` stands for all the items of a list or table.
 
-    `types` are those that the value may have, and `default` is the value if the key is left out.
+    `types` are those that the value may have.
     """
 
     steps: tuple[str, ...]
     types: tuple[Any, ...]
-    default: object = None
 
     @property
     def is_text(self) -> bool:
@@ -51,15 +56,14 @@ def _in_table(table: type[keys.Keys], text: str) -> Key:
         raise InputError(f"'{word}' is an unknown key. {_nearest(word, table)}")
     field = table.model_fields[word]
     if not rest:
-        return Key((word,), tuple(_types(field.annotation)), field.default)
+        return Key((word,), tuple(_types(field.annotation)))
     inner = _in_value(field.annotation, word, rest)
     return inner._replace(steps=(word, *inner.steps))
 
 
 def _nearest(word: str, table: type[keys.Keys]) -> str:
     """A key of an inner table, given as if it were at the top, gets its whole path."""
-    homes = {"detail.NAME": keys.Detail, "condition.NAME": keys.Condition}
-    for home, inner in (homes | {"climate": keys.Climate, "simulation": keys.Simulation}).items():
+    for home, inner in _HOMES.items():
         if table is keys.Scenario and word in inner.model_fields:
             return f"Did you mean '{home}.{word}'?"
     return suggest(word, table.model_fields)
@@ -79,18 +83,22 @@ def _in_value(annotation: object, word: str, text: str) -> Key:
 
 
 def _in_item(item: object, word: str, text: str, may_end: bool) -> Key:
-    fault = InputError(f"name one item of {word} and its key, as in {word}.NAME.KEY.")
+    kind, faults = next(_types(item)), []
     for name, rest in _names(text):
         try:
             if rest:
                 inner = _in_value(item, name, rest)
                 return inner._replace(steps=(name, *inner.steps))
         except InputError as error:
-            fault = error
+            # The fault that follows a known key says more than that of any other reading.
+            known = _is_table(kind) and re.split(r"[.\[]", rest)[1] in kind.model_fields
+            faults.append((known, len(name), error))
         # After a table's name, a last word that is no key is more likely misspelt than a name.
-        if not rest and may_end and not ("." in text[1:] and _is_table(next(_types(item)))):
+        if not rest and may_end and not ("." in text[1:] and _is_table(kind)):
             return Key((name,), tuple(_types(item)))
-    raise fault
+    if faults:
+        raise max(faults, key=lambda fault: fault[:2])[2]
+    raise InputError(f"name one item of {word} and its key, as in {word}.NAME.KEY.")
 
 
 def _names(text: str) -> Iterator[tuple[str, str]]:

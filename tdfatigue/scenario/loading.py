@@ -1,10 +1,13 @@
 """Reads a scenario and the files it names, and reports all their faults at once."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, Problems, located, warn
@@ -19,8 +22,16 @@ from tdfatigue.scenario.details import resolve_details
 from tdfatigue.scenario.fields import read_fields
 from tdfatigue.scenario.fpso_checks import resolve_offloading
 from tdfatigue.scenario.history import resolve_history
-from tdfatigue.scenario.inputs import Inputs
+from tdfatigue.scenario.inputs import AlreadyRead, Inputs
 from tdfatigue.scenario.model import Condition, MeshOfDetails, Model, Needs, Simulation
+from tdfatigue.scenario.override_reach import checked_reach
+from tdfatigue.scenario.overrides import (
+    Move,
+    naming_overrides,
+    parse_overrides,
+    recorded,
+    with_overrides,
+)
 from tdfatigue.scenario.parsing import check_keys, parse_toml
 from tdfatigue.scenario.python_input import plain_values, toml_text
 from tdfatigue.scenario.setting import Setting
@@ -34,44 +45,65 @@ def load_scenario(
     with_records: bool = True,
     inspect: Inspection | None = None,
     progress: Callable[[str, int, int], None] | None = None,
+    overrides: Mapping[str, object] | None = None,
+    moves: Mapping[str, Move] | None = None,
+    already_read: AlreadyRead | None = None,
 ) -> Model:
     """The model of a scenario, which is the Path of a TOML file, or a mapping with the same keys.
 
     Planning goes without records, as they do not exist yet. `inspect` may add its own problems
-    about the conditions and details that resolved, even if others did not.
+    about the conditions and details that resolved, even if others did not. The model's text is the
+    scenario as it is before the `overrides`, and before the `moves` that follow those.
     """
+    settings = parse_overrides(overrides)
+    changes = [*settings, *parse_overrides(moves)]
     if isinstance(source, Path):
         with located(str(source)):
             limits.SCENARIO_BYTES.check(source.stat().st_size if source.is_file() else 0)
-        text, inputs = read_text(source), Inputs(source.absolute().parent)
+        text, inputs = read_text(source), Inputs(source.absolute().parent, already_read)
         inputs.add(source.absolute())
     elif isinstance(source, Mapping):
-        text, inputs = None, Inputs(Path.cwd())
+        text, inputs = None, Inputs(Path.cwd(), already_read)
     else:
         raise InputError(
             f"the scenario is of the type {type(source).__name__}. Give the path of a TOML file, "
             "or a dict with the same keys. A DataFrame of details goes under its key detail_table."
         )
-    with nullcontext() if text is None else located(str(source)):
+    with naming_overrides("" if text is None else str(source), changes):
         written, problems = plain_values(source) if text is None else parse_toml(text), Problems()
+        effective = with_overrides(written, changes) if changes else written
         known = keys.scenario_with(tuple(assessments), tuple(SOCIETIES))
-        if not (scenario := check_keys(known, written, problems, in_python=text is None)):
+        if not (scenario := check_keys(known, effective, problems, in_python=text is None)):
             raise problems.error()
         needs, fields = assessments[scenario.assessment], None
         with problems.gather():
             fields = read_fields(scenario, _earlier_phases(scenario, needs), inputs, progress)
         if fields is None:
             raise problems.error()
-        entries = detail_entries(scenario, fields, inputs, problems)
+        entries = detail_entries(scenario, fields, inputs, changes, problems)
         consistency.check_settings(scenario, assessments, [one.keys for one in entries], problems)
         details = resolve_details(entries, fields.components, scenario, needs, problems)
         setting = Setting(scenario, needs, inputs, details, fields)
-        return _model(setting, text, problems, with_records, inspect)
+        model = _model(setting, problems, with_records, inspect)
+        reach = checked_reach(changes, model, setting, entries)
+    values = {one.spelling: recorded(one.value) for one in settings}
+    return replace(
+        model,
+        text=text or _text_of_mapping(known, written),
+        overrides={key: values[key] for key in overrides or ()},
+        reach=reach,
+    )
+
+
+def _text_of_mapping(known: type[keys.Scenario], written: dict[str, Any]) -> str:
+    # Overrides may supply a key without which the mapping is no whole scenario.
+    with suppress(ValidationError):
+        written = known.model_validate(written).model_dump(exclude_unset=True)
+    return toml_text(written)
 
 
 def _model(
     setting: Setting,
-    text: str | None,
     problems: Problems,
     with_records: bool,
     inspect: Inspection | None,
@@ -131,7 +163,6 @@ def _model(
         curves=tuple(dict.fromkeys(c for kind in setting.details.kinds for _, c in kind.curves)),
         mesh=mesh,
         history=history,
-        text=text or toml_text(scenario.model_dump(exclude_unset=True)),
         checksums=setting.inputs.checksums,
         input_paths=setting.inputs.paths,
     )

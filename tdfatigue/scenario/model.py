@@ -1,6 +1,6 @@
 """A scenario with its files read and its defaults filled in: all that an assessment needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,6 +63,13 @@ class MeshOfDetails(NamedTuple):
 
     mesh: Mesh
     owners: Array
+
+
+class Reach(NamedTuple):
+    """Whether an override `acts` on the damage at all, and `notes` on where it falls short."""
+
+    acts: bool
+    notes: tuple[str, ...]
 
 
 class Wetting(NamedTuple):
@@ -153,6 +160,7 @@ class Service:
     at_sea_fraction: float
     climate: Climate
     conditions: tuple[Condition, ...]
+    hs_factor: float = 1.0  # by which the climate's wave heights have been multiplied
 
     def exposure_s(self, condition: Condition) -> Array:
         """The seconds spent in each sea state in this condition."""
@@ -214,9 +222,11 @@ class Model:
     curves: tuple[SNCurve, ...]  # each that any detail of the scenario uses
     mesh: MeshOfDetails | None
     history: History | None
-    text: str  # the scenario in TOML
     checksums: dict[str, str]  # the SHA-256 of each input, by its name in the results
     input_paths: tuple[Path, ...]  # the inputs that are files
+    text: str = ""  # the scenario in TOML, before any overrides
+    overrides: dict[str, Any] = field(default_factory=dict)  # as results.json records them
+    reach: dict[str, Reach] = field(default_factory=dict)  # of each override, by its key
 
     @property
     def climates(self) -> list[Climate]:

@@ -19,6 +19,8 @@ ROWS = "detail_rows"
 
 # The key that text stands for, where a scenario may give it in place of a table. Else it is `file`.
 _SHORT_FOR = {"scatter": "name", "spectrum": "name", "mean_stress_correction": "method"}
+# These are 1 where the scenario leaves them out, and so can be moved anywhere.
+_FACTORS = ("scf", "hs_factor")
 _LISTS = ("condition", "detail", "phase", "route", "rosette", "heavy_weather", "hot_spot")
 
 
@@ -46,6 +48,10 @@ class Override(NamedTuple):
     key: Key
     value: Any
 
+    @property
+    def is_of_a_detail(self) -> bool:
+        return self.key.steps[0] == "detail" and len(self.key.steps) > 1
+
     def __str__(self) -> str:
         option = "--vary" if isinstance(self.value, Move) else "--set"
         return f"{option} {self.spelling}={as_text(recorded(self.value)):.80}"
@@ -64,7 +70,7 @@ def apply_overrides(written: dict[str, Any], overrides: Mapping[str, object]) ->
     parsed = parse_overrides(overrides)
     effective = with_overrides(written, parsed)
     for one in parsed:
-        if _reaches_rows(written | effective, one):
+        if _reaches_rows(effective, one):
             _, name, *rest = one.key.steps
             effective.setdefault(ROWS, {}).setdefault(name, {})[".".join(rest)] = one.value
     return effective
@@ -74,22 +80,20 @@ def parse_overrides(overrides: Mapping[str, object] | None) -> list[Override]:
     """In the order in which they apply: a table before its keys, and `*` before a name."""
     require_type("overrides", overrides, Mapping | None, 'a dict such as {"detail.deck.scf": 1.3}')
     problems = Problems()
-    parsed: dict[tuple[object, ...], Override] = {}
+    parsed: dict[tuple[str, ...], Override] = {}
     for spelling, value in (overrides or {}).items():
         with problems.gather(f"--set {spelling!s:.200}"):
             key = parse_key(spelling)
             if key.steps[2:] == ("name",) and key.steps[0] in ("condition", "detail", "phase"):
                 raise InputError("other keys go by this name, so change it in the scenario itself.")
-            if earlier := parsed.get(place := (key.steps, isinstance(value, Move))):
+            if earlier := parsed.get(key.steps):
                 raise InputError(f"this key is also given as {earlier.spelling}. Give it once.")
             value = value if isinstance(value, Move) else plain_values(value, spelling)
-            parsed[place] = Override(spelling, key, value)
+            parsed[key.steps] = Override(spelling, key, value)
     problems.raise_any()
-
-    def order(one: Override) -> tuple[int, ...]:
-        return isinstance(one.value, Move), len(one.key.steps), -one.key.steps.count(EVERY)
-
-    return sorted(parsed.values(), key=order)
+    return [
+        parsed[steps] for steps in sorted(parsed, key=lambda one: (len(one), -one.count(EVERY)))
+    ]
 
 
 def with_overrides(written: dict[str, Any], overrides: Sequence[Override]) -> dict[str, Any]:
@@ -101,14 +105,14 @@ def with_overrides(written: dict[str, Any], overrides: Sequence[Override]) -> di
         steps, has_rows = one.key.steps, _reaches_rows(effective, one)
         is_move = isinstance(one.value, Move)
         # A detail's number can be moved only once the defaults have been filled in.
-        if (is_move and steps[0] == "detail") or (has_rows and steps[1] != EVERY):
+        if (is_move and one.is_of_a_detail) or (has_rows and steps[1] != EVERY):
             continue
         with problems.gather(str(one)):
             found = set(set_value(effective, steps, one))
-            if is_move or has_rows:
+            if has_rows or (is_move and (found or EVERY in steps)):
                 continue
             if not found:
-                raise InputError("the scenario has no such key to change.")
+                raise InputError(f"the scenario states no such {'number' if is_move else 'key'}.")
             for earlier, own in places.items():
                 if own and own <= found:
                     raise InputError(f"it leaves nothing for {earlier} to change. Remove one.")
@@ -120,8 +124,7 @@ def with_overrides(written: dict[str, Any], overrides: Sequence[Override]) -> di
 
 def _reaches_rows(written: dict[str, Any], override: Override) -> bool:
     """Whether it may be meant for a row of the table of details, or a hot spot of a field."""
-    top, *inner = override.key.steps
-    if top != "detail" or not inner or inner[0] in _item_names(written.get("detail")):
+    if not override.is_of_a_detail or override.key.steps[1] in _item_names(written.get("detail")):
         return False
     conditions = written.get("condition")
     has_field = isinstance(conditions, list) and any(
@@ -146,7 +149,7 @@ def set_value(
     if isinstance(outer, list):
         names = _item_names(outer)
         if step != EVERY and step not in names:
-            raise InputError(f"{place[-1]} has no item '{step}'. {suggest(step, names)}")
+            raise InputError(f"there is no {place[-1]} '{step}'. {suggest(step, names)}")
         named = [pair for pair in zip(names, outer, strict=True) if step in (EVERY, pair[0])]
         return [
             found
@@ -162,6 +165,8 @@ def set_value(
     if not rest:
         return [(*place, step)] if _set_key(outer, step, override) else []
     if (inner := outer.get(step)) is None:
+        if isinstance(override.value, Move):
+            return []
         inner = [] if step in _LISTS else {}
     elif isinstance(inner, Source):
         inner = {"file": inner} | ({"name": "tabulated"} if step == "spectrum" else {})
@@ -175,8 +180,8 @@ def set_value(
 def _set_key(table: dict[str, Any], key: str, override: Override) -> bool:
     value = override.value
     if isinstance(value, Move):
-        own = override.key.default if table.get(key) is None else table[key]
-        if isinstance(own, bool) or not isinstance(own, int | float) or value.of(own) == own:
+        own = 1.0 if table.get(key) is None and key in _FACTORS else table.get(key)
+        if isinstance(own, bool) or not isinstance(own, int | float):
             return False
         is_whole = float not in override.key.types and int in override.key.types
         table[key] = round(value.of(own)) if is_whole else value.of(own)

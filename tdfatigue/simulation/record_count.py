@@ -1,11 +1,14 @@
 """The rainflow count of one record, and the statistics by which its quality is judged."""
 
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.fatigue.cycles import CycleRows
+from tdfatigue.fatigue.rainflow import WeightedSums
 from tdfatigue.fatigue.tally import BIN_CENTRES_MPA, branch_tables, tally, tally_rows
 from tdfatigue.scenario.detail import Detail, used_channels
 from tdfatigue.simulation.job import RIGID, TOTAL, Job, Record, RecordStresses, Tallies
@@ -17,6 +20,40 @@ FEWEST_REPLICATES, BLOCKS = 4, 8
 
 # A standard deviation needs no more samples than this.
 _JUDGED_SAMPLES = 10_000
+
+
+class CountedStress(NamedTuple):
+    """The cycles of some of the series of a `RecordStresses`, with a row for each of `details`.
+
+    `uncut` has the residue as half cycles, where `cycles` discard it. `deviations` gives each
+    series' standard deviation and that of its steps, in MPa.
+    """
+
+    source: RecordStresses
+    details: list[int]
+    members: slice
+    scales: Array
+    cycles: CycleRows | None = None
+    uncut: CycleRows | None = None
+    deviations: Callable[[], Array] | None = None
+
+    def at(self, rows: list[int]) -> "CountedStress":
+        """The same for some of its series."""
+        if len(rows) == len(self.details):
+            return self
+        deviations = self.deviations
+        return self._replace(
+            details=[self.details[row] for row in rows],
+            cycles=self.cycles and _at_rows(self.cycles, rows),
+            uncut=self.uncut and _at_rows(self.uncut, rows),
+            deviations=deviations and (lambda: deviations()[:, rows]),
+        )
+
+
+def _at_rows(cycles: CycleRows, rows: list[int]) -> CycleRows:
+    parts = [slice(*cycles.bounds[row : row + 2]) for row in rows]
+    columns = tuple(np.concatenate([column[part] for part in parts]) for column in cycles.columns)
+    return CycleRows(columns, np.cumsum([0, *(part.stop - part.start for part in parts)]))
 
 
 def count_record(job: Job, record: Record) -> Tallies:
@@ -31,73 +68,117 @@ def count_record(job: Job, record: Record) -> Tallies:
     - `deviation_mpa[detail, variant]`: the standard deviation of the stress
     - `roughness[detail]`: the variance of a step between samples, over the variance of the stress
     """
-    details, shape = job.details, (len(job.details), len(job.variants))
-    with_means = any(detail.correction for detail in details)
-    bands = np.zeros(len(record.scales), int) if record.bands is None else record.bands
-    by_band = record.probability * (bands == np.arange(bands.max() + 1)[:, None])
-    tallies = {
-        "damage": np.zeros((*shape, len(record.scales))),
-        "uncut_damage": np.zeros((len(details), len(record.scales))),
-        "histogram": np.zeros((*shape, len(by_band), len(BIN_CENTRES_MPA))),
-        "mean_sums": np.zeros((*shape, 2 * with_means, len(by_band), len(BIN_CENTRES_MPA))),
-        "blocks": np.zeros((*shape, BLOCKS)),
-        "deviation_mpa": np.zeros(shape),
-        "roughness": np.zeros(len(details)),
-        "components": np.zeros(len(details), int),
-        "duration_s": np.zeros(len(job.variants)),
-        "pieces": np.zeros(len(job.variants)),
-        "time_step_s": np.zeros(()),
-        "still_s": np.zeros((len(job.variants), len(used_channels(details)), 2)),
-    }
+    tally = RecordTally(job, record)
+    for counted in counted_stresses(job, record):
+        tally.add(counted)
+    return tally.finished()
+
+
+def counted_stresses(job: Job, record: Record) -> Iterator[CountedStress]:
+    """All of a record's count that needs no S-N curve. Each part is valid until the next comes."""
+    residue = job.simulation.residue
     for stress in stress_sums(job, record):
-        for rows, cycles in stress.sums.count(job.simulation.residue):
-            _add_cycles(tallies, job, record, stress, stress.details[rows], cycles, by_band)
-        if TOTAL in stress.variants and job.simulation.residue == "discard":
-            _add_uncut_damage(tallies, job, stress)
-        if stress.members.start == 0:
-            _add_statistics(tallies, job, record, stress)
-    return tallies | {"histogram": tallies["histogram"].astype(np.float32)}
+        whole = CountedStress(stress, stress.details, stress.members, stress.scales)
+        for rows, cycles in stress.sums.count(residue):
+            yield whole._replace(details=stress.details[rows], cycles=cycles)
+        if TOTAL in stress.variants and residue == "discard":
+            for rows, cycles in stress.sums.count("half"):
+                yield whole._replace(details=stress.details[rows], uncut=cycles)
+        yield whole._replace(deviations=_once_asked(stress.sums))
 
 
-def _add_cycles(
-    tallies: Tallies,
-    job: Job,
-    record: Record,
-    stress: RecordStresses,
-    rows: list[int],
-    cycles: CycleRows,
-    by_band: Array,
-) -> None:
-    """`by_band` has the probability of each of the record's sea states, in the row of its band."""
-    details, simulation = [job.details[row] for row in rows], job.simulation
-    weights, gate_mpa = by_band[:, stress.members].copy(), simulation.gate_mpa
-    damage, histogram = _tally(details, cycles, stress.scales, gate_mpa, weights)
-    mean_sums = [
-        _tally(details, cycles, stress.scales, 0.0, weights * stress.scales**power, power)[1]
-        for power in range(1, 1 + tallies["mean_sums"].shape[2])
-    ]
-    for variant in stress.variants:
-        kind = job.variants.index(variant)
-        tallies["damage"][rows, kind, stress.members] += damage
-        tallies["histogram"][rows, kind] += histogram
-        for power, sums in enumerate(mean_sums):
-            tallies["mean_sums"][rows, kind, power] += sums
-        if job.in_blocks and record.realisation < FEWEST_REPLICATES and variant in (TOTAL, RIGID):
-            weighted = damage * record.probability[stress.members]
-            worst = _factors(details) * stress.scales[weighted.argmax(axis=1)]
-            shares = _block_shares(details, cycles, worst, stress.sums.samples)
-            tallies["blocks"][rows, kind] += shares * weighted.sum(axis=1, keepdims=True)
-    if TOTAL in stress.variants and simulation.residue != "discard":
-        uncut = _tally(details, cycles, stress.scales, 0.0)[0] if gate_mpa else damage
-        tallies["uncut_damage"][rows, stress.members] += uncut
+def _once_asked(sums: WeightedSums) -> Callable[[], Array]:
+    # Drawn at random, the samples cannot fall in step with a regular wave.
+    return cache(lambda: sums.deviations(_judged_samples(sums.samples - 1)))
 
 
-def _add_uncut_damage(tallies: Tallies, job: Job, stress: RecordStresses) -> None:
-    """Count again with the residue that was discarded."""
-    for rows, cycles in stress.sums.count("half"):
-        details = [job.details[row] for row in stress.details[rows]]
-        uncut = _tally(details, cycles, stress.scales, 0.0)[0]
-        tallies["uncut_damage"][stress.details[rows], stress.members] += uncut
+class RecordTally:
+    """The tallies of `count_record`, while the parts of the count come in."""
+
+    def __init__(self, job: Job, record: Record) -> None:
+        self._job, self._record = job, record
+        details, shape = job.details, (len(job.details), len(job.variants))
+        with_means = any(detail.correction for detail in details)
+        bands = np.zeros(len(record.scales), int) if record.bands is None else record.bands
+        # The probability of each of the record's sea states, in the row of its band
+        self._by_band = by_band = record.probability * (
+            bands == np.arange(bands.max() + 1)[:, None]
+        )
+        self._tallies = {
+            "damage": np.zeros((*shape, len(record.scales))),
+            "uncut_damage": np.zeros((len(details), len(record.scales))),
+            "histogram": np.zeros((*shape, len(by_band), len(BIN_CENTRES_MPA))),
+            "mean_sums": np.zeros((*shape, 2 * with_means, len(by_band), len(BIN_CENTRES_MPA))),
+            "blocks": np.zeros((*shape, BLOCKS)),
+            "deviation_mpa": np.zeros(shape),
+            "roughness": np.zeros(len(details)),
+            "components": np.zeros(len(details), int),
+            "duration_s": np.zeros(len(job.variants)),
+            "pieces": np.zeros(len(job.variants)),
+            "time_step_s": np.zeros(()),
+            "still_s": np.zeros((len(job.variants), len(used_channels(details)), 2)),
+        }
+
+    def add(self, stress: CountedStress) -> None:
+        if stress.cycles:
+            self._add_cycles(stress, stress.cycles)
+        if stress.uncut:
+            details = [self._job.details[row] for row in stress.details]
+            uncut = _tally(details, stress.uncut, stress.scales, 0.0)[0]
+            self._tallies["uncut_damage"][stress.details, stress.members] += uncut
+        if stress.deviations and stress.members.start == 0:
+            self._add_statistics(stress.source, np.array(stress.details), stress.deviations)
+
+    def finished(self) -> Tallies:
+        return self._tallies | {"histogram": self._tallies["histogram"].astype(np.float32)}
+
+    def _add_cycles(self, stress: CountedStress, cycles: CycleRows) -> None:
+        job, record, tallies, rows = self._job, self._record, self._tallies, stress.details
+        details, simulation = [job.details[row] for row in rows], job.simulation
+        weights, gate_mpa = self._by_band[:, stress.members].copy(), simulation.gate_mpa
+        damage, histogram = _tally(details, cycles, stress.scales, gate_mpa, weights)
+        mean_sums = [
+            _tally(details, cycles, stress.scales, 0.0, weights * stress.scales**power, power)[1]
+            for power in range(1, 1 + tallies["mean_sums"].shape[2])
+        ]
+        for variant in stress.source.variants:
+            kind = job.variants.index(variant)
+            tallies["damage"][rows, kind, stress.members] += damage
+            tallies["histogram"][rows, kind] += histogram
+            for power, sums in enumerate(mean_sums):
+                tallies["mean_sums"][rows, kind, power] += sums
+            if (
+                job.in_blocks
+                and record.realisation < FEWEST_REPLICATES
+                and variant in (TOTAL, RIGID)
+            ):
+                weighted = damage * record.probability[stress.members]
+                worst = _factors(details) * stress.scales[weighted.argmax(axis=1)]
+                shares = _block_shares(details, cycles, worst, stress.source.sums.samples)
+                tallies["blocks"][rows, kind] += shares * weighted.sum(axis=1, keepdims=True)
+        if TOTAL in stress.source.variants and simulation.residue != "discard":
+            uncut = _tally(details, cycles, stress.scales, 0.0)[0] if gate_mpa else damage
+            tallies["uncut_damage"][rows, stress.members] += uncut
+
+    def _add_statistics(
+        self, stress: RecordStresses, rows: Array, deviations: Callable[[], Array]
+    ) -> None:
+        tallies, kinds = self._tallies, [self._job.variants.index(one) for one in stress.variants]
+        if 0 in rows:
+            duration_s = (stress.sums.samples - 1) * stress.time_step_s
+            tallies["duration_s"][kinds] += duration_s
+            tallies["pieces"][kinds] += 1
+            tallies["time_step_s"] = np.maximum(tallies["time_step_s"], stress.time_step_s)
+            if stress.still_shares is not None:
+                tallies["still_s"][kinds] += duration_s * stress.still_shares
+        if TOTAL not in stress.variants and not self._record.imported:
+            return
+        deviation_mpa, step_mpa = deviations()
+        larger = deviation_mpa > tallies["deviation_mpa"][rows, min(kinds)]
+        tallies["deviation_mpa"][rows[larger], min(kinds)] = deviation_mpa[larger]
+        if TOTAL in stress.variants:
+            tallies["roughness"][rows[larger]] = (step_mpa[larger] / deviation_mpa[larger]) ** 2
+        tallies["components"][rows] = stress.components
 
 
 def _tally(
@@ -142,26 +223,6 @@ def _block_shares(details: list[Detail], cycles: CycleRows, scales: Array, sampl
     blocks = damage_by_stretch(*cycles, scales, _branches(details), samples, BLOCKS)
     blocks[~blocks.any(axis=1)] = 1.0
     return np.asarray(blocks / blocks.sum(axis=1, keepdims=True))
-
-
-def _add_statistics(tallies: Tallies, job: Job, record: Record, stress: RecordStresses) -> None:
-    kinds, rows = [job.variants.index(one) for one in stress.variants], np.array(stress.details)
-    if rows[0] == 0:
-        duration_s = (stress.sums.samples - 1) * stress.time_step_s
-        tallies["duration_s"][kinds] += duration_s
-        tallies["pieces"][kinds] += 1
-        tallies["time_step_s"] = np.maximum(tallies["time_step_s"], stress.time_step_s)
-        if stress.still_shares is not None:
-            tallies["still_s"][kinds] += duration_s * stress.still_shares
-    if TOTAL not in stress.variants and not record.imported:
-        return
-    # Drawn at random, the samples cannot fall in step with a regular wave.
-    deviation_mpa, step_mpa = stress.sums.deviations(_judged_samples(stress.sums.samples - 1))
-    larger = deviation_mpa > tallies["deviation_mpa"][rows, min(kinds)]
-    tallies["deviation_mpa"][rows[larger], min(kinds)] = deviation_mpa[larger]
-    if TOTAL in stress.variants:
-        tallies["roughness"][rows[larger]] = (step_mpa[larger] / deviation_mpa[larger]) ** 2
-    tallies["components"][rows] = stress.components
 
 
 @lru_cache(maxsize=8)

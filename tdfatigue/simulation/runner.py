@@ -58,12 +58,12 @@ class Runner:
         then all the bad ones are reported together.
         """
         code, handle = code_fingerprint(), self.workers.share(job)
-        job_key = fingerprint(code, work.__qualname__, job) if self.store else ""
+        keys = self.keys(work, job, records)
         queue: deque[tuple[str, Future[Tallies] | Tallies]] = deque()
         waiting, problems = iter(records), Problems()
         for done, record in enumerate(records, 1):
             while len(queue) < self.workers.ahead and (later := next(waiting, None)):
-                key = fingerprint(job_key, later) if self.store else ""
+                key = next(keys)
                 stored = self.store and self.store.get(key)
                 queue.append((key, stored or self.workers.submit(_task, handle, work, later, code)))
             (key, outcome), place = queue[0], f"{label}, {record}"
@@ -86,6 +86,11 @@ class Runner:
                     warn(message)
                 yield tallies
         problems.raise_any()
+
+    def keys(self, work: Work, job: Job, records: Sequence[Record]) -> Iterator[str]:
+        """The key of each record in the store."""
+        job_key = fingerprint(code_fingerprint(), work.__qualname__, job) if self.store else ""
+        return (fingerprint(job_key, record) if self.store else "" for record in records)
 
     def _keep_finished(self, queue: Iterable[tuple[str, Future[Tallies] | Tallies]]) -> None:
         """Store the records that were finished ahead of their turn."""

@@ -64,6 +64,9 @@ class RecordStore:
         self._folder = folder
         self._used: set[str] = set()
 
+    def has(self, key: str) -> bool:
+        return (self._folder / f"{key}.npz").exists()
+
     def get(self, key: str) -> Tallies | None:
         name = f"{key}.npz"
         self._used.add(name)

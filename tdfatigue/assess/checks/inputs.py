@@ -38,6 +38,10 @@ def input_concerns(model: Model, details: Details, damage: Array) -> Iterator[Co
         for text, least, most in service.climate.partial_years:
             bounds = least * damage, most * damage
             yield concerns("partial-year", damage > 0, "{text}", *bounds, text=text)
+        if service.hs_factor < 1:
+            # Slams and a lower speed in heavy weather leave no bound on what the true seas do.
+            finding = "its damage is for waves that hs_factor has lowered"
+            yield too_low("lowered-waves", damage > 0, finding, damage)
 
 
 def _curve_concerns(details: Details, damage: Array) -> Iterator[Concerns]:

@@ -113,6 +113,7 @@ class Leg(Waves):
 
 class Climate(Waves):
     route: list[Leg] = []
+    hs_factor: Annotated[float, Field(ge=0.1, le=10)] = 1.0
 
 
 class Lifetime(Keys):
