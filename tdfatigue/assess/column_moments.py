@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, partial
 from typing import Generic, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -48,6 +49,10 @@ class Kept(Generic[Value]):
         return found
 
 
+# The cases of a study share their integrators, for as long as any of them has a use for those.
+_IN_USE = WeakValueDictionary[Hashable, Kept[MomentIntegrator]]()
+
+
 class Integrated(NamedTuple):
     """The moments by direction of the details at `rows`, which share a grid, at one speed."""
 
@@ -70,10 +75,10 @@ class ColumnMoments:
     ) -> None:
         self._condition, self._climate, self._orders = condition, climate, orders
         self._rigid, self._many_details = rigid, many_details
-        self._speed, self._integrators = (
-            condition.response_index(climate.hs_m),
-            Kept[MomentIntegrator](),
-        )
+        self._speed = condition.response_index(climate.hs_m)
+        speeds = [(one.above_hs_m, one.speed_m_s, one.water_depth_m) for one in condition.responses]
+        key = climate, *speeds, condition.low_pass_hz, tuple(orders), many_details
+        self._integrators = _IN_USE.setdefault(key, Kept[MomentIntegrator]())
 
     @cached_property
     def columns(self) -> SeaColumns:

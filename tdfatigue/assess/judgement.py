@@ -10,7 +10,7 @@ from tdfatigue.assess.amplification import Amplification, find_amplification
 from tdfatigue.assess.assessment import Assessment, Basis
 from tdfatigue.assess.checks.all_checks import check_details
 from tdfatigue.assess.checks.concerns import Concerns, meaningless
-from tdfatigue.assess.checks.recount import Recount, recount
+from tdfatigue.assess.checks.recount import Recount, SecondCounts, recount
 from tdfatigue.assess.detail_results import (
     DetailResults,
     detail_results,
@@ -75,7 +75,7 @@ class Judgement:
 
 # A number that overflows stays in its detail's row, and becomes a doubt about that detail.
 @np.errstate(all="ignore")
-def judge(model: Model, runner: Runner) -> Judgement:
+def judge(model: Model, runner: Runner, second_counts: SecondCounts | None = None) -> Judgement:
     """Assess a model, check what comes out, and give each detail its verdict."""
     model = prepare(model, runner)
     selection = select_for_counting(model, runner)
@@ -84,7 +84,7 @@ def judge(model: Model, runner: Runner) -> Judgement:
     first = _findings(assessment, runner, "details")
     by_condition, leading = first.results.assessed.conditions, first.details
     worst = max(assessment.bases, key=lambda one: by_condition[one.condition.name].damage[0])
-    again = recount(worst.counted, leading.rows[0]) if worst.counted else None
+    again = recount(worst.counted, leading.rows[0], second_counts) if worst.counted else None
     if again and not again.agrees:
         finding = f"fatpack's damage differs by {100 * again.relative_difference:.2g} %"
         doubted = meaningless("recount", np.full(len(leading), True), finding)

@@ -1,5 +1,6 @@
 """One stretch of service: its climate and its loading conditions."""
 
+from functools import partial
 from itertools import chain
 
 from tdfatigue.errors import InputError, Problems, located, warn
@@ -9,6 +10,7 @@ from tdfatigue.scenario import consistency, keys
 from tdfatigue.scenario.channels import resolve_response
 from tdfatigue.scenario.climate import require_sum_of_one, resolve_climate
 from tdfatigue.scenario.detail_arrays import detail_places
+from tdfatigue.scenario.inputs import identity
 from tdfatigue.scenario.low_frequency import resolve_low_frequency
 from tdfatigue.scenario.mirroring import resolve_symmetry, warn_if_one_sided, with_mirror_images
 from tdfatigue.scenario.model import Condition, ImportedRecord, Service, Wetting
@@ -31,7 +33,7 @@ def resolve_service(
     scenario, inputs, climate = setting.scenario, setting.inputs, None
     prefix = "" if on_site else f"phase[{phase.name}]."
     with problems.gather(f"{prefix}climate"):
-        climate = resolve_climate(phase.climate, inputs)
+        climate = inputs.read_once(identity(phase.climate), partial(resolve_climate, phase.climate))
         all_round = demands.heading_step(scenario.society.heading_clause, climate.heading_deg)
         if not (all_round.met or setting.needs.offloading or scenario.method == "head-sea"):
             warn(f"The climate has {all_round}")

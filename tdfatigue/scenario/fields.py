@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, Problems, quoted, warn
 from tdfatigue.formats.field import StressField, read_field
+from tdfatigue.formats.sources import Source
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.inputs import Inputs, identity
 from tdfatigue.scenario.response import FIELD, FieldStress
@@ -56,8 +57,7 @@ def read_fields(
         with problems.gather(key):
             source, options = inputs.find(entry.file), entry.model_dump(exclude={"file"})
             if (same := (identity(source), *options.values())) not in read:
-                reader = partial(read_field, source, **options, progress=progress)
-                read[same] = inputs.read_once(same, reader)
+                read[same] = inputs.read_once(same, partial(_read, source, options, progress))
             first = next(iter(read.values()))
             by_entry[id(entry)] = FieldStress(key, read[same], _places(read[same], first))
     problems.raise_any()
@@ -66,6 +66,15 @@ def read_fields(
         if runs[1:] and runs[0].source is runs[1].source:
             warn(f"{place}: {FIELD} and rigid_{FIELD} are the same file, and so show no springing.")
     return Fields(first.ids, first.components, by_entry)
+
+
+def _read(
+    source: Source,
+    options: dict[str, Any],
+    progress: Callable[[str, int, int], None] | None,
+    _: Inputs,
+) -> StressField:
+    return read_field(source, **options, progress=progress)
 
 
 def _speeds(scenario: keys.Scenario, phases: list[keys.Phase]) -> Iterator[tuple[str, keys.Speed]]:

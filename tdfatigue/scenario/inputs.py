@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Hashable
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,10 +9,11 @@ from tdfatigue.errors import InputError, Warnings, collect_warnings, warn
 from tdfatigue.formats.sources import InMemory, Source, checksum
 from tdfatigue.formats.tables import Table
 from tdfatigue.formats.text import resolve_path
+from tdfatigue.scenario.keys import Keys
 from tdfatigue.scenario.python_input import plain_values
 
 Content = TypeVar("Content")
-AlreadyRead = dict[Hashable, tuple[Any, Warnings]]
+AlreadyRead = dict[Hashable, tuple[Any, Warnings, "Inputs"]]
 
 
 class Inputs:
@@ -33,15 +33,18 @@ class Inputs:
     def paths(self) -> tuple[Path, ...]:
         return tuple(source for source, _ in self._known.values() if isinstance(source, Path))
 
-    def read_once(self, key: Hashable, read: Callable[[], Content]) -> Content:
-        """What `read` gives, with its warnings. It is called only if the key is a new one."""
+    def read_once(self, key: Hashable, read: Callable[["Inputs"], Content]) -> Content:
+        """What `read` gives, with its warnings and inputs. It is called only for a new key."""
         if key not in self._already_read:
+            own = Inputs(self.folder, self._already_read)
             with collect_warnings() as warnings:
-                self._already_read[key] = read(), warnings
+                self._already_read[key] = read(own), warnings, own
         content: Content
-        content, warnings = self._already_read[key]
+        content, warnings, own = self._already_read[key]
         for warning in warnings.raised.values():
             warn(warning)
+        for source, _ in own._known.values():
+            self.add(source)
         return content
 
     def find(self, source: str | Source, folder: Path | None = None) -> Source:
@@ -63,8 +66,9 @@ class Inputs:
     def add(self, source: Source) -> str:
         """Note an input for the results, and return its checksum."""
         if identity(source) not in self._known:
-            digest = self.read_once(identity(source), partial(checksum, source))
-            self._known[identity(source)] = source, digest
+            # An object that is kept cannot pass its identity on to another.
+            found = self.read_once(identity(source), lambda _: (source, checksum(source)))
+            self._known[identity(source)] = source, found[1]
         name, digest = self._name(source), self._known[identity(source)][1]
         if self.checksums.setdefault(name, digest) != digest:
             raise InputError(f"two inputs would both be called {name} in the results. Rename one.")
@@ -80,6 +84,12 @@ class Inputs:
             return source.as_posix()
 
 
-def identity(source: Source) -> Hashable:
-    """What is equal for two mentions of the same file, or of the very same object."""
+def identity(source: object) -> Hashable:
+    """What is equal for two mentions of the same file, the very same object, or the same keys."""
+    if isinstance(source, Keys):
+        return type(source), identity(
+            {k: getattr(source, k) for k in sorted(source.model_fields_set)}
+        )
+    if isinstance(source, dict | list | tuple):
+        return tuple(map(identity, source.items() if isinstance(source, dict) else source))
     return id(source.value) if isinstance(source, InMemory) else source

@@ -10,6 +10,7 @@ from tdfatigue.formats.transfer.reading import Keywords, converted, read_points
 from tdfatigue.formats.transfer.tabulated import Tabulated
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.detail import Detail
+from tdfatigue.scenario.inputs import identity
 from tdfatigue.scenario.keys.transfer import Transfer
 from tdfatigue.scenario.response import Channels
 from tdfatigue.scenario.setting import Setting
@@ -59,7 +60,9 @@ def _points(
     source = setting.inputs.find(options.file)
     keywords = Keywords(**options.model_dump(exclude={"file"}))
     # The condition's speed only chooses here. It is compared with those of all its files later.
-    return source, keywords, read_points(source, replace(keywords, speed_m_s=speed.speed_m_s))
+    chosen = replace(keywords, speed_m_s=speed.speed_m_s)
+    key = identity(source), identity(options), speed.speed_m_s
+    return source, keywords, setting.inputs.read_once(key, lambda _: read_points(source, chosen))
 
 
 def _solver(source: Source) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -30,7 +31,7 @@ def synthesised_groups(
     speeds = condition.response_index(climate.hs_m).tolist()
     for index in np.flatnonzero(chosen).tolist():
         sea = climate.sea_states[index]
-        key = (sea if sea.swell else replace(sea, hs_m=1.0), speeds[index])
+        key = (sea if sea.swell else _one_metre_high(sea), speeds[index])
         members.setdefault(key, []).append(index)
     limits.RECORDS.check(len(members) * len(realisations))
     groups = []
@@ -42,6 +43,12 @@ def synthesised_groups(
             (indices, [Record(sea, n, scales, shares, speed, slow=slow) for n in realisations])
         )
     return groups
+
+
+@lru_cache(maxsize=8192)
+def _one_metre_high(sea: SeaState) -> SeaState:
+    """Each case of a study asks again, and a new sea state takes time to check."""
+    return replace(sea, hs_m=1.0)
 
 
 def _slow_motions(condition: Condition, indices: list[int]) -> dict[str, list[SlowMotion]]:

@@ -3,6 +3,8 @@
 import dataclasses
 import hashlib
 import io
+import json
+import math
 import re
 import zipfile
 from contextlib import suppress
@@ -26,8 +28,11 @@ def fingerprint(*values: Any) -> str:
     digest = hashlib.sha256()
 
     def add(value: Any) -> None:
+        if value is None or type(value) in (float, int, str):
+            digest.update(f"{value!r},".encode())
+            return
         if isinstance(value, np.ndarray):
-            digest.update(f"{value.dtype}{value.shape}".encode())
+            digest.update(f"{value.dtype.str}{value.shape}".encode())
             digest.update(value.tobytes())
             return
         if isinstance(value, Source):
@@ -57,6 +62,23 @@ def code_fingerprint() -> str:
     return fingerprint(__version__, libraries, [path.read_text("utf-8") for path in paths])
 
 
+def _packed(tallies: Tallies) -> bytes:
+    """A line with each array's name, type and shape, and then their bytes.
+
+    With a member of the archive for each array, reading them would take as long as counting does.
+    """
+    layout = [(name, one.dtype.str, one.shape) for name, one in tallies.items()]
+    return json.dumps(layout).encode() + b"\n" + b"".join(one.tobytes() for one in tallies.values())
+
+
+def _unpacked(packed: bytes) -> Tallies:
+    tallies, offset = {}, packed.index(b"\n") + 1
+    for name, kind, shape in json.loads(packed[:offset]):
+        tallies[name] = np.frombuffer(packed, kind, math.prod(shape), offset).reshape(shape).copy()
+        offset += tallies[name].nbytes
+    return tallies
+
+
 class RecordStore:
     """One file per record. A file appears whole or not at all, and a damaged one is ignored."""
 
@@ -71,16 +93,15 @@ class RecordStore:
         name = f"{key}.npz"
         self._used.add(name)
         try:
-            with np.load(io.BytesIO((self._folder / name).read_bytes())) as stored:
-                tallies = dict(stored)
-            return tallies if tallies.pop("key") == key else None
+            with zipfile.ZipFile(io.BytesIO((self._folder / name).read_bytes())) as stored:
+                return _unpacked(stored.read(key))
         except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
             return None
 
     def put(self, key: str, tallies: Tallies) -> None:
         part, packed = self._folder / f"{key}.part", io.BytesIO()
-        arrays: dict[str, Any] = {"key": np.array(key), **tallies}
-        np.savez(packed, **arrays)
+        with zipfile.ZipFile(packed, "w") as archive:
+            archive.writestr(key, _packed(tallies))
         try:
             self._folder.mkdir(exist_ok=True)
             part.write_bytes(packed.getbuffer())

@@ -52,8 +52,9 @@ def _groups(requests: Sequence[Request], runner: Runner) -> list[dict[str, tuple
         for record, key in zip(records, runner.keys(count_record, job, records), strict=True):
             if runner.store and not runner.store.has(key):
                 heights = (record.scales, record.slow) if record.slow else ()
-                waves = record.sea, record.realisation, record.response, record.imported
-                alike = loads, fingerprint(waves, heights, turns and record.scales.max())
+                files = fingerprint(record.imported, heights) if record.imported or heights else ""
+                waves = record.sea, record.realisation, record.response
+                alike = loads, waves, files, turns and record.scales.max()
                 groups.setdefault(alike, {}).setdefault(key, (number, record))
     return list(groups.values())
 

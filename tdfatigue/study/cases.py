@@ -3,21 +3,24 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from weakref import WeakValueDictionary
 
 from tdfatigue import limits
 from tdfatigue.assess import scenario_needs
+from tdfatigue.assess.checks.recount import SecondCounts
 from tdfatigue.errors import Problems, Warnings, collect_warnings, located, warn
 from tdfatigue.scenario.inputs import AlreadyRead
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.scenario.model import Model, Reach
 from tdfatigue.scenario.overrides import Move
+from tdfatigue.scenario.response import Response
 from tdfatigue.simulation.in_step import run_in_step
 from tdfatigue.simulation.runner import Progress, Runner, open_runner
-from tdfatigue.simulation.store import RecordStore
+from tdfatigue.simulation.store import RecordStore, fingerprint
 from tdfatigue.study.folder import StudyFolder
 from tdfatigue.study.outcome import Outcome, judge_case
 
@@ -57,6 +60,8 @@ class CheckedCases:
         self._source = Path(scenario) if isinstance(scenario, str | os.PathLike) else scenario
         self._cases, self._options = cases, options
         self._already_read: AlreadyRead = {}
+        self._second_counts: SecondCounts = {}
+        self._responses = WeakValueDictionary[str, Response]()
         self._first_batch: list[tuple[Model, Warnings]] = []
         self._batch_size, self._inputs = _MOST_IN_STEP, set[Path]()
         self._stack, self._done = ExitStack(), 0
@@ -88,7 +93,22 @@ class CheckedCases:
                 moves=case.moves,
                 already_read=self._already_read,
             )
-        return model, warnings
+        return self._with_shared_responses(model), warnings
+
+    def _with_shared_responses(self, model: Model) -> Model:
+        """What the closed forms work out of a response is remembered by its identity."""
+        if model.fields:
+            return model
+        conditions = tuple(
+            replace(
+                one,
+                responses=tuple(
+                    self._responses.setdefault(fingerprint(r), r) for r in one.responses
+                ),
+            )
+            for one in model.service.conditions
+        )
+        return replace(model, service=replace(model.service, conditions=conditions))
 
     def _take_in(self, model: Model, warnings: Warnings) -> None:
         for stress_field in model.fields:
@@ -114,6 +134,7 @@ class CheckedCases:
             yield outcomes, folder
 
     def _tasks(self, first: int) -> list[partial[Outcome]]:
+        self._second_counts.clear()
         cases = self._cases[first : first + self._batch_size]
         loaded, self._first_batch = self._first_batch or list(map(self._load, cases)), []
         return [partial(self._judged, n, *one) for n, one in enumerate(loaded, first + 1)]
@@ -122,7 +143,7 @@ class CheckedCases:
         with collect_warnings() as warnings, located(f"case {number}"):
             for warning in earlier.raised.values():
                 warn(warning)
-            outcome = judge_case(model, runner, warnings)
+            outcome = judge_case(model, runner, self._second_counts, warnings)
         if progress := self._options.progress:
             self._done += 1
             progress("cases", self._done, len(self._cases))

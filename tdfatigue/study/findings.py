@@ -15,6 +15,7 @@ from tdfatigue.scenario.overrides import as_text, parse_overrides, recorded
 from tdfatigue.study.cases import Case
 from tdfatigue.study.folder import TABLE, WARNINGS
 from tdfatigue.study.outcome import MOST_DETAILS, Outcome
+from tdfatigue.wording import shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,9 +66,9 @@ def caveat(row: Mapping[str, Any]) -> str:
     return " (does not act)" if math.isnan(row["span"]) else " (in part)"
 
 
-def number_shown(value: float) -> float | str | None:
+def number_shown(value: float) -> str:
     """An overflow leaves no number to show."""
-    return None if math.isnan(value) else "infinite" if math.isinf(value) else value
+    return "-" if math.isnan(value) else "infinite" if math.isinf(value) else shown(value)
 
 
 def table_of_cases(cases: Sequence[Case], outcomes: Sequence[Outcome]) -> Columns:

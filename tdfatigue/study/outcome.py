@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tdfatigue.assess.checks.recount import SecondCounts
 from tdfatigue.assess.judgement import JudgedDetails, Judgement, judge
 from tdfatigue.assess.quantities import objects
 from tdfatigue.assess.verdict import Doubt, overall_verdict
@@ -48,9 +49,11 @@ class Outcome:
 
 
 @np.errstate(all="ignore")
-def judge_case(model: Model, runner: Runner, warnings: list[str]) -> Outcome:
+def judge_case(
+    model: Model, runner: Runner, second_counts: SecondCounts, warnings: list[str]
+) -> Outcome:
     """`warnings` is the list in which the caller is collecting them."""
-    judgement = judge(model, runner)
+    judgement = judge(model, runner, second_counts)
     parts = [_columns(*part) for part in judgement.parts]
     every = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
     columns = {key: values[:MOST_DETAILS].copy() for key, values in every.items()}

@@ -206,4 +206,4 @@ def _summary(rows: Sequence[dict[str, Any]], outcomes: Sequence[Outcome]) -> Ite
         for side, sign in zip(_SIDES, "-+", strict=True):
             label = f"{row['input']} {sign}{row['amount']}{findings.caveat(row)}"
             lines.append(cells(row[f"case_{side}"], label, row[f"life_ratio_{side}"]))
-    yield Table(["Case", "Input", "Governing detail", "Life (years)", "Change", "Verdict"], lines)
+    yield Table(["Case", "Input", "Detail", "Life (years)", "Change", "Verdict"], lines)

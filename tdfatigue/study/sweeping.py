@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tdfatigue import limits
 from tdfatigue.errors import InputError, require_type, warn
@@ -134,30 +134,29 @@ def _summary(
     keys: list[str], cases: Sequence[Case], outcomes: Sequence[Outcome]
 ) -> Iterator[Block]:
     """Every detail where there are few. Else each case's governing one, and the case's verdict."""
-    yield from findings.fixed_in_words(cases[0].labels, keys)
+    yield f"Swept: {'; '.join(keys)}"
+    yield from (*findings.fixed_in_words(cases[0].labels, keys), "")
     is_whole = sum(one.detail_count for one in outcomes) <= _MOST_ROWS_SHOWN
-    rows: list[list[Any]] = []
+    rows: list[list[object]] = []
     for number, (case, outcome) in enumerate(zip(cases, outcomes, strict=True), 1):
-        columns = outcome.columns
-        for row in range(outcome.detail_count if is_whole else 1):
-            damage, error = columns["damage"][row], columns["sampling_error"][row]
-            verdict = columns["verdict"][row] if is_whole else outcome.verdict
-            labels = [number, *(as_text(case.labels[key]) for key in keys)]
+        labels = [number, *(as_text(case.labels[key]) for key in keys)]
+        for row in range(len(outcome.columns["detail"]) if is_whole else 1):
+            own = {key: values[row] for key, values in outcome.columns.items()}
+            error = f" +-{percentage(own['sampling_error'])}" if own["sampling_error"] > 0 else ""
+            verdict = own["verdict"] if is_whole else outcome.verdict
             rows.append(
                 [
                     *([""] * len(labels) if row else labels),
-                    columns["detail"][row],
-                    findings.number_shown(damage),
-                    percentage(None if math.isnan(error) else error),
-                    findings.number_shown(columns["life_years"][row]),
-                    verdict_word(
-                        {"verdict": verdict, "counted": not columns["screened_only"][row]}
-                    ),
+                    own["detail"],
+                    findings.number_shown(own["damage"]) + error,
+                    findings.number_shown(own["life_years"]),
+                    verdict_word({"verdict": verdict, "counted": not own["screened_only"]}),
                 ]
             )
+    words = [key.rpartition(".")[2] for key in keys]
+    swept = words if len(set(words)) == len(keys) else keys
     detail, verdict = ("Detail", "Verdict") if is_whole else ("Governing detail", "Case's verdict")
-    header = ["Case", *keys, detail, "Damage", "Sampling error", "Life (years)", verdict]
-    kept = [n for n in range(len(header)) if n != len(keys) + 3 or any(r[n] != "-" for r in rows)]
-    yield Table([header[n] for n in kept], [[r[n] for n in kept] for r in rows[:_MOST_ROWS_SHOWN]])
+    header = ["Case", *swept, detail, "Damage", "Life (years)", verdict]
+    yield Table(header, rows[:_MOST_ROWS_SHOWN])
     if more := len(rows[_MOST_ROWS_SHOWN:]):
         yield from (f"... and {more:,} more cases, which are in the table.", "")

@@ -13,6 +13,7 @@ from tdfatigue.simulation.counted import Counted
 from tdfatigue.simulation.job import TOTAL, Stress
 from tdfatigue.simulation.record_count import detail_damage
 from tdfatigue.simulation.records import stress_series
+from tdfatigue.simulation.store import fingerprint
 
 _TOLERANCE = 1e-3
 
@@ -33,8 +34,15 @@ class Recount:
     low_pass_hz: float | None
 
 
-def recount(counted: Counted, row: int) -> Recount:
-    """Count the most damaging record of the detail at this row again, with both counters."""
+# fatpack's cycles, by a digest of the series and the rule for the residue
+SecondCounts = dict[str, tuple[Array, Array, Array]]
+
+
+def recount(counted: Counted, row: int, known: SecondCounts | None = None) -> Recount:
+    """Count the most damaging record of the detail at this row again, with both counters.
+
+    fatpack is slow, so the cases of a study share the counts that are `known`.
+    """
     record, detail = counted.governing_record(row), counted.job.details[row]
     job = replace(counted.job, details=(detail,))
 
@@ -50,7 +58,7 @@ def recount(counted: Counted, row: int) -> Recount:
         if stress.variant == TOTAL:
             cycles = count_cycles(values, job.simulation.residue)
             ours += damage(cycles.range, cycles.mean, cycles.count)
-            theirs += damage(*fatpack_count(values, job.simulation.residue))
+            theirs += damage(*_second_count(values, job.simulation.residue, known))
             parts.append(replace(cycles, start=cycles.start + samples, end=cycles.end + samples))
             samples += len(values)
     difference = (theirs - ours) / ours if ours else 0.0
@@ -66,3 +74,13 @@ def recount(counted: Counted, row: int) -> Recount:
         series=series,
         low_pass_hz=job.low_pass_hz,
     )
+
+
+def _second_count(
+    values: Array, residue: str, known: SecondCounts | None
+) -> tuple[Array, Array, Array]:
+    if known is None:
+        return fatpack_count(values, residue)
+    if (key := fingerprint(values, residue)) not in known:
+        known[key] = fatpack_count(values, residue)
+    return known[key]
