@@ -1,5 +1,6 @@
 """Runs the cases of a study: one scenario, each time with other overrides."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -26,8 +27,8 @@ from tdfatigue.study.outcome import Outcome, judge_case
 
 Scenario = str | os.PathLike[str] | Mapping[str, object]
 
-# Cases that share their records are in memory together. These bound their number and their details.
-_MOST_IN_STEP, _MOST_DETAILS_IN_STEP = 100, 400_000
+# Cases that share their records are in memory together. These bound their number and their size.
+_MOST_IN_STEP, _MOST_BYTES_IN_STEP = 100, 1e9
 # A fault of the scenario itself would come again in every case.
 _MOST_FAULTY_CASES = 3
 
@@ -115,7 +116,9 @@ class CheckedCases:
             self._stack.callback(stress_field.source.close)
         self.reach.append(model.reach)
         self._inputs.update(model.input_paths)
-        self._batch_size = min(self._batch_size, -(-_MOST_DETAILS_IN_STEP // len(model.details)))
+        self._batch_size = min(
+            self._batch_size, math.ceil(_MOST_BYTES_IN_STEP / _bytes_held(model))
+        )
         self._first_batch = [*self._first_batch, (model, warnings)][: self._batch_size]
 
     @contextmanager
@@ -148,3 +151,10 @@ class CheckedCases:
             self._done += 1
             progress("cases", self._done, len(self._cases))
         return outcome
+
+
+def _bytes_held(model: Model) -> float:
+    """Roughly what a case holds while it waits. Most of that is the counted details' histograms."""
+    count = len(model.details)
+    by_band = min(15e6 * count, 300e6) if model.simulation.target_precision else 0
+    return count * (2e3 if model.fields else 40e3) + by_band

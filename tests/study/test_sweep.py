@@ -154,6 +154,7 @@ def test_the_phases_stay_whatever_the_speed_damping_height_curve_or_route(tmp_pa
 
     monkeypatch.setattr(waves, "draw_components", spy)
     keys = {"condition": WHIPPING_SHIP, "detail": detail(stress={"vbm": 2e-8})}
+    keys["simulation"] = SHORT | {"components": 4000}
     path = counted(tmp_path, assessment="nonlinear-springing", climate=one_sea(tmp_path), **keys)
     other = text_file(tmp_path, "other.csv", "hs_m,tz_s,heading_deg", "6,8,180")
     changes = {"condition.laden.speed_m_s": 5, "condition.laden.damping_ratio": 0.04}
@@ -161,7 +162,8 @@ def test_the_phases_stay_whatever_the_speed_damping_height_curve_or_route(tmp_pa
     tf.run(path)
     tf.run(path, overrides=changes)
     assert len(set(phases)) == 1
-    (warning, *_) = tf.sweep(path, {"simulation.seed": [0, 1]}).attrs["warnings"]
+    # A much steeper curve needs more wave components.
+    (warning, *_) = tf.sweep(path, {"detail.deck.curve": [CUBIC, STEEP]}).attrs["warnings"]
     assert len(set(phases)) == 2 and "do not all meet the same random waves" in warning
 
 
