@@ -49,10 +49,6 @@ class Kept(Generic[Value]):
         return found
 
 
-# The cases of a study share their integrators, for as long as any of them has a use for those.
-_IN_USE = WeakValueDictionary[Hashable, Kept[MomentIntegrator]]()
-
-
 class Integrated(NamedTuple):
     """The moments by direction of the details at `rows`, which share a grid, at one speed."""
 
@@ -60,6 +56,18 @@ class Integrated(NamedTuple):
     rows: Array
     integrator: MomentIntegrator
     moments: Array
+
+
+class _Shared:
+    """What the cases of a study have in common: integrators, and a small model's moments."""
+
+    def __init__(self) -> None:
+        self.integrators = Kept[MomentIntegrator]()
+        self.integrated: dict[Hashable, Integrated] = {}
+
+
+# Each lasts for as long as some case has a use for it.
+_IN_USE = WeakValueDictionary[Hashable, _Shared]()
 
 
 class ColumnMoments:
@@ -78,7 +86,7 @@ class ColumnMoments:
         self._speed = condition.response_index(climate.hs_m)
         speeds = [(one.above_hs_m, one.speed_m_s, one.water_depth_m) for one in condition.responses]
         key = climate, *speeds, condition.low_pass_hz, tuple(orders), many_details
-        self._integrators = _IN_USE.setdefault(key, Kept[MomentIntegrator]())
+        self._shared = _IN_USE.setdefault(key, _Shared())
 
     @cached_property
     def columns(self) -> SeaColumns:
@@ -158,6 +166,11 @@ class ColumnMoments:
         twin = response.rigid_twin(sums) if self._rigid else None
         source, cut = twin or response, below_cutoff or (self._rigid and not twin)
         sums, squared_weights = stresses.with_field(source, rows, sums), None
+        is_small = sums.field_values is None and not self._many_details
+        weights = (sums.weights.shape, sums.weights.tobytes()) if is_small else None
+        stress = source, sums.channels, weights, sums.sector_deg, orders, cut, change
+        if is_small and (known := self._shared.integrated.get(stress)):
+            return known._replace(rows=rows)
         if sums.field_values is None and sums.weights.shape[1:] == (1, 1):
             # Multiples of one channel need only that channel integrated.
             squared_weights = np.square(sums.weights[:, 0, 0])
@@ -168,13 +181,16 @@ class ColumnMoments:
         for first in range(0, len(sums.weights), size):
             raos = source.stresses(sums.at(slice(first, first + size)), change)
             key = speed_index, raos.omega_rad_s.tobytes(), raos.heading_deg.tobytes(), cut
-            integrator = self._integrators.get(
+            integrator = self._shared.integrators.get(
                 key, partial(self._new_integrator, response, raos, cut)
             )
             moments.append(integrator.by_direction(raos.values, orders))
         joined = np.concatenate(moments, axis=-1) if moments[1:] else moments[0]
         joined = joined if squared_weights is None else joined * squared_weights
-        return Integrated(speed_index, rows, integrator, joined)
+        found = Integrated(speed_index, rows, integrator, joined)
+        if is_small:
+            self._shared.integrated[stress] = found
+        return found
 
     def _new_integrator(self, response: Response, raos: RaoStack, cut: bool) -> MomentIntegrator:
         return MomentIntegrator(

@@ -1,5 +1,6 @@
 """One stretch of service: its climate and its loading conditions."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -39,10 +40,12 @@ def resolve_service(
             warn(f"The climate has {all_round}")
     if (hs_factor := phase.climate.hs_factor) != 1:
         warn(f"Every wave height is multiplied by {prefix}climate.hs_factor.")
-        if any(e.records or any(m.file for m in e.low_frequency.values()) for e in phase.condition):
+        if any(entry.low_frequency for entry in phase.condition):
+            warn("Each sea state keeps its low-frequency stress, whatever the hs_factor.")
+        if any(entry.records for entry in phase.condition):
             problems.found.append(
-                f"{prefix}climate.hs_factor: imported records and files of low-frequency stress "
-                "hold for their own wave heights, which cannot be scaled. Leave it out."
+                f"{prefix}climate.hs_factor: imported records hold for their own wave heights, "
+                "which cannot be scaled. Leave it out."
             )
             climate = None
     stated = [entry.time_fraction for entry in phase.condition]
@@ -63,10 +66,11 @@ def resolve_service(
         if climate and entry.records and with_records:
             with problems.gather(f"{place}.records"):
                 records, runs = resolve_records(entry.records, wetting, climate, inputs)
-        if climate:
+        if climate and entry.low_frequency:
+            listed = _before_scaling(climate, hs_factor)
             for channel, slow in entry.low_frequency.items():
                 with problems.gather(f"{place}.low_frequency.{channel}"):
-                    low_frequency[channel] = resolve_low_frequency(channel, slow, climate, inputs)
+                    low_frequency[channel] = resolve_low_frequency(channel, slow, listed, inputs)
         with problems.gather(place):
             natural_hz = entry.natural_frequency_hz
             cargo = entry.tank_pressure | entry.bulk_pressure
@@ -108,6 +112,14 @@ def resolve_service(
         return None
     conditions = tuple(condition for _, condition in resolved)
     return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions, hs_factor)
+
+
+def _before_scaling(climate: Climate, hs_factor: float) -> Climate:
+    """The sea states with the heights under which the user's files list them."""
+    if hs_factor == 1:
+        return climate
+    seas = tuple(replace(sea, hs_m=sea.hs_m / hs_factor) for sea in climate.sea_states)
+    return replace(climate, sea_states=seas)
 
 
 def _responses(

@@ -63,12 +63,15 @@ def _reach(
 ) -> Reach:
     steps = override.key.steps
     found = [*_by_place(override, model, setting, entries)]
-    given = {".".join(one.key.steps[-2:]) for one in others}
+    given = {".".join(one.key.steps[-count:]) for one in others for count in (1, 2)}
     notes = [one.reason for one in found if one.unless not in given]
     is_scaled = model.is_comparative and steps[0] not in _KEYS_BESIDE_THE_DAMAGE
     ruled = [one for one in entries if is_scaled and one.keys.rule_damage]
     if ruled and "rule_damage" not in steps and "rule_damage" in setting.needs.optional_keys:
         notes.append(f"the rule_damage of {_names(ruled)} stays as it is given")
+    ranged = [one for one in entries if model.offloading and one.keys.wave_range_mpa]
+    if ranged and "climate" in steps:
+        notes.append(f"the wave_range_mpa of {_names(ranged)} stays as it is given")
     return Reach(any(one.acts for one in found), tuple(dict.fromkeys(filter(None, notes))))
 
 
@@ -138,6 +141,9 @@ def _in_detail(key: str, entry: Entry, setting: Setting) -> _Shortfall:
         return _Shortfall(reason, has_more, unless="stiffener.scf")
     if key == "scf" and setting.needs.offloading and (own.static_stress_mpa or own.wave_range_mpa):
         return _Shortfall("in {} it does not multiply static_stress_mpa or wave_range_mpa")
+    for other in ("corrosive_curve", "parallel_curve") if key == "curve" else ():
+        if getattr(own, other):
+            return _Shortfall(f"in {{}} the {other} stays as it is given", unless=other)
     if key == "thickness_mm" and not own.hot_spot:
         return _Shortfall("it sets the thickness factor, and the stress stays as it is given")
     if key == "x_m" and not setting.scenario.cuts:

@@ -125,7 +125,10 @@ def sensitivity_plot(
     """A pair of bars for each row of the ranking, from the life as given to the life after it."""
     life, detail = shown(given.governing("life_years")), short(given.governing("detail"))
     title = f"Effect on life. As given: {life} years at {detail}, {given.verdict}"
-    notes = [*fixed_in_words(fixed), *(f"{r['input']} {r['note']}." for r in rows if r["note"])]
+    notes = [
+        *fixed_in_words(fixed),
+        *(f"The input {r['input']} {r['note']}." for r in rows if r["note"]),
+    ]
     with _png((9.0, 1.6 + 0.6 * min(len(rows), 60)), title, given, notes) as (axes, image):
         for place, row in enumerate(rows):
             for side, colour, offset in (("down", BLUE, -0.19), ("up", ORANGE, 0.19)):
@@ -141,6 +144,9 @@ def sensitivity_plot(
         axes.axvline(1, color=GREY, linewidth=1)
         handles = [Patch(color=BLUE, label="input down"), Patch(color=ORANGE, label="input up")]
         handles.append(Patch(fill=False, hatch="///", edgecolor=GREY, label="withheld"))
+        if (error := given.governing("sampling_error")) > 0:
+            ends = 1 / (1 + error), 1 + error
+            handles.append(axes.axvspan(*ends, color="#e4e4e4", zorder=0, label="sampling error"))
         axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1))
     return image.getvalue()
 

@@ -19,6 +19,7 @@ from tdfatigue.study import findings
 from tdfatigue.study.cases import Case, CheckedCases, Options, Scenario
 from tdfatigue.study.folder import PLOT, RANKING, TABLE, WARNINGS
 from tdfatigue.study.outcome import Outcome
+from tdfatigue.wording import percentage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -174,7 +175,8 @@ def _ranked(
             row |= {key + ending: outcome.governing(key) for key in ("life_years", "detail")}
             row[f"verdict{ending}"] = outcome.verdict
         cases = {f"case_{side}": 2 * number + n for n, side in enumerate(_SIDES, 2)}
-        rows.append(row | cases | {"note": note})
+        error = given.governing("sampling_error")
+        rows.append(row | cases | {"sampling_error": error, "note": note})
     return sorted(rows, key=lambda row: math.inf if math.isnan(row["span"]) else -row["span"])
 
 
@@ -207,3 +209,9 @@ def _summary(rows: Sequence[dict[str, Any]], outcomes: Sequence[Outcome]) -> Ite
             label = f"{row['input']} {sign}{row['amount']}{findings.caveat(row)}"
             lines.append(cells(row[f"case_{side}"], label, row[f"life_ratio_{side}"]))
     yield Table(["Case", "Input", "Detail", "Life (years)", "Change", "Verdict"], lines)
+    if (error := outcomes[0].governing("sampling_error")) > 0:
+        yield (
+            f"The life as given has a sampling error of {percentage(error)}. A smaller change may "
+            "be chance, unless the input only scales the stress."
+        )
+        yield ""

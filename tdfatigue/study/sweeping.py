@@ -22,7 +22,7 @@ from tdfatigue.wording import percentage
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_ROWS_SHOWN = 40
+_MOST_ROWS_SHOWN, _FEW_ROWS = 40, 20
 
 
 def sweep(
@@ -136,7 +136,7 @@ def _summary(
     """Every detail where there are few. Else each case's governing one, and the case's verdict."""
     yield f"Swept: {'; '.join(keys)}"
     yield from (*findings.fixed_in_words(cases[0].labels, keys), "")
-    is_whole = sum(one.detail_count for one in outcomes) <= _MOST_ROWS_SHOWN
+    is_whole = sum(one.detail_count for one in outcomes) <= _FEW_ROWS
     rows: list[list[object]] = []
     for number, (case, outcome) in enumerate(zip(cases, outcomes, strict=True), 1):
         labels = [number, *(as_text(case.labels[key]) for key in keys)]

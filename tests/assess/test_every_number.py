@@ -59,6 +59,7 @@ def climates(folder):
         "climate": seas(
             folder,
             spreading=2,
+            hs_factor=1.1,
             headings_deg=[150, 180],
             heading_weights=[1, 2],
             rosette=[{"above_hs_m": 3, "heading_weights": [2, 1]}],

@@ -10,6 +10,7 @@ from tests.builders import (
     cli,
     condition,
     detail,
+    load_model,
     one_sea,
     record_file,
     scenario,
@@ -59,6 +60,20 @@ def test_each_row_of_a_table_moves_from_its_own_value_and_another_may_govern(tmp
     assert [own.life_ratio_down, every.life_ratio_down, every.life_ratio_up] == pytest.approx(
         (2 / np.array([1.9, 1.4, 3])) ** 3
     )
+
+
+def test_scaled_seas_keep_the_low_frequency_stress_of_their_listed_height(tmp_path):
+    slow = text_file(tmp_path, "slow.csv", "hs_m,standard_deviation,period_s", "4,5,60", "8,9,60")
+    model = load_model(
+        scenario(
+            tmp_path,
+            climate=one_sea(tmp_path, hs_factor=2),
+            condition=condition(tmp_path, low_frequency={"stress": slow}),
+        )
+    )
+    (motion,) = model.service.conditions[0].low_frequency["stress"]
+    variance = np.trapezoid(motion.spectrum.density, motion.spectrum.omega_rad_s)
+    assert (model.service.climate.hs_m[0], variance) == pytest.approx((8, 25), rel=1e-3)
 
 
 @pytest.mark.parametrize("name", ["damping", "natural_frequency", "speed", "wave_height"])

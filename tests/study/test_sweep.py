@@ -6,7 +6,7 @@ import pytest
 
 import tdfatigue as tf
 from tdfatigue.simulation import record_count, together, waves
-from tdfatigue.study import cases, figures, outcome
+from tdfatigue.study import cases, figures, findings, outcome
 from tests.builders import (
     CUBIC,
     WHIPPING_SHIP,
@@ -190,12 +190,13 @@ def test_a_bad_record_is_named(tmp_path):
 def test_objects_are_told_apart_in_any_batch_and_nothing_is_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(cases, "_MOST_IN_STEP", 2)
-    monkeypatch.setattr(outcome, "MOST_DETAILS", 1)
+    for module in (outcome, findings):
+        monkeypatch.setattr(module, "MOST_DETAILS", 1)
     keys = {"assessment": "spectral", "rules": "kr", "design_life_years": 20}
     keys |= {"condition": [condition(tmp_path)], "detail": [detail(), detail(name="b", scf=2)]}
     seas = [pd.DataFrame({"hs_m": [hs_m], "tz_s": [8.0]}) for hs_m in (1.0, 2.0, 3.0)]
     before = set(tmp_path.iterdir())
-    with pytest.warns(tf.InputWarning) as warned:
+    with pytest.warns(tf.InputWarning, match="worst details, of 2") as warned:
         table = tf.sweep(keys, {"climate.sea_states": seas})
     assert (table.damage / table.damage[0]).tolist() == pytest.approx([1, 8, 27], rel=1e-6)
     assert set(table.detail) == {"b"} and set(tmp_path.iterdir()) == before
