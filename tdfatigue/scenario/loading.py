@@ -38,6 +38,8 @@ from tdfatigue.scenario.setting import Setting
 
 Inspection = Callable[[Sequence[Condition], Sequence[Detail], Problems], None]
 
+_PLANNED_KEYS = ("simulation", "condition")
+
 
 def load_scenario(
     source: object,
@@ -85,7 +87,9 @@ def load_scenario(
         details = resolve_details(entries, fields.components, scenario, needs, problems)
         setting = Setting(scenario, needs, inputs, details, fields)
         model = _model(setting, problems, with_records, inspect)
-        reach = checked_reach(changes, model, setting, entries)
+        # A plan is of records that are still to be made, and so follows what would be in those.
+        judged = [c for c in changes if with_records or c.key.steps[0] not in _PLANNED_KEYS]
+        reach = checked_reach(judged, model, setting, entries)
     values = {one.spelling: recorded(one.value) for one in settings}
     return replace(
         model,

@@ -101,9 +101,8 @@ class RecordTally:
         with_means = any(detail.correction for detail in details)
         bands = np.zeros(len(record.scales), int) if record.bands is None else record.bands
         # The probability of each of the record's sea states, in the row of its band
-        self._by_band = by_band = record.probability * (
-            bands == np.arange(bands.max() + 1)[:, None]
-        )
+        by_band = record.probability * (bands == np.arange(bands.max() + 1)[:, None])
+        self._by_band = by_band
         self._tallies = {
             "damage": np.zeros((*shape, len(record.scales))),
             "uncut_damage": np.zeros((len(details), len(record.scales))),

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tdfatigue.assess.verdict import Doubt
+from tdfatigue.errors import warn
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.formats.writers import csv_bytes
 from tdfatigue.results.summary import Block
@@ -30,9 +31,12 @@ class Findings(NamedTuple):
     summary: list[Block]
     warnings: list[str]
 
-    def data_frame(self) -> "pd.DataFrame":
+    def for_python(self) -> "pd.DataFrame":
+        """The table. The warnings are also issued, as few users look at a DataFrame's attrs."""
         import pandas as pd
 
+        for message in self.warnings:
+            warn(message)
         frame = pd.DataFrame(self.table)
         frame.attrs["warnings"] = self.warnings
         return frame

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from tdfatigue.errors import InputError, Problems, require_type, warn
+from tdfatigue.errors import InputError, Problems, require_type
 from tdfatigue.results.summary import Block, Table
 from tdfatigue.results.verdicts import verdict_word
 from tdfatigue.scenario.key_paths import parse_key
@@ -66,10 +66,7 @@ def sensitivity(
     The table has a row for each input. The other arguments are those of `sweep`.
     """
     options = Options(out=out, workers=workers, scheduler=scheduler, progress=progress, force=force)
-    found = run_sensitivity(scenario, vary, overrides, options)
-    for message in found.warnings:
-        warn(message)
-    return found.data_frame()
+    return run_sensitivity(scenario, vary, overrides, options).for_python()
 
 
 def run_sensitivity(

@@ -7,7 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from tdfatigue import limits
-from tdfatigue.errors import InputError, require_type, warn
+from tdfatigue.errors import InputError, require_type
 from tdfatigue.results.summary import Block, Table
 from tdfatigue.results.verdicts import verdict_word
 from tdfatigue.scenario.overrides import as_text
@@ -43,10 +43,7 @@ def sweep(
     and a later sweep reuses its records. The other arguments are those of `run`.
     """
     options = Options(out=out, workers=workers, scheduler=scheduler, progress=progress, force=force)
-    found = run_sweep(scenario, over, overrides, options)
-    for message in found.warnings:
-        warn(message)
-    return found.data_frame()
+    return run_sweep(scenario, over, overrides, options).for_python()
 
 
 def run_sweep(
