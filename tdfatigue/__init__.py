@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from tdfatigue.sea.spectra import WaveSpectrum as WaveSpectrum
     from tdfatigue.sea.state import SeaState as SeaState
     from tdfatigue.study.comparison import compare as compare
+    from tdfatigue.study.sensitivity import sensitivity as sensitivity
+    from tdfatigue.study.sweeping import sweep as sweep
 
 _HOMES = {
     "count_files": "monitoring",
@@ -63,6 +65,8 @@ _HOMES = {
     "WaveSpectrum": "sea.spectra",
     "SeaState": "sea.state",
     "compare": "study.comparison",
+    "sensitivity": "study.sensitivity",
+    "sweep": "study.sweeping",
 }
 
 __all__ = sorted(_HOMES)

@@ -30,7 +30,7 @@ _SIZE_IN, _WIDE_SIZE_IN, _MESH_SIZE_IN = (5.2, 3.4), (9.0, 3.2), (10.4, 5.0)
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def styled() -> Iterator[None]:
     from matplotlib import rc_context
 
     with rc_context(_STYLE), warnings.catch_warnings():
@@ -59,7 +59,7 @@ def figures(results: Mapping[str, Any]) -> dict[str, "Figure"]:
     from tdfatigue.report.fonts import add_fonts
 
     drawn, wide = {}, monitoring_figures.applicable(results) if "channels" in results else {}
-    with _styled():
+    with styled():
         for name, draw in (_drawings(results) | wide).items():
             size_in = _WIDE_SIZE_IN if name in wide else _SIZE_IN
             drawn[name] = figure = Figure(_MESH_SIZE_IN if name == "mesh" else size_in)
@@ -73,7 +73,7 @@ def figures(results: Mapping[str, Any]) -> dict[str, "Figure"]:
 
 def svg(figure: "Figure") -> bytes:
     buffer = io.BytesIO()
-    with _styled():
+    with styled():
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator"]))
     return buffer.getvalue()
 
@@ -88,7 +88,7 @@ def sheet(results: Mapping[str, Any], image_format: str) -> bytes:
     if not drawings:
         raise InputError("there are no cycles to plot.")
     rows, buffer = -(-len(drawings) // 2), io.BytesIO()
-    with _styled():
+    with styled():
         figure = Figure((2 * _SIZE_IN[0], rows * _SIZE_IN[1]), layout="constrained")
         for number, draw in enumerate(drawings, 1):
             draw(figure.add_subplot(rows, 2, number), results)

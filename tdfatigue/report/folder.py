@@ -5,7 +5,6 @@ ones moved in, results.json last. So where results.json stands, all files are of
 exchange is cut short, the old files are put back, at once or by the next run.
 """
 
-import hashlib
 import json
 import os
 from collections.abc import Collection, Iterable, Iterator
@@ -15,6 +14,7 @@ from pathlib import Path
 from tdfatigue.errors import InputError
 from tdfatigue.formats.outputs.rule import Output, is_ours, require_replaceable
 from tdfatigue.formats.outputs.whole import delete, flush_to_disk, replacing, writing
+from tdfatigue.report.owned_folder import checksum_of, locked
 from tdfatigue.report.page import render_page
 from tdfatigue.results.recognition import recognised_files, version_of_results
 from tdfatigue.results.results import Results
@@ -46,31 +46,17 @@ class OutputFolder:
     ) -> Iterator["OutputFolder"]:
         """Lock the folder against other runs, and refuse it if results would lose a user's file.
 
-        `names` are the files that the run may write. The system releases the lock if the process
-        dies.
+        `names` are the files that the run may write.
         """
-        from filelock import FileLock, Timeout
-
         folder = cls(path, inputs, force)
         # A folder that is the user's own is refused before anything is made in it.
         if is_first_run := not os.path.lexists(folder._own):
             folder._inspect(names)
-        lock = FileLock(folder._own / "lock", timeout=0)
-        with writing(path):
-            folder._own.mkdir(parents=True, exist_ok=True)
-            try:
-                lock.acquire()
-            except Timeout:
-                raise InputError(
-                    f"another run is writing to {path}. Wait for it, or choose another folder."
-                ) from None
-        try:
+        with locked(path):
             folder._recover()
             if not is_first_run:
                 folder._inspect(names)
             yield folder
-        finally:
-            lock.release()
 
     def publish(self, results: Results) -> None:
         """Replace the folder's earlier results with these."""
@@ -97,7 +83,7 @@ class OutputFolder:
             old = [
                 self.path / name for name in leaving if is_ours(self.path / name, self._is_known)
             ]
-            self._checksums = set(map(_checksum, [*old, *(self._new / name for name in writers)]))
+            self._checksums = set(map(checksum_of, [*old, *(self._new / name for name in writers)]))
             with replacing(self._checksums_file) as temporary:
                 kept = {"version": __version__, "sha256": sorted(self._checksums)}
                 temporary.write_text(json.dumps(kept, indent=1), "ascii")
@@ -114,7 +100,7 @@ class OutputFolder:
         # Where checksums were kept, they alone decide, as they show every edit.
         if version is None or version_of_results(self.path) not in (version, None):
             with writing(self.path):
-                self._checksums |= set(map(_checksum, recognised_files(self.path)))
+                self._checksums |= set(map(checksum_of, recognised_files(self.path)))
         self._require_replaceable(self._leaving(names))
 
     def _leaving(self, names: Collection[str]) -> list[str]:
@@ -134,7 +120,7 @@ class OutputFolder:
         return None
 
     def _is_known(self, path: Path) -> bool:
-        return _checksum(path) in self._checksums
+        return checksum_of(path) in self._checksums
 
     def _require_replaceable(self, names: Iterable[str]) -> None:
         kind = "an unedited result of an earlier run"
@@ -176,8 +162,3 @@ class OutputFolder:
             if os.path.lexists(source / name):
                 with writing(self.path / name):
                     (source / name).replace(target / name)
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

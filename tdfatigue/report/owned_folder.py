@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from hashlib import sha256
+from hashlib import file_digest, sha256
 from pathlib import Path
 
 from tdfatigue.errors import InputError
@@ -64,7 +64,7 @@ class OwnedFolder:
         }
         # Whichever files a kill leaves here, the old or the new, are then known as ours.
         checksums = [sha256(one).hexdigest() for one in files.values()]
-        checksums += [_checksum(path) for path in writers if is_ours(path, self._is_known)]
+        checksums += [checksum_of(path) for path in writers if is_ours(path, self._is_known)]
         with replacing(self.own("checksums.json")) as temporary:
             temporary.write_text(json.dumps(checksums), "ascii")
         replace_together(writers)
@@ -82,8 +82,9 @@ class OwnedFolder:
         return leaving
 
     def _is_known(self, path: Path) -> bool:
-        return _checksum(path) in json.loads(self.own("checksums.json").read_text("ascii"))
+        return checksum_of(path) in json.loads(self.own("checksums.json").read_text("ascii"))
 
 
-def _checksum(path: Path) -> str:
-    return sha256(path.read_bytes()).hexdigest()
+def checksum_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()

@@ -1,5 +1,6 @@
 """The templates of the reports, in which users' text is always escaped."""
 
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -7,6 +8,11 @@ from tdfatigue.wording import shown
 
 
 def rendered(template: str, **values: Any) -> str:
+    return str(_environment().get_template(template).render(**values))
+
+
+@cache
+def _environment() -> Any:
     from jinja2 import Environment, FunctionLoader, StrictUndefined
 
     environment = Environment(
@@ -17,4 +23,4 @@ def rendered(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters["shown"] = shown
-    return environment.get_template(template).render(**values)
+    return environment

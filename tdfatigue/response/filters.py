@@ -12,7 +12,7 @@ from tdfatigue.samples import as_samples, require_finite
 
 # The gain is a brick wall blurred by a Gaussian of this width, as a share of the cut-off. That
 # leaves 0.2 % at 10 % from the cut-off, and has no ripple to bias the damage.
-_EDGE_WIDTH = 0.035
+EDGE_WIDTH = 0.035
 _REACH_DEVIATIONS = 4.5
 
 
@@ -20,7 +20,7 @@ def low_pass_gain(frequency_hz: Array, cutoff_hz: float) -> Array:
     """The factor by which `low_pass` multiplies the amplitude at each frequency."""
     from scipy.special import ndtr
 
-    return np.asarray(ndtr((1 - abs(frequency_hz) / cutoff_hz) / _EDGE_WIDTH))
+    return np.asarray(ndtr((1 - abs(frequency_hz) / cutoff_hz) / EDGE_WIDTH))
 
 
 def low_pass(series: ArrayLike, time_step_s: float, cutoff_hz: float) -> Array:
@@ -54,7 +54,7 @@ class StreamingLowPass:
         from tdfatigue.response import resampling
 
         check_cutoff(time_step_s, cutoff_hz)
-        deviation_s = 1 / (2 * np.pi * _EDGE_WIDTH * cutoff_hz)
+        deviation_s = 1 / (2 * np.pi * EDGE_WIDTH * cutoff_hz)
         self._period_samples = 1 / (cutoff_hz * time_step_s)
         self._coarse_factor = resampling.coarse_factor(1.15 * cutoff_hz, time_step_s)
         step_s = self._coarse_factor * time_step_s

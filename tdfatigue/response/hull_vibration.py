@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.response.filters import _EDGE_WIDTH
+from tdfatigue.response.filters import EDGE_WIDTH
 from tdfatigue.response.mean_spectrum import FREQUENCY_HZ, SHORTEST_STRETCH_S, MeanSpectrum, Stretch
 from tdfatigue.response.mode_recognition import (
     HIGHEST_MODE_HZ,
@@ -132,5 +132,5 @@ def _cutoff_hz(density: Array, natural_hz: float) -> float:
     """Where the least variance lies under the filter's edge, so that it parts the bands best."""
     lowest = np.clip(_ABOVE_WAVES_HZ / natural_hz, _LOWEST_CUTOFF, _LOWEST_CUTOFF_AMONG_WAVES)
     first, last = FREQUENCY_HZ.searchsorted([lowest * natural_hz, _HIGHEST_CUTOFF * natural_hz])
-    variance = smoothed(density * FREQUENCY_HZ[: len(density)], _EDGE_WIDTH)
+    variance = smoothed(density * FREQUENCY_HZ[: len(density)], EDGE_WIDTH)
     return float(FREQUENCY_HZ[first + variance[first:last].argmin()])

@@ -10,6 +10,7 @@ from typing import Any
 from tdfatigue.results import count_summary, labels, verdicts
 from tdfatigue.results.blocks import Block, Table
 from tdfatigue.results.detail_columns import leading_details
+from tdfatigue.scenario import overrides
 from tdfatigue.wording import printable, shown
 
 _LISTED_DETAILS, _LISTED_WARNINGS = 12, 10
@@ -34,6 +35,8 @@ def warnings(results: Mapping[str, Any]) -> Iterator[Block]:
 
 def _of_assessment(results: Mapping[str, Any]) -> Iterator[Block]:
     yield from filter(None, [results["title"], labels.heading(results)])
+    for key, value in results.get("overrides", {}).items():
+        yield f"Overridden: {key} = {overrides.as_text(value)}"
     yield ""
     for doubt in results.get("doubts", ()):
         yield f"DOUBT ({doubt['kind']}). {doubt['message']}"

@@ -1,5 +1,7 @@
 """One stretch of service: its climate and its loading conditions."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from tdfatigue.errors import InputError, Problems, located, warn
@@ -9,6 +11,7 @@ from tdfatigue.scenario import consistency, keys
 from tdfatigue.scenario.channels import resolve_response
 from tdfatigue.scenario.climate import require_sum_of_one, resolve_climate
 from tdfatigue.scenario.detail_arrays import detail_places
+from tdfatigue.scenario.inputs import identity
 from tdfatigue.scenario.low_frequency import resolve_low_frequency
 from tdfatigue.scenario.mirroring import resolve_symmetry, warn_if_one_sided, with_mirror_images
 from tdfatigue.scenario.model import Condition, ImportedRecord, Service, Wetting
@@ -31,10 +34,20 @@ def resolve_service(
     scenario, inputs, climate = setting.scenario, setting.inputs, None
     prefix = "" if on_site else f"phase[{phase.name}]."
     with problems.gather(f"{prefix}climate"):
-        climate = resolve_climate(phase.climate, inputs)
+        climate = inputs.read_once(identity(phase.climate), partial(resolve_climate, phase.climate))
         all_round = demands.heading_step(scenario.society.heading_clause, climate.heading_deg)
         if not (all_round.met or setting.needs.offloading or scenario.method == "head-sea"):
             warn(f"The climate has {all_round}")
+    if (hs_factor := phase.climate.hs_factor) != 1:
+        warn(f"Every wave height is multiplied by {prefix}climate.hs_factor.")
+        if any(entry.low_frequency for entry in phase.condition):
+            warn("Each sea state keeps its low-frequency stress, whatever the hs_factor.")
+        if any(entry.records for entry in phase.condition):
+            problems.found.append(
+                f"{prefix}climate.hs_factor: imported records hold for their own wave heights, "
+                "which cannot be scaled. Leave it out."
+            )
+            climate = None
     stated = [entry.time_fraction for entry in phase.condition]
     fractions = [1.0 if fraction is None else fraction for fraction in stated]
     with problems.gather(f"{prefix}condition"):
@@ -53,10 +66,11 @@ def resolve_service(
         if climate and entry.records and with_records:
             with problems.gather(f"{place}.records"):
                 records, runs = resolve_records(entry.records, wetting, climate, inputs)
-        if climate:
+        if climate and entry.low_frequency:
+            listed = _before_scaling(climate, hs_factor)
             for channel, slow in entry.low_frequency.items():
                 with problems.gather(f"{place}.low_frequency.{channel}"):
-                    low_frequency[channel] = resolve_low_frequency(channel, slow, climate, inputs)
+                    low_frequency[channel] = resolve_low_frequency(channel, slow, listed, inputs)
         with problems.gather(place):
             natural_hz = entry.natural_frequency_hz
             cargo = entry.tank_pressure | entry.bulk_pressure
@@ -97,7 +111,15 @@ def resolve_service(
     if climate is None:
         return None
     conditions = tuple(condition for _, condition in resolved)
-    return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions)
+    return Service(phase.name, phase.years, phase.at_sea_fraction, climate, conditions, hs_factor)
+
+
+def _before_scaling(climate: Climate, hs_factor: float) -> Climate:
+    """The sea states with the heights under which the user's files list them."""
+    if hs_factor == 1:
+        return climate
+    seas = tuple(replace(sea, hs_m=sea.hs_m / hs_factor) for sea in climate.sea_states)
+    return replace(climate, sea_states=seas)
 
 
 def _responses(

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from threadpoolctl import threadpool_limits
 
-from validation.benchmark import commands, in_process, monitoring, records, whole_hull
+from validation.benchmark import commands, in_process, monitoring, records, studies, whole_hull
 
 PARTS = {
     part.__name__: part
@@ -29,6 +29,7 @@ PARTS = {
         whole_hull.stress_field,
         records.imported_records,
         records.allotted_records,
+        studies.ten_cases,
         commands.workers,
         commands.lifetime,
         commands.details,
