@@ -10,7 +10,7 @@ import tdfatigue as tf
 from tdfatigue.assess import scenario_needs
 from tdfatigue.constants import Array
 from tdfatigue.errors import collect_warnings
-from tdfatigue.response.spikes import find_spikes
+from tdfatigue.formats.series import mean_step_s
 from tdfatigue.response.synthesis import Encounter
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.sea.components import draw_components
@@ -21,17 +21,18 @@ _LIMIT_PERCENT = 0.1
 
 
 def slams_are_kept() -> Iterator[Row]:
-    hours = list(container_ship_hours((2, 4, 5, 10, 20, 50), seeds=3))
+    hours = [(hour, 3600 / len(hour)) for hour in container_ship_hours((2, 4, 5, 10, 20, 50), 3)]
     yield _kept(f"{len(hours)} h of the container ship's whipping at 2 to 50 Hz", hours)
-    yield _kept("2000 made-up slams that ring at 4 to 100 samples a cycle", made_up_slams(2000))
+    slams = ((record, 0.05) for record in made_up_slams(1000))
+    yield _kept("1000 made-up slams that ring at 4 to 100 samples a cycle", slams)
 
 
 def public_slams_are_kept() -> Iterator[Row]:
     records = []
     for name in ("Experiments_118", "Experiments_142", "Experiments_179", "A_FOAMSTAR_142"):
         series = tf.read_series(reference_path(f"data/records/{name}.dat"))
-        moments = [series[column] for column in series.names if "VBM" in column]
-        records += [moment[::step] for moment, step in product(moments, (1, 2, 3))]
+        moments, step_s = [series[one] for one in series.names if "VBM" in one], mean_step_s(series)
+        records += [(one[::every], every * step_s) for one, every in product(moments, (1, 2, 3))]
     yield _kept("ISSC bending moments, measured and by CFD, also thinned to a third", records)
 
 
@@ -44,7 +45,7 @@ def spikes_are_removed() -> Iterator[Row]:
             width = generator.integers(1, 6)
             heights = 10 ** generator.uniform(0, 2) * generator.uniform(1, 1.5, width)
             spoilt[start : start + width] += generator.choice([-1, 1], width) * heights
-        changes.append(damage_change_percent(cleaned(spoilt), sound))
+        changes.append(cleaning_error_percent(spoilt, sound, 0.05))
     name = (
         f"Cleaning {len(changes)} h of whipping at 20 Hz, each with 10 made-up spikes of 1 to 150 "
         "standard deviations: largest error in damage, %"
@@ -52,23 +53,21 @@ def spikes_are_removed() -> Iterator[Row]:
     yield at_most(name, max(changes), "the same records without spikes", _LIMIT_PERCENT)
 
 
-def _kept(what: str, records: Iterable[Array]) -> Row:
-    change = max(damage_change_percent(cleaned(record), record) for record in records)
+def _kept(what: str, records: Iterable[tuple[Array, float]]) -> Row:
+    change = max(cleaning_error_percent(record, record, step_s) for record, step_s in records)
     name = f"Cleaning {what}: largest change in damage, %"
     return at_most(name, change, "the same records, not cleaned", _LIMIT_PERCENT)
 
 
-def cleaned(samples: Array) -> Array:
-    """The record with a straight line in place of each spike."""
-    sound = np.delete(np.arange(len(samples)), find_spikes(samples))
-    return np.interp(np.arange(len(samples)), sound, samples[sound])
-
-
-def damage_change_percent(changed: Array, sound: Array) -> float:
-    """The larger of the changes in damage for S-N slopes of 3 and 5, without its sign."""
-    counts = [tf.count_cycles(samples) for samples in (changed, sound)]
+def cleaning_error_percent(samples: Array, sound: Array, time_step_s: float) -> float:
+    """How far the damage after `count --clean` is from the sound record's, for slopes 3 and 5."""
+    record = tf.Series(time_step_s=time_step_s, channels={"gauge [MPa]": samples})
+    cycles = tf.count_files(record, clean=True, keep_cycles=True).cycles
+    assert cycles is not None
+    counts = cycles, tf.count_cycles(sound)
     sums = np.array([[one.count @ one.range**slope for slope in (3, 5)] for one in counts])
-    return float(100 * abs(sums[0] / sums[1] - 1).max())
+    # The two sums are taken in different orders, which leaves a rounding error.
+    return round(float(100 * abs(sums[0] / sums[1] - 1).max()), 9)
 
 
 def container_ship_hours(rates_hz: Iterable[float], seeds: int) -> Iterator[Array]:

@@ -14,7 +14,7 @@ from tdfatigue.results.plain import Content
 from tdfatigue.wording import duration, share
 
 _LARGEST_GAP_FACTOR, _LARGEST_QUIET_SHARE, _LARGEST_FILLED_SHARE = 1.1, 0.1, 0.02
-_LEAST_COVERAGE = 0.5
+_LEAST_COVERAGE, _LARGEST_CUT_SHARE = 0.5, 0.05
 _FEWEST_SAMPLES_PER_CYCLE, _SHORT_WAVE_S = 10, 6.0
 
 
@@ -82,10 +82,10 @@ def _findings(gauge: Content, track: Track, cutoff_hz: float | None) -> Iterator
         yield "cut-off", finding
 
 
-def doubt_projection(gauge: Content, step_s: float, elapsed_s: float) -> None:
+def doubt_projection(gauge: Content, track: Track, elapsed_s: float) -> None:
     """Note the doubts that arise once a life is drawn from the count."""
     natural_hz = gauge["hull_vibration"]["natural_frequency_hz"]
-    cycle_s = 1 / natural_hz if natural_hz else _SHORT_WAVE_S
+    step_s, cycle_s = track.longest_step_s, 1 / natural_hz if natural_hz else _SHORT_WAVE_S
     if step_s * _FEWEST_SAMPLES_PER_CYCLE > cycle_s:
         add_doubt(
             gauge,
@@ -93,6 +93,14 @@ def doubt_projection(gauge: Content, step_s: float, elapsed_s: float) -> None:
             f"has time steps of {step_s:.3g} s, which give {cycle_s / step_s:.2g} samples for a "
             f"cycle of {'its vibration' if natural_hz else 'a short wave'}. Peaks fall between "
             "them, so the damage of such cycles is too low by 5 % or more.",
+        )
+    uncut = track.uncut.finish()["damage"] if track.uncut else 0.0
+    if (gauge["damage"] or 0.0) < (1 - _LARGEST_CUT_SHARE) * uncut:
+        add_doubt(
+            gauge,
+            "cycles-left-out",
+            f"has a damage of {uncut:.4g} if no cycle is left out, and not {gauge['damage']:.4g}. "
+            "The difference comes from --gate, --residue or --pieces.",
         )
     if gauge["coverage"] and gauge["coverage"] < _LEAST_COVERAGE:
         add_doubt(

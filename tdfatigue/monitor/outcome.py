@@ -18,18 +18,22 @@ from tdfatigue.monitor.totals import (
     gauge_totals,
     stream_totals,
 )
+from tdfatigue.monitor.track import Track
 from tdfatigue.results.plain import Content
 from tdfatigue.results.plots import matrix_plot
 
 
 class Outcome(NamedTuple):
-    """Each gauge's results and settings by its name, and the keys that the gauges share."""
+    """Each gauge's results and settings by its name, and the keys that the gauges share.
+
+    Cycles that were already counted have no `tracks`.
+    """
 
     channels: dict[str, Content]
     gauges: dict[str, Gauge]
     shared: Content
     cycles: Cycles | None
-    steps_s: Mapping[str, float]
+    tracks: Mapping[str, Track]
 
 
 def of_history(history: History) -> Outcome:
@@ -51,8 +55,7 @@ def of_history(history: History) -> Outcome:
         "plots": plots,
     }
     gauges = {name: track.gauge for name, track in history.tracks.items()}
-    steps_s = {name: track.longest_step_s for name, track in history.tracks.items()}
-    return Outcome(channels, gauges, shared, cycles, steps_s)
+    return Outcome(channels, gauges, shared, cycles, history.tracks)
 
 
 def of_histograms(by_gauge: Mapping[str, list[Scaled]], request: Request) -> Outcome:
@@ -89,14 +92,14 @@ def project(
     """Add each gauge's projected life to its results, and its comparison with the design."""
     elapsed_s = outcome.shared["elapsed_s"]
     if elapsed_s is None:
-        cure = "the time step" if outcome.steps_s else "the time that they cover, with --duration-s"
+        cure = "the time step" if outcome.tracks else "the time that they cover, with --duration-s"
         raise InputError(f"a projected life needs a time, which these files lack. Give {cure}.")
     unmatched = []
     for name, gauge in outcome.channels.items():
         request.require_curve(name, outcome.gauges[name])
         gauge |= projection(gauge, elapsed_s, design_life_years)
-        if name in outcome.steps_s:
-            doubt_projection(gauge, outcome.steps_s[name], elapsed_s)
+        if name in outcome.tracks:
+            doubt_projection(gauge, outcome.tracks[name], elapsed_s)
         if design and not design.compare(gauge, outcome.gauges[name].detail):
             unmatched.append(name)
     if design:

@@ -47,6 +47,9 @@ class Track:
             cutoff_hz = request.low_pass_hz
             self.streams["_low_pass"] = Stream(*counting, request.keep_cycles, cutoff_hz, joins)
         self.uncleaned = Stream(*counting, joins=joins) if request.cleans else None
+        leaves_out = request.gate or request.residue == "discard" or request.pieces
+        # The count that leaves out no cycle, to show what those options cost
+        self.uncut = Stream(gauge.curve, "half", 0.0, joins=True) if leaves_out else None
         self.faults = FaultLog(request.cleans, is_timed)
         self.events, self.spectrum = WorstEvents(request.low_pass_hz), MeanSpectrum()
         self.activity = Activity(gauge.curve)
@@ -136,6 +139,8 @@ class Track:
         even, starts = _even(stretch, values), periods.starts(stretch)
         for ending, stream in self.streams.items():
             stream.feed(even if ending else values, starts, last.step_s, first.follows)
+        if self.uncut:
+            self.uncut.feed(values, [(0, 0)], last.step_s, first.follows)
         self.samples += len(values)
         self.duration_s += last.end_s - (self._counted_end_s if first.follows else first.start_s)
         self._counted_end_s = last.end_s

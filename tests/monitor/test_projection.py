@@ -6,7 +6,7 @@ import pytest
 
 import tdfatigue as tf
 from tests.builders import CUBIC
-from tests.monitor.logs import TIME_S, YEAR_S, count, date, doubts, logs, stress
+from tests.monitor.logs import TIME_S, YEAR_S, count, damage, date, doubts, logs, stress
 
 # A range of 100 MPa every 10 s does a damage of 1e-7 a second on the cubic curve.
 SINE = 50 * np.cos(2 * np.pi * TIME_S / 10)
@@ -109,6 +109,8 @@ def test_a_projection_from_coarse_or_scant_data_is_a_doubt(tmp_path):
     for rows in (np.r_[:6000:10], np.r_[:3000, 3000:6000:20]):
         files = logs(tmp_path, [], TIME_S[rows], gauge=stress()[rows])
         assert doubts(count(files, design_life_years=25)) == ["sampling-rate"]
+    gated = count(logs(tmp_path, [], gauge=stress()), gate=60, design_life_years=25)
+    assert f"a damage of {damage(stress()):.4g} if no cycle" in gated["doubts"][0]["message"]
     reset = logs(tmp_path, [3000], TIME_S - 7e8 * (TIME_S >= 300), gauge=stress())
     assert doubts(count(reset, clean=True, design_life_years=25)) == ["low-coverage"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from tdfatigue.response.spikes import find_spikes
 from validation import cleaning
-from validation.cleaning import cleaned, damage_change_percent, ringing
+from validation.cleaning import cleaning_error_percent, ringing
 from validation.table import OK
 
 SIZE = 12_000
@@ -121,7 +121,7 @@ def test_the_damage_comes_back_with_a_spike_in_every_hundred_samples():
     heights = generator.choice([-1, 1], 120) * generator.uniform(0.5, 20, 120)
     spoilt[generator.choice(SIZE, 120, replace=False)] += heights
     assert damage_change_percent(spoilt, GAUGE) > 1000
-    assert damage_change_percent(cleaned(spoilt), GAUGE) < 0.1
+    assert cleaning_error_percent(spoilt, GAUGE, 0.05) < 0.1
 
 
 def test_spikes_that_recur_evenly_do_not_set_the_scale():
