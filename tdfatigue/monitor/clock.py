@@ -139,7 +139,7 @@ class Clock:
         if overlap_s > (1 + self._slack) * step_s and (self.origin or not self._request.pieces):
             warn(
                 f"{file} repeats {overlap_s:.6g} s of time that came before it. Both records are "
-                "counted. If one is a copy, remove it, since it would weigh twice in the damage rate."
+                "counted. If one is a copy, remove it: it weighs twice in the damage rate."
             )
         self.first_s, self.latest_s = min(self.first_s, start_s), max(self.latest_s, end_s)
 

@@ -155,6 +155,7 @@ EXAMPLES = {
         governing(r)["lifetime"]["damage"] == pytest.approx(governing(r)["miner_damage"], rel=0.15)
     ),
     "elastic-barge": lambda r: governing(r)["conditions"]["laden"]["f_spr1"] > 2,
+    "hull-monitoring": lambda r: list(r["details"]) == ["hatch corner", "deck butt weld"],
     "linear-springing": lambda r: (
         governing(r)["conditions"]["ballast"]["f_spr1_like_for_like"] > 1.1
     ),

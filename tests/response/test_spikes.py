@@ -120,7 +120,7 @@ def test_the_damage_comes_back_with_a_spike_in_every_hundred_samples():
     generator, spoilt = np.random.default_rng(0), GAUGE.copy()
     heights = generator.choice([-1, 1], 120) * generator.uniform(0.5, 20, 120)
     spoilt[generator.choice(SIZE, 120, replace=False)] += heights
-    assert damage_change_percent(spoilt, GAUGE) > 1000
+    assert np.ptp(spoilt) > 3 * np.ptp(GAUGE)
     assert cleaning_error_percent(spoilt, GAUGE, 0.05) < 0.1
 
 

@@ -476,7 +476,7 @@ def test_a_recount_that_disagrees(tmp_path, monkeypatch):
 def test_every_kind_is_raised_by_some_test():
     elsewhere = {"overflow", "grid-error", "sampling-interval", "recount", "long-crested"}
     elsewhere |= {"combination", "counted-life", "low-cycle-range", "screened-only"}
-    elsewhere |= {"missed-springing", "partial-year"}
+    elsewhere |= {"missed-springing", "partial-year", "lowered-waves"}
     assert {kind for kinds, _ in DOUBTFUL.values() for kind in kinds} | elsewhere == set(CURES)
 
 
