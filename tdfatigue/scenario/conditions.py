@@ -39,7 +39,8 @@ def resolve_service(
         if not (all_round.met or setting.needs.offloading or scenario.method == "head-sea"):
             warn(f"The climate has {all_round}")
     if (hs_factor := phase.climate.hs_factor) != 1:
-        warn(f"Every wave height is multiplied by {prefix}climate.hs_factor.")
+        where = "the design life" if on_site else f"the phase '{phase.name}'"
+        warn(f"Every wave height of {where} is multiplied by {prefix}climate.hs_factor.")
         if any(entry.low_frequency for entry in phase.condition):
             warn("Each sea state keeps its low-frequency stress, whatever the hs_factor.")
         if any(entry.records for entry in phase.condition):

@@ -13,7 +13,7 @@ from tdfatigue.errors import InputError, Problems, suggest
 from tdfatigue.scenario import keys
 from tdfatigue.scenario.detail_table import Entry, KeyPath, is_weight
 from tdfatigue.scenario.key_paths import EVERY
-from tdfatigue.scenario.overrides import Move, Override, set_value
+from tdfatigue.scenario.overrides import Move, Override, set_value, warn_of_absent_key
 from tdfatigue.scenario.parsing import check_keys
 
 # Finding the nearest of more names than this would take seconds.
@@ -40,7 +40,9 @@ def with_detail_overrides(
                 for part, is_wanted in zip(parts, wanted, strict=True)
             ]
             if name != EVERY and entries == parts:
-                raise InputError("the detail has no such key to change.")
+                if override.value is not None:
+                    raise InputError("the detail has no such key to change.")
+                warn_of_absent_key(override)
     return entries
 
 

@@ -18,6 +18,13 @@ _CHANNEL_KEYS = ("transfer", "rigid_transfer", "symmetry", "static", "low_freque
 _IN_RECORDS = ("speed_m_s", "water_depth_m", "damping_ratio", "natural_frequency_hz")
 _OF_CLOSED_FORMS = ("transfer", "rigid_transfer", "hull", "heavy_weather", "amplify")
 _KEYS_BESIDE_THE_DAMAGE = ("title", "accept", "mesh", "simulation", "design_fatigue_factor")
+# An override that goes into one of these makes up for another that does not reach there.
+_PLACES = ("heavy_weather", "phase")
+# What a detail may state to go with its curve, and keeps if the curve is overridden
+_WITH_THE_CURVE = (
+    *("corrosive_curve", "parallel_curve", "parent_material", "joint"),
+    *("thickness_exponent", "material_factor"),
+)
 
 
 class _Shortfall(NamedTuple):
@@ -64,6 +71,7 @@ def _reach(
     steps = override.key.steps
     found = [*_by_place(override, model, setting, entries)]
     given = {".".join(one.key.steps[-count:]) for one in others for count in (1, 2)}
+    given |= {step for one in others for step in one.key.steps if step in _PLACES}
     notes = [one.reason for one in found if one.unless not in given]
     is_scaled = model.is_comparative and steps[0] not in _KEYS_BESIDE_THE_DAMAGE
     ruled = [one for one in entries if is_scaled and one.keys.rule_damage]
@@ -86,6 +94,10 @@ def _by_place(
                 yield from _in_service(inner[1:], override, phase, service.conditions, setting)
     elif top in ("condition", "climate"):
         yield from _in_service(steps, override, scenario, model.service.conditions, setting)
+        if model.phases and inner[:1] in ([EVERY], ["hs_factor"]):
+            names, cure = quoted(phase.name for phase in model.phases), ".".join(steps)
+            reason = f"the earlier service ({names}) is left alone, but phase.*.{cure} reaches it"
+            yield _Shortfall(reason, acts=False, unless="phase")
     elif top == "detail" and inner:
         named = [one for one in entries if inner[0] in (EVERY, one.names[0])]
         yield from _in_details(inner[1:], named, setting)
@@ -128,9 +140,16 @@ def _in_details(
 ) -> Iterator[_Shortfall]:
     alike: dict[_Shortfall, list[Entry]] = {}
     for entry in entries:
-        alike.setdefault(_in_detail(steps[0], entry, setting), []).append(entry)
+        for found in (_in_detail(steps[0], entry, setting), *_with_the_curve(steps[0], entry)):
+            alike.setdefault(found, []).append(entry)
     for found, some in alike.items():
         yield found._replace(reason=found.reason.format(_names(some)))
+
+
+def _with_the_curve(key: str, entry: Entry) -> Iterator[_Shortfall]:
+    for other in _WITH_THE_CURVE if key == "curve" else ():
+        if (value := getattr(entry.keys, other)) is not None and value is not False:
+            yield _Shortfall(f"in {{}} the {other} stays as it is given", unless=other)
 
 
 def _in_detail(key: str, entry: Entry, setting: Setting) -> _Shortfall:
@@ -141,9 +160,6 @@ def _in_detail(key: str, entry: Entry, setting: Setting) -> _Shortfall:
         return _Shortfall(reason, has_more, unless="stiffener.scf")
     if key == "scf" and setting.needs.offloading and (own.static_stress_mpa or own.wave_range_mpa):
         return _Shortfall("in {} it does not multiply static_stress_mpa or wave_range_mpa")
-    for other in ("corrosive_curve", "parallel_curve") if key == "curve" else ():
-        if getattr(own, other):
-            return _Shortfall(f"in {{}} the {other} stays as it is given", unless=other)
     if key == "thickness_mm" and not own.hot_spot:
         return _Shortfall("it sets the thickness factor, and the stress stays as it is given")
     if key == "x_m" and not setting.scenario.cuts:
@@ -176,6 +192,9 @@ def _in_service(
                         lack = f"{inner[1]} is {'zero' if is_zero else 'not stated'}"
                         reason, acts = lack if acts else reason, False
                 yield _Shortfall(reason and f"in condition '{entry.name}', {reason}", acts)
+                if inner[1:] == ["speed_m_s"] and entry.heavy_weather:
+                    reason = f"condition '{entry.name}' keeps its own speeds in heavy_weather"
+                    yield _Shortfall(reason, acts=False, unless="heavy_weather")
     else:
         yield _NONE
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from tdfatigue.errors import InputError, Problems, require_type, suggest
+from tdfatigue.errors import InputError, Problems, require_type, suggest, warn
 from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.formats.sources import Source
 from tdfatigue.scenario.key_paths import EVERY, Key, parse_key
@@ -111,7 +111,9 @@ def with_overrides(written: dict[str, Any], overrides: Sequence[Override]) -> di
             found = set(set_value(effective, steps, one))
             if has_rows or (is_move and (found or EVERY in steps)):
                 continue
-            if not found:
+            if not found and one.value is None:
+                warn_of_absent_key(one)
+            elif not found:
                 raise InputError(f"the scenario states no such {'number' if is_move else 'key'}.")
             for earlier, own in places.items():
                 if own and own <= found:
@@ -120,6 +122,11 @@ def with_overrides(written: dict[str, Any], overrides: Sequence[Override]) -> di
             places[one.spelling] = found
     problems.raise_any()
     return effective
+
+
+def warn_of_absent_key(override: Override) -> None:
+    """Leaving out a key that is not there is no fault: a sweep may set "without" beside "with"."""
+    warn(f"The override of {override.spelling} changes nothing, as that key is not stated.")
 
 
 def _reaches_rows(written: dict[str, Any], override: Override) -> bool:

@@ -160,6 +160,11 @@ class StrengthRules:
             f"mean_stress_correction is no part of the {self.society.name} rules. It acts on "
             "counted cycles only, and on no closed-form damage."
         )
+        if self.society.has_mean_stress_formula and entry.mean_stress_mpa is not None:
+            warn(
+                f"A detail with mean_stress_correction gets no mean-stress factor from "
+                f"{self.society.name}, not even on a closed-form damage."
+            )
         if ban:
             warn(
                 f"{ban} allows no credit for mean stress, so mean_stress_correction only raises "

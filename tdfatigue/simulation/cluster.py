@@ -8,6 +8,7 @@ import asyncio
 import logging
 import pickle
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager, suppress
@@ -186,6 +187,8 @@ class Cluster:
     async def _share(self, parcel: Parcel) -> Any:
         # As a task, not scattered data, it outlives the worker that held it. And a worker that
         # lacks tdfatigue can report that, where it would die of being sent one of our functions.
+        # Dask's advice against a large task is for its programmer, and would alarm our user.
+        warnings.filterwarnings("ignore", "Sending large graph")
         return self._client.submit(pickle.loads, pickle.dumps(parcel), pure=False)
 
     async def _run(self, handle: Future[Any], call: Parcel) -> Any:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tdfatigue.errors import InputError, require_choice, warn
 from tdfatigue.results.results import Results
+from tdfatigue.scenario.key_paths import EVERY
 from tdfatigue.study.compared_run import ComparedRun
 from tdfatigue.study.differences import WORDS_ONLY, input_differences, shown_value, spelt
 
@@ -119,6 +120,7 @@ class Comparison:
             "fatigue factor": base["design_fatigue_factor"] != own["design_fatigue_factor"],
             "screening": base["screened_only"] != own["screened_only"],
         }
+        moved = base.index[(own["damage"] / base["damage"] - 1).abs() > ROUNDING].tolist()
         reasons = pd.Series("", base.index, object)
         for reason, holds in unlike.items():
             reasons[in_both & holds] += f", {reason}"
@@ -127,16 +129,22 @@ class Comparison:
             "within_interval": within.astype("boolean").where(has_interval),
             "shared_waves": are_counted & bool(_shared_waves(self.base, run)),
             "not_like_for_like": reasons.str.removeprefix(", ").where(reasons != ""),
-            "changed_inputs": pd.Series(self._changed_inputs(run), dtype=object),
+            "changed_inputs": pd.Series(self._changed_inputs(run, moved), dtype=object),
         }
 
-    def _changed_inputs(self, run: ComparedRun) -> dict[str, str]:
-        """For each detail, those of its own keys that differ from the first run's."""
+    def _changed_inputs(self, run: ComparedRun, moved: Sequence[str]) -> dict[str, str]:
+        """For each detail, those of its keys that differ from the first run's.
+
+        A key for all details, or a default, is listed for those whose damage has `moved`.
+        """
         changes: dict[str, list[str]] = {}
-        for one in self.differences:
-            if one.path[0] == "detail" and one.path[2:] and one.sets_apart(run):
+        for one in (one for one in self.differences if one.sets_apart(run)):
+            is_own = one.path[0] == "detail" and bool(one.path[2:]) and one.path[1] != EVERY
+            if is_own or one.path[0] == "detail_defaults" or one.path[:2] == ("detail", EVERY):
                 old, new = shown_value(one.values[0]), shown_value(one.values[run.number - 1])
-                changes.setdefault(one.path[1], []).append(f"{spelt(one.path[2:])}: {old} -> {new}")
+                text = f"{spelt(one.path[2:]) if is_own else one.name}: {old} -> {new}"
+                for name in one.path[1:2] if is_own else moved:
+                    changes.setdefault(name, []).append(text)
         names = (self.base.details.index, run.details.index)
         return {n: "; ".join(some) for n, some in changes.items() if all(n in one for one in names)}
 

@@ -52,8 +52,12 @@ def sweep_plot(keys: Sequence[str], cases: Sequence[Case], outcomes: Sequence[Ou
     if hidden := sum(not 0 < point.usage < math.inf for point in points):
         notes.append(f"{hidden} point(s) have no damage to draw. The table has their verdicts.")
     with _png((9.0, 5.0), title, outcomes[0], notes) as (axes, image):
-        for colour, line in zip(_COLOURS, lines.values(), strict=False):
-            placed = (p if is_numeric else p._replace(x=values.index(p.x)) for p in line)
+        places = {value: value if is_numeric else place for place, value in enumerate(values)}
+        # Intervals at one value would hide each other, so the lines stand a little apart.
+        apart = 0.008 * np.ptp([*places.values()]) * any(p.sampling_error > 0 for p in points)
+        for number, (colour, line) in enumerate(zip(_COLOURS, lines.values(), strict=False)):
+            shift = apart * (number - (len(lines) - 1) / 2)
+            placed = (point._replace(x=places[point.x] + shift) for point in line)
             _draw_line(
                 axes, sorted(p for p in placed if 0 < p.usage < math.inf), colour, is_numeric
             )
@@ -112,8 +116,9 @@ def _lines(
 def _draw_line(axes: Axes, points: list[_Point], colour: str, is_joined: bool) -> None:
     x, usage, error = np.array([point[:3] for point in points]).reshape(-1, 3).T
     axes.plot(x, usage, color=colour, linestyle="-" if is_joined else ":")
-    # An interval that reaches down to zero has no place on a log axis.
+    # A log axis has no room for an interval that nearly reaches zero, so that ends in an arrow.
     axes.vlines(x, usage * np.maximum(1 - error, 0.1), usage * (1 + error), color=colour)
+    axes.plot(x[error > 0.9], 0.1 * usage[error > 0.9], "v", color=colour, markersize=4)
     for verdict, style in _MARKERS.items():
         own = [point.verdict == verdict for point in points]
         axes.plot(x[own], usage[own], color=colour, linestyle="", **style)
@@ -136,7 +141,9 @@ def sensitivity_plot(
         names = [f"{short(r['input'], 44)} \u00b1{r['amount']}{caveat(r)}" for r in rows]
         axes.set_yticks(range(len(rows)), names)
         axes.set(ylim=(len(rows) - 0.4, -0.6), xscale="log")
-        axes.set_xlabel("Life of the governing detail, over that as given")
+        axes.set_xlabel(
+            "Governing life over its design fatigue factor, as a multiple of that as given"
+        )
         ratios = [r[f"life_ratio_{side}"] for r in rows for side in ("down", "up")]
         widest = max([1.01, *(max(one, 1 / one) for one in ratios if 0 < one < math.inf)])
         axes.set_xlim(widest**-2.2, widest**2.2)

@@ -206,6 +206,8 @@ def _summary(rows: Sequence[dict[str, Any]], outcomes: Sequence[Outcome]) -> Ite
             label = f"{row['input']} {sign}{row['amount']}{findings.caveat(row)}"
             lines.append(cells(row[f"case_{side}"], label, row[f"life_ratio_{side}"]))
     yield Table(["Case", "Input", "Detail", "Life (years)", "Change", "Verdict"], lines)
+    if len({one.governing("damage_limit") for one in outcomes}) > 1:
+        yield from ("The change is that of the life over its design fatigue factor.", "")
     if (error := outcomes[0].governing("sampling_error")) > 0:
         yield (
             f"The life as given has a sampling error of {percentage(error)}. A smaller change may "

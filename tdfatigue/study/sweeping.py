@@ -17,7 +17,6 @@ from tdfatigue.study import findings
 from tdfatigue.study.cases import Case, CheckedCases, Options, Scenario
 from tdfatigue.study.folder import PLOT, TABLE, WARNINGS
 from tdfatigue.study.outcome import Outcome
-from tdfatigue.wording import percentage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,7 +138,7 @@ def _summary(
         labels = [number, *(as_text(case.labels[key]) for key in keys)]
         for row in range(len(outcome.columns["detail"]) if is_whole else 1):
             own = {key: values[row] for key, values in outcome.columns.items()}
-            error = f" +-{percentage(own['sampling_error'])}" if own["sampling_error"] > 0 else ""
+            error = f" +-{100 * own['sampling_error']:.1f} %" if own["sampling_error"] > 0 else ""
             verdict = own["verdict"] if is_whole else outcome.verdict
             rows.append(
                 [

@@ -12,10 +12,12 @@ from hypothesis import strategies as st
 import tdfatigue as tf
 from tdfatigue.assess import scenario_needs
 from tdfatigue.errors import collect_warnings
+from tdfatigue.report.copying import shipped_scenarios
 from tdfatigue.scenario.key_paths import parse_key
 from tdfatigue.scenario.loading import load_scenario
 from tdfatigue.scenario.override_text import read_pairs, read_settings
 from tdfatigue.scenario.overrides import apply_overrides
+from tdfatigue.scenario.parsing import parse_toml
 from tests.builders import CUBIC, bump, cli, condition, detail, one_sea, scenario, text_file
 
 
@@ -61,7 +63,6 @@ def test_a_name_may_hold_dots_brackets_and_equals_signs(name):
         (["title=a", "title=b"], "twice"),
         (["detail.deck.scf=1", "detail[deck].scf=2"], "also given"),
         (["detail.deck.scf=1", "detail.*.scf=2"], "leaves nothing"),
-        (["detail.deck.x_m=null"], "no such key"),
         (["detail_defaults.curve=abs:F"], r"no detail takes it.*detail\.\*\.curve"),
         (["climate.route=[{time_fraction=1,spreading=2}]", "climate.spreading=4"], "every leg"),
         (["detail.*.design_fatigue_factor=1", "design_fatigue_factor=3"], "no detail takes it"),
@@ -80,6 +81,7 @@ def test_a_faulty_or_shadowed_override_is_refused(texts, words, tmp_path):
         ("condition.laden.damping_ratio=0.03", "no hull mode"),
         ("condition.laden.transfer.stres=scenario.csv", "no detail uses the channel"),
         ("detail_defaults.scf=2", "'keel' will not take it"),
+        ("detail.deck.x_m=null", "changes nothing"),
         ("design_speed_m_s=7.5", "own speed_m_s"),
     ],
 )
@@ -90,6 +92,37 @@ def test_one_that_falls_short_is_warned_of(text, words, tmp_path):
     )
     key = text.partition("=")[0]
     assert any(f"override of {key}" in one and words in one for one in loaded(path, text)[1])
+
+
+@pytest.mark.parametrize(
+    ("example", "texts", "words", "cures"),
+    [
+        (
+            "spectral",
+            ["detail.hatch corner.curve=abs:D"],
+            "the parent_material stays",
+            ["detail.hatch corner.parent_material=false"],
+        ),
+        (
+            "tanker-conversion",
+            ["climate.hs_factor=1.3"],
+            "the earlier service ('trading', 'transit') is left",
+            ["phase.*.climate.hs_factor=1.3"],
+        ),
+        (
+            "hull-monitoring",
+            ["condition.*.speed_m_s=9"],
+            "keeps its own speeds in heavy_weather",
+            ["condition.*.heavy_weather.*.speed_m_s=9"],
+        ),
+    ],
+)
+def test_what_goes_with_a_key_is_named_until_it_is_overridden_too(example, texts, words, cures):
+    written = parse_toml((shipped_scenarios()[example] / "scenario.toml").read_text())
+    if "heavy_weather" in words:
+        written["condition"][0]["heavy_weather"] = [{"above_hs_m": 1, "speed_m_s": 3}]
+    assert any(words in one for one in loaded(written, *texts)[1])
+    assert not any(words in one for one in loaded(written, *texts, *cures)[1])
 
 
 def test_the_run_is_that_of_an_edited_file_and_says_what_was_set(tmp_path, monkeypatch):

@@ -220,6 +220,14 @@ def test_the_changed_rows_of_a_table_of_details_are_shown(tmp_path, monkeypatch,
     assert frame.index[frame["ratio.2"].isna()].tolist() == ["d", "e"]
 
 
+def test_a_changed_default_is_named_for_the_details_that_it_moved(folder):
+    keys = {"detail": [detail(), detail(name="knee", scf=2)]}
+    frame, _ = compared(run(folder, **keys), run(folder, detail_defaults={"scf": 1.5}, **keys))
+    assert frame["changed_inputs.2"].dropna().to_dict() == {
+        "deck": "detail_defaults.scf: 1 (default) -> 1.5"
+    }
+
+
 def test_one_change_to_many_rows_does_not_bury_another(base, tmp_path):
     runs = []
     for name, curve, thickness_mm in (("a", "abs:D", 20), ("b", "abs:E", 30)):
