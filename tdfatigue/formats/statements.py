@@ -6,6 +6,7 @@ This module finds such statements and says what their names mean. Each reader de
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,6 +98,7 @@ class Statement(NamedTuple):
         ]
 
 
+@lru_cache(maxsize=4096)
 def kind_of(name: str) -> tuple[str, str]:
     """What a name states, and of what: `deck_unit` gives UNIT and `deck`. Others give no kind."""
     key = name_key(split_label(name[:100])[0])

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tdfatigue.constants import Array
-from tdfatigue.fatigue.curves import SNCurve, cycle_damage
+from tdfatigue.fatigue.curves import SNCurve
 from tdfatigue.monitor.chunk import Stretch
+from tdfatigue.monitor.stream import branch_table
 
 # The range within so short a time is that of the waves, and not of the cargo.
 _WAVE_S, _FIRST_BLOCK_S = 10.0, 60.0
-# Beyond so many blocks, each is joined to its neighbour. A year ends in blocks of 32 minutes.
-_MOST_BLOCKS = 20_000
+# Beyond so many blocks, each is joined to its neighbour. A year ends in blocks of two hours.
+_MOST_BLOCKS = 5000
 _NUMBER, _SECONDS, _DAMAGE, _SQUARES, _FIRST, _LAST = range(6)
 
 
@@ -20,28 +21,24 @@ class Activity:
     """Sums by block of time, in bounded memory. They do not depend on the files or the periods."""
 
     def __init__(self, curve: SNCurve | None) -> None:
-        self.block_s, self._curve = _FIRST_BLOCK_S, curve
+        self.block_s, self._branches = _FIRST_BLOCK_S, branch_table(curve)
         self._parts: list[Array] = []
         self._row_count = 0
 
     def add(self, stretch: Stretch, values: Array) -> None:
         """Take a sound stretch, whose `values` are joined."""
+        from tdfatigue.monitor.kernels import block_sums
+        from tdfatigue.response.window_kernels import window_extremes
+
         start_s, step_s = stretch[0].start_s, stretch[-1].step_s
         # The windows lie on the history's time, so that all gauges have the same ones.
         wave_s = max(_WAVE_S, 2 * step_s)
-        bounds_s = np.arange(wave_s - start_s % wave_s, len(values) * step_s, wave_s)
-        starts = np.unique(
-            np.append(0, np.minimum(np.ceil(bounds_s / step_s - 1e-6), len(values) - 1))
-        )
-        starts = starts.astype(int)
-        ranges = np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts)
-        first_s, seconds = start_s + starts * step_s, np.diff(starts, append=len(values)) * step_s
-        damage = cycle_damage(self._curve, ranges) if self._curve else ranges**3
-        sums = seconds, seconds * damage, seconds * ranges**2
-        rows = np.column_stack(
-            [(first_s + step_s / 2) // self.block_s, *sums, first_s, first_s + seconds]
-        )
-        self._parts.append(_merged(rows))
+        since_s = np.arange(-((start_s + step_s / 2) % wave_s), (len(values) - 1) * step_s, wave_s)
+        bounds = np.append(np.maximum(np.ceil(since_s / step_s), 0), len(values)).astype(int)
+        highs, lows = window_extremes(values, bounds[:-1])
+        bounds_s = start_s + bounds * step_s
+        blocks = np.floor((bounds_s + step_s / 2) / self.block_s)
+        self._parts.append(block_sums(highs - lows, bounds_s, blocks, self._branches))
         self._row_count += len(self._parts[-1])
         while self._row_count > _MOST_BLOCKS:
             self._parts = [self.rows(self.block_s)]

@@ -46,10 +46,12 @@ class WorstEvents:
 
     def add(self, stretch: Stretch, values: Array) -> None:
         """Look through a stretch, whose `values` are joined."""
+        from tdfatigue.response.window_kernels import window_extremes
+
         step_s = stretch[-1].step_s
         half = max(round(WINDOW_S / 2 / step_s), 1)
         starts = np.arange(0, len(values), half)
-        highs, lows = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
+        highs, lows = window_extremes(values, starts)
         highs[:-1], lows[:-1] = np.maximum(highs[:-1], highs[1:]), np.minimum(lows[:-1], lows[1:])
         ranges, near = highs - lows, int(APART_S / (half * step_s))
         while ranges.max() > (self._events[-1].range if len(self._events) == _KEPT else 0):

@@ -13,6 +13,14 @@ def _power(size: float, slope: float) -> float:
     return cube if slope == 3 else cube * size * size if slope == 5 else float(size**slope)
 
 
+@kernel(inline="always")
+def _cycle_damage(size: float, branches: Array) -> float:
+    branch = 0
+    while size < branches[branch, 2]:
+        branch += 1
+    return float(_power(size, branches[branch, 1]) / branches[branch, 0])
+
+
 @kernel()
 def add_cycles(
     cycles: tuple[Array, Array, Array, Array], branches: Array, period_starts: Array, sums: Array
@@ -32,11 +40,24 @@ def add_cycles(
             period < last and sample >= period_starts[period + 1]
         ):
             period = int(np.searchsorted(period_starts, sample, "right")) - 1
-        branch = 0
-        while ranges[i] < branches[branch, 2]:
-            branch += 1
         cycle_count += counts[i]
         power_sum += counts[i] * _power(ranges[i], branches[0, 1])
-        sums[period, 0] += counts[i] * _power(ranges[i], branches[branch, 1]) / branches[branch, 0]
+        sums[period, 0] += counts[i] * _cycle_damage(ranges[i], branches)
         sums[period, 1] = max(sums[period, 1], ranges[i])
     return cycle_count, power_sum
+
+
+@kernel()
+def block_sums(ranges: Array, bounds_s: Array, blocks: Array, branches: Array) -> Array:
+    """The rows of an `Activity`, from the range, the bounds and the block of each window."""
+    rows, row = np.zeros((len(ranges), 6)), -1
+    for i in range(len(ranges)):
+        if row < 0 or rows[row, 0] != blocks[i]:
+            row += 1
+            rows[row, 0], rows[row, 4] = blocks[i], bounds_s[i]
+        seconds = bounds_s[i + 1] - bounds_s[i]
+        rows[row, 1] += seconds
+        rows[row, 2] += seconds * _cycle_damage(ranges[i], branches)
+        rows[row, 3] += seconds * ranges[i] ** 2
+        rows[row, 5] = bounds_s[i + 1]
+    return rows[: row + 1].copy()

@@ -12,6 +12,11 @@ from tdfatigue.response.filters import StreamingLowPass
 from tdfatigue.results.plain import Content
 
 
+def branch_table(curve: SNCurve | None) -> Array:
+    """Each branch's intercept, slope and lowest range, for the kernels. With no curve, S^3."""
+    return np.array([one[:3] for one in branches(curve)] if curve else [(1, 3, 0)], float)
+
+
 class Stream:
     """Keeps sums and not cycles. A cycle goes to the period of its later reversal.
 
@@ -31,7 +36,7 @@ class Stream:
         self.kept: list[Cycles] = []
         self._has_curve, self._keep, self._cutoff_hz = curve is not None, keep, cutoff_hz
         self._residue, self._gate, self._joins = residue, gate, joins
-        self._branches = np.array([one[:3] for one in branches(curve)] if curve else [(1, 3, 0.0)])
+        self._branches = branch_table(curve)
         self._counter = RainflowCounter(residue, gate)
         self._filter: StreamingLowPass | None = None
         self._cycle_count = self._power_sum = 0.0

@@ -43,16 +43,11 @@ def flat_share(samples: Array, time_step_s: float) -> float:
     return min((constant + stretch * ramp_count(samples, stretch)) / len(samples), 1.0)
 
 
-@np.errstate(over="ignore", invalid="ignore")
 def ramp_count(samples: Array, stretch: int) -> int:
     """How many stretches of so many samples rise or fall along a straight line."""
-    offsets = np.linspace(0, stretch - 1, 9).round().astype(int)
-    points = samples[np.arange(0, len(samples) - stretch + 1, stretch)[:, None] + offsets]
-    rise = points[:, -1] - points[:, 0]
-    bend = abs(points - points[:, :1] - np.outer(rise, offsets / (stretch - 1))).max(axis=1)
-    # A channel with no waves in it, such as slow drift, is nearly straight by nature.
-    has_waves = bend.max() > 0.1 * points.std()
-    return int(np.sum(bend < 1e-3 * abs(rise))) if has_waves else 0
+    from tdfatigue.response.window_kernels import straight_windows
+
+    return straight_windows(np.require(samples, float, ["C", "W"]), stretch) if stretch > 1 else 0
 
 
 def clipped_share(samples: Array) -> float:

@@ -95,6 +95,8 @@ class StreamingLowPass:
 
 
 def _with_mirrored_ends(samples: Array, before: int, after: int) -> Array:
+    if not (before or after):
+        return samples
     head = np.pad(samples[: before + 1], (before, 0), mode="reflect")[:before]
     tail = np.pad(samples[-after - 1 :], (0, after), mode="reflect")
     parts = [head, samples, tail[len(tail) - after :]]

@@ -94,7 +94,7 @@ def test_each_way_to_too_long_a_life_is_a_doubt_whatever_the_periods(tmp_path, v
     assert kind in doubts(found["gauge"]) if kind else doubts(found["gauge"]) == []
 
 
-@pytest.mark.parametrize("most_blocks", [20_000, 6])
+@pytest.mark.parametrize("most_blocks", [5000, 6])
 def test_a_twin_gauge_gives_the_damage_of_a_storm_that_was_missed(
     tmp_path, monkeypatch, most_blocks
 ):

@@ -115,4 +115,4 @@ class MatlabContents:
 
 
 def _class_of(item: Any) -> str:
-    return as_text(item.attrs.get("MATLAB_class", ""))
+    return as_text(item.attrs.get("MATLAB_class", "")) if "MATLAB_class" in item.attrs else ""

@@ -1,8 +1,9 @@
 """The datasets of an HDF5 file as variables. A netCDF-4 file is one with named dimensions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ from tdfatigue.formats.text import reading
 from tdfatigue.formats.variables.variable import Variable, as_text, default_fill
 
 # What netCDF writes on the file or on its datasets, depending on its version
-_NETCDF_ATTRIBUTES = {"_NCProperties", "_nc3_strict", "_Netcdf4Dimid", "_Netcdf4Coordinates"}
+_NETCDF_OF_FILE = (b"_NCProperties", b"_nc3_strict")
+_NETCDF_OF_DATASETS = (b"_Netcdf4Dimid", b"_Netcdf4Coordinates")
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable"
 
 
@@ -38,13 +40,31 @@ def is_netcdf(file: Any) -> bool:
     """Whether an open HDF5 file was written as netCDF-4."""
     import h5py
 
-    own = [name for name in file if isinstance(file.get(name, getlink=True), h5py.HardLink)]
     # Asked by name, the library need not open each object, which takes far longer.
-    return any(
-        h5py.h5a.exists(file.id, label.encode(), obj_name=name)
-        for name in (b"/", *(one.encode() if isinstance(one, str) else one for one in own[:50]))
-        for label in _NETCDF_ATTRIBUTES
+    own = (name for name in file.id if file.id.links.get_info(name).type == h5py.h5l.TYPE_HARD)
+    return any(h5py.h5a.exists(file.id, label) for label in _NETCDF_OF_FILE) or any(
+        h5py.h5a.exists(file.id, label, obj_name=name)
+        for name in islice(own, 50)
+        for label in _NETCDF_OF_DATASETS
     )
+
+
+class _Attributes(Mapping[str, Any]):
+    """A dataset's attributes, each read at most once. The library is slow to find or miss one."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._names, self._read = list(dataset.attrs), cache(dataset.attrs.__getitem__)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._read(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def hdf5_variables(path: Path, file: Any, datasets: list[tuple[str, Any]]) -> list[Variable]:
@@ -77,8 +97,9 @@ def hdf5_variables(path: Path, file: Any, datasets: list[tuple[str, Any]]) -> li
         groups = {group: attributes_of(group) for group in paths}
         # netCDF renames a variable that has the name of a dimension, but is not its coordinate.
         name = name.replace("_nc4_non_coord_", "")
+        own = _Attributes(dataset)
         variables.append(
-            Variable(name, dimensions, shape, dataset.dtype, dataset.attrs, load, unwritten, groups)
+            Variable(name, dimensions, shape, dataset.dtype, own, load, unwritten, groups)
         )
     return variables
 
@@ -96,7 +117,7 @@ def _dimensions(name: str, dataset: Any, file: Any, scales: dict[Any, str]) -> t
 
 def _is_scale(dataset: Any) -> bool:
     # The library's own test of this crashes the process if the attribute is damaged.
-    return as_text(dataset.attrs.get("CLASS", "")) == "DIMENSION_SCALE"
+    return "CLASS" in dataset.attrs and as_text(dataset.attrs.get("CLASS", "")) == "DIMENSION_SCALE"
 
 
 def _require_references(attribute: Any) -> None:
@@ -145,9 +166,10 @@ def require_stored(dataset: Any, has_fill: bool = False) -> None:
     """
     if dataset.external or dataset.is_virtual:
         raise InputError("its values lie in other files. Copy them into this one.")
-    limits.ARRAY_BYTES.check(8.0 * np.prod(dataset.chunks or 1, dtype=float))
+    chunk = dataset.chunks
+    limits.ARRAY_BYTES.check(8.0 * math.prod(chunk or ()))
     # The library would fill what is missing with zeros.
-    chunks = np.prod(np.ceil(np.divide(dataset.shape, dataset.chunks or dataset.shape)))
-    stored = dataset.id.get_num_chunks() if dataset.chunks else dataset.id.get_storage_size()
+    chunks = np.prod(np.ceil(np.divide(dataset.shape, chunk))) if chunk else 1
+    stored = dataset.id.get_num_chunks() if chunk else dataset.id.get_storage_size()
     if stored < (1 if has_fill else chunks):
         raise InputError("some or all of it was never written. Export the file again.")
