@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from tdfatigue.constants import SECONDS_PER_YEAR
 from tdfatigue.errors import warn, warn_of_each
 from tdfatigue.monitor.activity import side_by_side
@@ -26,6 +28,7 @@ def add_doubt(gauge: Content, kind: str, finding: str) -> None:
     warn_of_each(f"{kind} {alike}", [gauge["channel"]], lambda _: message, "gauges")
 
 
+@np.errstate(all="ignore")
 def doubt_records(gauges: Mapping[str, Content], history: History) -> None:
     """Note the doubts that any count of these records has."""
     for name, gauge in gauges.items():
@@ -56,6 +59,8 @@ def doubt_records(gauges: Mapping[str, Content], history: History) -> None:
 def _findings(gauge: Content, track: Track, cutoff_hz: float | None) -> Iterator[tuple[str, str]]:
     if gauge["coverage"] == 0:
         yield "no-data", "has no usable data. Check the gauge and its wiring."
+    if not np.isfinite(gauge.get("damage") or 0):
+        yield "overflow", "has a damage too large for any number. Check its unit and its scale."
     at_peaks = (
         track.holes_at_peaks if are_more_than_chance(track.holes_at_peaks, track.holes) else 0
     )

@@ -13,12 +13,17 @@ _NAMES = {SPIKE: "spike", FLAT: "flat", DROPOUT: "dropout"}
 MOST_LISTED, _LISTED_BRIEFLY = 5000, 100
 
 
+# A sample's file, its number, its time in that file if it has one, and its value
+Place = tuple[str, int, float | None, float]
+_PLACE_KEYS = ("file", "sample", "time_s", "value")
+
+
 @dataclass
 class Fault:
-    """Consecutive samples of one kind, from the `first` of them. A gap in time has no samples."""
+    """Consecutive samples of one kind. A gap in time has none, and its `place` is the next one."""
 
     kind: int
-    first: Chunk
+    place: Place
     start_s: float
     duration_s: float
     samples: int
@@ -30,10 +35,11 @@ class FaultLog:
 
     def __init__(self, cleans: bool, is_timed: bool) -> None:
         self._cleans, self._is_timed = cleans, is_timed
-        self._listed: dict[int, list[Fault]] = {kind: [] for kind in _NAMES}
+        self._listed: list[Fault] = []
+        self._counts = dict.fromkeys(_NAMES, 0)
         # By kind and action: the number of faults, their samples and their seconds
         self._totals: dict[tuple[int, str], tuple[int, int, float]] = {}
-        self._spikes: list[Content] = []
+        self._spikes: list[Place] = []
         # The faults since the last sound sample, whose action is yet to be decided
         self._hole: list[Fault] = []
         self._end_s: float | None = None
@@ -62,41 +68,40 @@ class FaultLog:
             count, samples, duration_s = self._totals.get((fault.kind, fault.action), (0, 0, 0.0))
             totals = count + 1, samples + fault.samples, duration_s + fault.duration_s
             self._totals[fault.kind, fault.action] = totals
-            if len(self._listed[fault.kind]) < MOST_LISTED:
-                self._listed[fault.kind].append(fault)
+            self._counts[fault.kind] += 1
+            if self._counts[fault.kind] <= MOST_LISTED:
+                self._listed.append(fault)
         self._hole = []
 
     def finish(self, gauge: str, clock: Clock) -> Content:
         """The results' keys on faults. `gauge` is what the warnings call it."""
         self.close_hole(is_bridged=False)
         totals = sorted(self._totals.items())
+        spikes = [dict(zip(_PLACE_KEYS, place, strict=True)) for place in self._spikes]
         flats = [
-            self._place(fault.first) | {"samples": fault.samples}
-            for fault in self._listed[FLAT][:_LISTED_BRIEFLY]
+            dict(zip(_PLACE_KEYS, fault.place, strict=True), samples=fault.samples)
+            for fault in [one for one in self._listed if one.kind == FLAT][:_LISTED_BRIEFLY]
         ]
         spike_count = sum(samples for (kind, _), (_, samples, _) in totals if kind == SPIKE)
-        counts = {kind: sum(own[0] for key, own in totals if key[0] == kind) for kind in _NAMES}
         if not self._cleans:
-            _warn_of_counted(gauge, spike_count, "spike(s)", self._spikes)
-            _warn_of_counted(gauge, counts[FLAT], "flat-lined stretch(es)", flats)
-        for kind in (kind for kind, count in counts.items() if count > MOST_LISTED):
+            _warn_of_counted(gauge, spike_count, "spike(s)", spikes)
+            _warn_of_counted(gauge, self._counts[FLAT], "flat-lined stretch(es)", flats)
+        if max(self._counts.values()) > MOST_LISTED:
             warn(
-                f"{gauge} has {counts[kind]:,} faults of the kind '{_NAMES[kind]}'. All are in the "
-                f"totals, but only the first {MOST_LISTED:,} are listed."
+                f"Of each kind of fault, only a gauge's first {MOST_LISTED:,} are listed. The "
+                "totals have them all."
             )
-        faults = [fault for own in self._listed.values() for fault in own]
-        faults.sort(key=lambda fault: (fault.first.file_number, fault.start_s))
         return {
             "spike_count": spike_count,
-            "spikes": self._spikes,
-            "flat_stretch_count": counts[FLAT],
+            "spikes": spikes,
+            "flat_stretch_count": self._counts[FLAT],
             "flat_stretches": flats,
             "fault_totals": [
                 {"fault": _NAMES[kind], "action": action, "count": count}
                 | {"duration_s": duration_s if self._is_timed else None}
                 for (kind, action), (count, _, duration_s) in totals
             ],
-            "faults": [self._row(fault, clock) for fault in faults],
+            "faults": [self._row(fault, clock) for fault in self._listed],
         }
 
     def _extend(
@@ -106,22 +111,22 @@ class FaultLog:
             self._hole[-1].duration_s += duration_s
             self._hole[-1].samples += samples
         else:
-            self._hole.append(Fault(kind, chunk.part(0, 1).copy(), start_s, duration_s, samples))
+            self._hole.append(Fault(kind, self._place(chunk), start_s, duration_s, samples))
 
-    def _place(self, chunk: Chunk) -> Content:
+    def _place(self, chunk: Chunk) -> Place:
         time_s = float(chunk.time_s[0]) if self._is_timed else None
-        value = float(chunk.values[0])
-        return {"file": chunk.file, "sample": chunk.first_sample, "time_s": time_s, "value": value}
+        return chunk.file, chunk.first_sample, time_s, float(chunk.values[0])
 
     def _row(self, fault: Fault, clock: Clock) -> Content:
+        file, sample, _, value = fault.place
         return {
             "fault": _NAMES[fault.kind],
             "action": fault.action,
-            "file": fault.first.file,
-            "sample": fault.first.first_sample,
+            "file": file,
+            "sample": sample,
             **clock.moment(fault.start_s),
             "duration_s": fault.duration_s if self._is_timed else None,
-            "value": None if fault.kind == DROPOUT else float(fault.first.values[0]),
+            "value": None if fault.kind == DROPOUT else value,
         }
 
 

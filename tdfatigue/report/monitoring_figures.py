@@ -22,7 +22,9 @@ from tdfatigue.report.drawing import (
 from tdfatigue.results.count_summary import moment
 from tdfatigue.results.count_tables import gauges_of
 
-_MOST_LINES, _MOST_ROWS, _MOST_STEPS = 12, 40, 400
+_MOST_LINES, _MOST_ROWS, _MOST_MARKS = 12, 40, 60
+# A year's trend goes by weeks, since a dozen lines of hourly weather cannot be told apart.
+_MOST_STEPS, _MOST_TREND_STEPS = 365, 52
 
 
 def applicable(results: Content) -> dict[str, Callable[[Axes, Content], None]]:
@@ -65,7 +67,8 @@ def damage_history(axes: Axes, results: Content) -> None:
 
 
 def trend(axes: Axes, results: Content) -> None:
-    time, has_damage = _Time(results), any(one.get("damage") for one in gauges_of(results).values())
+    time = _Time(results, _MOST_TREND_STEPS)
+    has_damage = any(one.get("damage") for one in gauges_of(results).values())
     for name, gauge, style in _lines(results):
         usable_s = time.sums(gauge, "usable_s")
         with np.errstate(all="ignore"):
@@ -133,15 +136,13 @@ def data_quality(axes: Axes, results: Content) -> None:
     )
     axes.figure.colorbar(cells, ax=axes, label="Coverage (%)", pad=0.02, fraction=0.04)
     for kind, marker in {"spike": "x", "dropout": "v", "flat": "s"}.items():
-        # One mark stands for all the faults of its kind in a step.
-        places = {
-            (round(time.at(one["start_s"]), 3), row): one["start_s"]
-            for row, (_, gauge) in enumerate(gauges)
-            for one in gauge["faults"]
-            if one["fault"] == kind
-        }
+        places = []
+        for row, (_, gauge) in enumerate(gauges):
+            own = [(one["start_s"], row) for one in gauge["faults"] if one["fault"] == kind]
+            places += own if len(own) <= _MOST_MARKS else []
         if places:
-            when, where = time.shown(np.array([*places.values()])), [row for _, row in places]
+            starts_s, where = np.transpose(places)
+            when = time.shown(starts_s)
             axes.plot(when, where, marker, color="black", markersize=4, mfc="none", label=kind)
     if axes.lines:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderpad=0)
@@ -154,7 +155,7 @@ def data_quality(axes: Axes, results: Content) -> None:
 class _Time:
     """The axis of time, in steps that are the periods, or for a long history, groups of them."""
 
-    def __init__(self, results: Content) -> None:
+    def __init__(self, results: Content, most_steps: int = _MOST_STEPS) -> None:
         periods = next(iter(gauges_of(results).values()))["periods"]
         first_s, period_s = results["start_s"], results["settings"].get("period_s")
         starts_s = np.maximum([one["start_s"] for one in periods], first_s)
@@ -163,8 +164,12 @@ class _Time:
         # A period ends with its own length, so that a gap after it gets a step of its own.
         later_s, usual_s = np.diff(starts_s, append=last_s), period_s or np.median(lengths_s)
         ends_s = (starts_s + lengths_s)[later_s - lengths_s > 0.02 * usual_s]
-        edges_s = np.unique([*starts_s, *ends_s])
-        self.edges_s = np.unique([*edges_s[:: len(edges_s) // _MOST_STEPS + 1], last_s])
+        self.edges_s = edges_s = np.unique([*starts_s, *ends_s, last_s])
+        if len(edges_s) > most_steps + 1:
+            # Even steps are moved to the nearest bound of a period, so that none is divided.
+            even_s = np.linspace(edges_s[0], last_s, most_steps + 1)
+            nearest = np.interp(even_s, edges_s, np.arange(len(edges_s))).round().astype(int)
+            self.edges_s = edges_s[np.unique(nearest)]
         self._steps = self.edges_s[:-1].searchsorted(starts_s, "right") - 1
         self._start = datetime.fromisoformat(results["start"]) if "start" in results else None
         span_s = last_s - first_s
@@ -178,10 +183,6 @@ class _Time:
         if self._start is None:
             return np.asarray(since_s / self._unit[1])
         return np.array([self._start + timedelta(seconds=one) for one in since_s.tolist()])
-
-    def at(self, time_s: float) -> float:
-        """A time as a share of the whole axis."""
-        return float((time_s - self.edges_s[0]) / np.ptp(self.edges_s))
 
     def sums(self, gauge: Content, key: str) -> Array:
         values = [one.get(key) or 0.0 for one in gauge["periods"]]

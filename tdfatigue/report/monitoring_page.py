@@ -29,7 +29,7 @@ def count_files_content(results: Mapping[str, Any]) -> dict[str, bytes]:
 
 def _page(results: Mapping[str, Any]) -> str:
     gauges = gauges_of(results)
-    doubts = [doubt for gauge in gauges.values() for doubt in gauge["doubts"]]
+    doubts = [one | {"channel": name} for name in gauges for one in gauges[name]["doubts"]]
     return rendered(
         "monitoring.html",
         results=results,
@@ -60,6 +60,8 @@ def _answer(results: Mapping[str, Any]) -> list[str]:
     sentences = [f"{first} took a damage of {worst['damage']:.3g}{during}."]
     if worst.get("vibration_share") is not None:
         sentences.append(f"Vibration accounts for {share(worst['vibration_share'])} of that.")
+    if used := worst.get("damage_in_elapsed_time"):
+        sentences.append(f"Allowing for its coverage, it has used {100 * used:.3g} % of its life.")
     if life_years := worst.get("projected_life_years"):
         years = results["settings"]["design_life_years"]
         sentences.append(
@@ -68,6 +70,8 @@ def _answer(results: Mapping[str, Any]) -> list[str]:
         )
     if ratio := worst.get("design", {}).get("ratio"):
         sentences.append(f"The rate is {ratio:.3g} times that of the design.")
+    if any(gauge["doubts"] for gauge in gauges_of(results).values()):
+        sentences.append("Read the doubts below before you rely on this.")
     return sentences
 
 

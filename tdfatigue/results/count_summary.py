@@ -25,8 +25,11 @@ def summary(results: Content) -> Iterator[Block]:
     if len(gauges) == 1:
         yield from _of_periods(results)
     if doubted := {name: one["doubts"] for name, one in gauges.items() if one.get("doubts")}:
-        rows = [[name, [one["kind"] for one in doubts]] for name, doubts in doubted.items()]
-        yield Table(["Gauge", "DOUBTS, which the warnings explain"], rows)
+        kinds: dict[str, dict[str, None]] = {}
+        for name, doubt in ((name, one) for name, doubts in doubted.items() for one in doubts):
+            kinds.setdefault(doubt["kind"], {})[name] = None
+        for kind, names in kinds.items():
+            yield f"DOUBT ({kind}), which a warning explains: {', '.join(names)}"
 
 
 def extent(results: Content) -> str:

@@ -132,3 +132,9 @@ def test_the_worst_events_are_the_slams_and_not_the_cargo(tmp_path):
     assert first["range"] == pytest.approx(60 * (np.exp(-0.05) + np.exp(-0.15)), abs=3)
     assert first["range_low_pass"] < 0.3 * first["range"]
     assert all(one["range"] < 12 for one in others)
+
+
+def test_an_overflow_is_not_taken_for_no_damage(tmp_path):
+    files = logs(tmp_path, [], gauge=stress())
+    found = count(files, scale=1e15, curve={"log_a": 12, "m": 40}, design_life_years=25)
+    assert (found["projected_life_years"], doubts(found)) == (0, ["overflow"])
