@@ -77,7 +77,10 @@ class Clock:
         self._shift_s = self._end_s + step_s - own_start_s if self._restarts else 0.0
         self.rests_on_listing |= self._restarts or not self.is_timed
         if self._restarts and self.is_timed and not self._request.pieces:
-            warn("The files' clocks restart, so each is taken to follow without a gap.")
+            warn(
+                "The files' clocks restart, so each is taken to follow without a gap, and the "
+                "coverage cannot show a missing file. Dates like 01/02/2025 need --date-order."
+            )
         spans = [
             (float(times_s(piece)[0]) + shift_s, float(times_s(piece)[-1]) + shift_s)
             for piece, shift_s in zip(pieces, self.shifts_s(pieces), strict=True)

@@ -274,3 +274,16 @@ def test_the_cycles_of_different_gauges_are_never_added_and_a_share_is_no_count(
         tf.count_files(shares, channel="SG1")
     with pytest.raises(tf.InputError, match="x1000"):
         tf.count_files(pd.DataFrame({"range [MPa]": [10, 20], "SG1 x1000": [9, 1]}), channel="SG*")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("range [MPa],SG1,SG2\nn/a,1000,9\n20,200,5\n30,1,1\n", "line 2: 'n/a'"),
+        ("range [MPa],SG1,ship\n10,1000,Anna\n30,200,Berta\n20,1,Anna\n", "'ship' may change"),
+        ("range [MPa],SG1,scf\n10,1000,2\n20,200,2\n", "'scf' may change"),
+    ],
+)
+def test_a_faulty_table_of_gauges_is_not_counted_as_a_series(write, text, message):
+    with pytest.raises(tf.InputError, match=message):
+        tf.count_files(write(text), channel="SG1", curve=CUBIC)

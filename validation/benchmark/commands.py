@@ -165,6 +165,7 @@ def monitoring(scratch: Path) -> Iterator[Row]:
     options = "--curve", "abs:D", "--low-pass-hz", 0.4
     base = command_cost("count", *paths[:10], *options)
     yield Row(
-        "`count`, ten hourly CSV files of one gauge, with the filter", f"{base[0]:.1f} s, {base[1]:.0f} MB"
+        "`count`, ten hourly CSV files of one gauge, with the filter",
+        f"{base[0]:.1f} s, {base[1]:.0f} MB",
     )
     yield grown("... ten times the files", base, command_cost("count", *paths, *options))

@@ -74,7 +74,7 @@ def histogram_of_columns(
     roles: dict[str, list[Column]] = {}
     for column in columns:
         role = column.heading.role
-        if role in (headers.OTHER_COUNT, headers.LEVEL, "") and _has_no_effect(column):
+        if role in (headers.OTHER_COUNT, headers.LEVEL, "") and has_no_effect(column):
             continue
         roles.setdefault(role, []).append(column)
     used = [one for some in roles.values() for one in some]
@@ -102,7 +102,7 @@ def histogram_of_columns(
     return filled_classes(sizes[0].name, unit, ranges, mean, count, reading, place)
 
 
-def _has_no_effect(column: Column) -> bool:
+def has_no_effect(column: Column) -> bool:
     name = re.sub(r"\W+", "_", name_key(column.name)).strip("_")
     text = column.constant_text
     # Such a column names the gauge, unless it says what the numbers are.

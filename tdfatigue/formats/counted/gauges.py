@@ -10,10 +10,12 @@ import numpy as np
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, suggest
 from tdfatigue.formats.counted import headers
-from tdfatigue.formats.counted.columns import Column
+from tdfatigue.formats.counted.columns import Column, has_no_effect
 from tdfatigue.formats.names import fits, name_key
+from tdfatigue.formats.statements import kind_of
 
 _NAMES_GAUGE = re.compile(r"(?:gauge|gage|channel|sensor)(?:_(?:name|id|no))?")
+_NAMES_FACTOR = re.compile(r"scf|factor|weight|multipl|repeat")
 _ENDS_AS_COUNT = re.compile(r"(?i)[\s_-]+(?:cycles|counts?)$")
 
 
@@ -41,8 +43,8 @@ def columns_by_gauge(
         return
     if any(one.heading.role in (headers.CYCLES, headers.HALF_CYCLES) for one in columns):
         return
-    named = {one: _ENDS_AS_COUNT.sub("", one.name) for one in columns if one.constant_text is None}
-    gauges = {one: name for one, name in named.items() if not headers.heading(name).role}
+    named = {one: _ENDS_AS_COUNT.sub("", one.name) for one in columns}
+    gauges = {one: name for one, name in named.items() if _may_be_gauge(one, name)}
     shared = [one for one in columns if one not in gauges]
     for column, name in gauges.items():
         if any(fits(pattern, name) for pattern in wanted):
@@ -53,6 +55,13 @@ def columns_by_gauge(
                     "gauge's cycles. Give each row's own number: not a rate or a share."
                 )
             yield name, [*shared, replace(column, name="cycles")], np.arange(len(column.texts))
+
+
+def _may_be_gauge(column: Column, name: str) -> bool:
+    """A gauge that is not wanted is passed over, which a scale or a column of words must not be."""
+    is_factor = kind_of(name)[0] or _NAMES_FACTOR.search(name_key(name))
+    has_numbers = any(map(headers.is_class, column.texts))
+    return has_numbers and not (headers.heading(name).role or is_factor or has_no_effect(column))
 
 
 def _at(column: Column, rows: Array) -> Array:

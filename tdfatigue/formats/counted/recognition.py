@@ -15,7 +15,7 @@ from tdfatigue.formats.tables.cells import is_number, is_value, readings
 from tdfatigue.formats.tables.frame import FrameGrid
 from tdfatigue.formats.tables.grid import Grid, Row
 from tdfatigue.formats.tables.header import header_at
-from tdfatigue.formats.units import looks_like_load
+from tdfatigue.formats.units import looks_like_load, strain_factor
 
 _TOP_ROWS = 50
 _DATE_OR_HOUR = re.compile(r"\d:\d\d|\d{4}[-/]\d\d[-/]\d\d|\d\d[./]\d\d[./]\d{4}")
@@ -126,9 +126,18 @@ def _columns(grid: Grid, row: Row, below: list[Row]) -> Layout | None:
     # Unless it names both a size and a number, a row may be a title such as "Range, auto".
     heads_numbers = header.first_data_line == below[0].line and len(header.names) == len(rows[0])
     heads_numbers = heads_numbers and not row.comment and all(map(is_class, filter(None, rows[0])))
+    roles = [heading(name).role for name in header.names]
+    # Ranges of stress, beside a column for each gauge, are no series even if a cell is faulty.
+    heads_data = header.first_data_line <= below[0].line and len(roles) == len(rows[0]) > 1
+    for role, unit in zip(roles, header.units, strict=True) if heads_data else ():
+        if (
+            role == headers.RANGE
+            and not row.comment
+            and (looks_like_load(unit) or strain_factor(unit))
+        ):
+            return Layout(row)
     if not (heads_numbers or _names_cycles(header.names)):
         return None
-    roles = [heading(name).role for name in header.names]
     columns = [[cells[i] for cells in rows if i < len(cells)] for i in range(len(roles))]
     return Layout(row) if _are_counted(roles, header.units, columns) else None
 
