@@ -186,7 +186,8 @@ def open_runner(
         if scheduler:
             from tdfatigue.simulation.cluster import open_cluster
 
-            cluster = stack.enter_context(open_cluster(scheduler, keeps_records=bool(store)))
+            keeps_records = store is not None and not store.is_temporary
+            cluster = stack.enter_context(open_cluster(scheduler, keeps_records=keeps_records))
             yield Runner(cluster, True, store, progress)
         else:
             workers = workers or _cores()

@@ -82,8 +82,8 @@ def _unpacked(packed: bytes) -> Tallies:
 class RecordStore:
     """One file per record. A file appears whole or not at all, and a damaged one is ignored."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, is_temporary: bool = False) -> None:
+        self._folder, self.is_temporary = folder, is_temporary
         self._used: set[str] = set()
 
     def has(self, key: str) -> bool:

@@ -128,7 +128,9 @@ class CheckedCases:
         options, folder, outcomes = self._options, None, []
         with ExitStack() as stack:
             if options.out is None:
-                store = RecordStore(Path(stack.enter_context(TemporaryDirectory())))
+                store = RecordStore(
+                    Path(stack.enter_context(TemporaryDirectory())), is_temporary=True
+                )
             else:
                 out = Path(options.out)
                 folder = OwnedFolder(out, "sweep", STUDY_FILES, self._inputs, options.force)

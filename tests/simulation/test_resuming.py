@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import tdfatigue as tf
+from tdfatigue.errors import collect_warnings
 from tdfatigue.report.folder import OutputFolder
 from tdfatigue.scenario import detail_arrays
 from tdfatigue.simulation import counted, runner
@@ -208,6 +209,12 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path, monkey
     hull = hot_spots.ship(hot_spots.laden(stress_field=stresses), assessment="time-domain")
     hull |= {"simulation": hot_spots.SHORT | {"counted_details": 1}}
     hull |= {"detail": [{"name": "5", "weld_improvement_factor": 2, "weld_direction_deg": 0}]}
+
+    def sweep(**where):
+        curves, few = {"detail.deck.curve": ["abs:D", "abs:F"]}, {"simulation.realisations": 2}
+        with collect_warnings():
+            return tf.sweep(path, curves, overrides=few, **where)
+
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "n_workers": 0}
     options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster, cluster.get_client() as client:
@@ -225,6 +232,7 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path, monkey
             client.wait_for_workers(2, timeout=60)
             results = tf.run(path, scheduler=cluster.scheduler_address, progress=progress)
             of_field = tf.run(hull, scheduler=cluster.scheduler_address)
+            swept = sweep(scheduler=cluster.scheduler_address)
         finally:
             for worker in workers:
                 worker.kill()
@@ -232,3 +240,4 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(tmp_path, monkey
     assert killed == [40]
     assert dict(of_field) == dict(tf.run(hull))
     assert dict(results) == dict(tf.run(path))
+    assert swept.equals(sweep()) and swept.damage[1] > swept.damage[0]
