@@ -162,7 +162,7 @@ def count_files(
             folder = OwnedFolder(Path(out), "count", COUNT_FILES, inputs, force)
             stack.enter_context(folder.open(COUNT_FILES))
             if not keep_cycles and all(isinstance(source, Path) for source in sources):
-                checkpoints = Checkpoints(folder.own("state"), folder.path, request)
+                checkpoints = Checkpoints(folder.own("state"), folder.path, request, force)
         outcome = _outcome(sources, Counting(request, checkpoints, progress), settings)
         if design_life_years:
             project(outcome, request, design_life_years, designed)

@@ -65,9 +65,9 @@ class Checkpoints:
     `marks` are of the files in the history that is being counted, in their order.
     """
 
-    def __init__(self, folder: Path, out: Path, request: Request) -> None:
+    def __init__(self, folder: Path, out: Path, request: Request, force: bool) -> None:
         self.marks: list[FileMark] = []
-        self._folder, self._out = folder, out
+        self._folder, self._out, self._force = folder, out, force
         # Asking for a projection changes no count, once every gauge has a curve and a time.
         self._key = fingerprint(code_fingerprint(), replace(request, needs_damage=False))
         self._known: dict[Path, FileMark] = {}
@@ -77,12 +77,8 @@ class Checkpoints:
         """The stored history with the most files, of those whose files are all here unchanged."""
         listed = {self._name(file): file for file in files}
         states = sorted(filter(None, map(self._load, (_WHOLE, _EARLIER))), key=lambda s: -len(s[1]))
-        if states and (gone := [one.path for one in states[0][1] if one.path not in listed]):
-            warn(
-                f"The earlier count in this folder had {len(gone):,} file(s) that are not listed "
-                f"now, such as {Path(gone[0]).name}. The new results are without them. To add "
-                "files to a count, list the old ones too."
-            )
+        if states:
+            self._judge_unlisted([one for one in states[0][1] if one.path not in listed], files)
         for key, marks, frozen in states if len(listed) == len(files) else ():
             if key == self._key and all(self._is_same(one, listed.get(one.path)) for one in marks):
                 old = [listed[one.path] for one in marks]
@@ -104,6 +100,25 @@ class Checkpoints:
 
     def after(self, history: History) -> None:
         self._save(_WHOLE, history)
+
+    def _judge_unlisted(self, marks: list[FileMark], files: list[Path]) -> None:
+        """The new results will be without these files of the earlier count, unless they moved."""
+        names = {file.name for file in files}
+        gone = [Path(one.path) for one in marks if Path(one.path).name not in names]
+        finding = f"The earlier count in {self._out} has {len(gone):,} file(s) that are not listed"
+        # A history whose records are gone could not be counted again.
+        lost = [one for one in gone if not (self._out / one).exists()]
+        if lost and not self._force:
+            raise InputError(
+                f"{finding}, and some are no longer there, such as {lost[0].name}. Their damage "
+                "would be lost. List the old files with the new, choose another folder, or give "
+                "--force (force=True in Python) to count without them."
+            )
+        if gone:
+            warn(
+                f"{finding} now, such as {gone[0].name}. The new results are without them. To add "
+                "files to a count, list the old ones too."
+            )
 
     def _begin(self, frozen: bytes, files: list[Path]) -> History:
         self.marks = [self._known[file] for file in files]

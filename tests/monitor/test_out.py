@@ -81,7 +81,7 @@ def test_whatever_has_changed_the_result_is_that_of_the_files_as_they_are(
         state.write_bytes(state.read_bytes().replace(b"Track", b"Truck"))
     assert recounted(files, scale=2)[0] == 5
     assert (
-        "had 3 file(s) that are not listed now" in recounted(files[3:], scale=2)[1]["warnings"][0]
+        "has 3 file(s) that are not listed now" in recounted(files[3:], scale=2)[1]["warnings"][0]
     )
 
 
@@ -103,6 +103,15 @@ def test_no_file_of_the_users_is_replaced(files, tmp_path, counted):
     edited.write_text("channel,scale\nsound,2\n")
     with pytest.raises(tf.InputError, match="would overwrite the input"):
         count(files, out=tmp_path / "out", gauges=edited, force=True)
+
+
+def test_a_history_whose_files_are_gone_is_not_replaced_unasked(files, tmp_path, counted):
+    earlier = count(files[:2], out=tmp_path / "out", **OPTIONS)
+    files[0].unlink()
+    with pytest.raises(tf.InputError, match=r"no longer there, such as log0.npz.*--force"):
+        count(files[1:], out=tmp_path / "out", **OPTIONS)
+    assert dict(tf.load_results(tmp_path / "out")) == dict(earlier)
+    assert count(files[1:], out=tmp_path / "out", force=True, **OPTIONS)["file_count"] == 4
 
 
 def test_users_text_stays_text(tmp_path, counted):
