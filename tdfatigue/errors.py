@@ -13,7 +13,7 @@ from types import UnionType
 from typing import Any, NamedTuple
 
 # A message for each detail of a large model would bury all the others.
-_FEW_ALIKE, _MOST_PROBLEMS = 5, 100
+FEW_ALIKE, _MOST_PROBLEMS = 5, 100
 
 
 class InputError(ValueError):
@@ -40,9 +40,9 @@ class Alike(NamedTuple):
 
     def shown(self) -> list[str]:
         """A message for each of a few, or else one message with their number."""
-        if len(self.messages) <= _FEW_ALIKE:
+        if len(self.messages) <= FEW_ALIKE:
             return list(self.messages.values())
-        first, *others = islice(self.messages, _FEW_ALIKE)
+        first, *others = islice(self.messages, FEW_ALIKE)
         rest = f"{len(self.messages):,} {self.plural} in all, such as {quoted(others)}"
         return [f"{self.messages[first]} The like holds for {rest}."]
 
@@ -95,7 +95,7 @@ def warn_of_each(
     messages: dict[str, str] = {}
     for position, name in enumerate(names):
         if name not in messages:
-            messages[name] = message(position) if len(messages) < _FEW_ALIKE else ""
+            messages[name] = message(position) if len(messages) < FEW_ALIKE else ""
     if messages:
         warn(Alike(topic, plural, messages))
 
@@ -112,7 +112,7 @@ def collect_warnings() -> Iterator[Warnings]:
 
 def quoted(names: Iterable[str]) -> str:
     """The first few names, as a message lists them."""
-    return ", ".join(f"'{name}'" for name in islice(names, _FEW_ALIKE))
+    return ", ".join(f"'{name}'" for name in islice(names, FEW_ALIKE))
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """Numbers and users' text, as they are shown to people."""
 
+import math
+
 
 def shown(value: object) -> str:
     """A value for a table, with numbers to four significant digits."""
@@ -28,6 +30,11 @@ def share(part: float | None) -> str:
     if part is None:
         return "-"
     return "over 99.9 %" if 0.999 < part < 1 else f"{round(100 * part, 1) + 0.0:.4g} %"
+
+
+def number_shown(value: float, word_for_infinity: str = "infinite") -> str:
+    """An overflow leaves no number to show."""
+    return "-" if math.isnan(value) else word_for_infinity if math.isinf(value) else shown(value)
 
 
 def duration(time_s: float | None) -> str:

@@ -12,6 +12,7 @@ PACKAGE = Path(tf.__file__).parent
 BASE = ["version", "constants", "errors", "limits", "buffers", "samples", "doubt_kinds", "wording"]
 LAYERS = [
     *BASE,
+    "arrays",
     "compiling",
     "sea",
     "response",

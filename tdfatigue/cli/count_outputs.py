@@ -56,8 +56,7 @@ class CountOutputs:
             )
             if path
         ]
-        if outputs:
-            require_replaceable(outputs, self._records, self._force)
+        require_replaceable(outputs, self._records, self._force)
 
     def _are_earlier_cycles(self, path: Path) -> bool:
         """A run's cycles.h5 is part of its results, and cycles beside others may be one to sum."""

@@ -116,6 +116,14 @@ def files_of(path: Path) -> list[Path]:
     return [path]
 
 
+def relative_name(path: Path, folder: Path) -> str:
+    """The way from a folder to a file, which stays the same when the two are moved together."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # The file is on another Windows drive.
+        return path.absolute().as_posix()
+
+
 def checksum(source: Source) -> str:
     """The SHA-256 of a file's bytes, or of an object's content, which is the same on any machine.
 

@@ -50,11 +50,12 @@ class Activity:
         """A row for each block of this length, which must be a multiple of the gauge's own."""
         rows = np.concatenate([np.empty((0, 6)), *self._parts])
         rows[:, _NUMBER] //= block_s / self.block_s
-        return _merged(rows[rows[:, _NUMBER].argsort(kind="stable")])
+        return _merged(rows)
 
 
 def _merged(rows: Array) -> Array:
-    """One row for each block, from rows that are in order of their blocks."""
+    """One row for each block, in order."""
+    rows = rows[rows[:, _NUMBER].argsort(kind="stable")]
     starts = np.flatnonzero(np.diff(rows[:, _NUMBER], prepend=-np.inf))
     merged = np.add.reduceat(rows, starts)
     for column, way in ((_NUMBER, np.minimum), (_FIRST, np.minimum), (_LAST, np.maximum)):
@@ -78,8 +79,7 @@ class Loading(NamedTuple):
 def side_by_side(activities: Sequence[Activity]) -> Loading:
     block_s = max(one.block_s for one in activities)
     tables = [one.rows(block_s) for one in activities]
-    every = np.concatenate(tables)
-    blocks = _merged(every[every[:, _NUMBER].argsort(kind="stable")])
+    blocks = _merged(np.concatenate(tables))
     sums = np.zeros((3, len(tables), len(blocks)))
     for gauge, rows in enumerate(tables):
         columns = blocks[:, _NUMBER].searchsorted(rows[:, _NUMBER])

@@ -1,6 +1,5 @@
 """The state of a count on disk, from which a later one goes on with the files that are new."""
 
-import os
 import time
 import zipfile
 from collections.abc import Callable
@@ -17,7 +16,7 @@ from tdfatigue.fatigue.rainflow import RainflowCounter
 from tdfatigue.formats.outputs.whole import replacing
 from tdfatigue.formats.series.gauges import Reading
 from tdfatigue.formats.series.missing import Declared
-from tdfatigue.formats.sources import checksum, files_of
+from tdfatigue.formats.sources import checksum, files_of, relative_name
 from tdfatigue.monitor import chunk, cleaning, clock, events, faults, inspection, periods, stream
 from tdfatigue.monitor.activity import Activity
 from tdfatigue.monitor.frozen import freeze, thaw
@@ -36,7 +35,10 @@ _UNREADABLE = (OSError, ValueError, LookupError, TypeError, EOFError, RuntimeErr
 
 @dataclass(frozen=True)
 class FileMark:
-    """A file as it was counted. `stamp` has the sizes and times that show any change."""
+    """A file as it was counted.
+
+    `path` starts from the output folder. `stamp` has the sizes and times that show any change.
+    """
 
     path: str
     stamp: list[int]
@@ -75,7 +77,7 @@ class Checkpoints:
 
     def find(self, files: list[Path]) -> Resumable | None:
         """The stored history with the most files, of those whose files are all here unchanged."""
-        listed = {self._name(file): file for file in files}
+        listed = {relative_name(file, self._out): file for file in files}
         states = sorted(filter(None, map(self._load, (_WHOLE, _EARLIER))), key=lambda s: -len(s[1]))
         if states:
             self._judge_unlisted([one for one in states[0][1] if one.path not in listed], files)
@@ -95,7 +97,7 @@ class Checkpoints:
 
     def listed(self, files: list[Path]) -> list[dict[str, str | None]]:
         """The files in the order of their counting, with their checksums, for the results."""
-        as_given = {self._name(file): file.as_posix() for file in files}
+        as_given = {relative_name(file, self._out): file.as_posix() for file in files}
         return [{"file": as_given[one.path], "sha256": one.sha256} for one in self.marks]
 
     def after(self, history: History) -> None:
@@ -150,15 +152,8 @@ class Checkpoints:
             stamp, digest = _stamp(file), None
             with suppress(InputError):
                 digest = checksum(file)
-            self._known[file] = FileMark(self._name(file), stamp, digest)
+            self._known[file] = FileMark(relative_name(file, self._out), stamp, digest)
         return self._known[file]
-
-    def _name(self, file: Path) -> str:
-        """A path from the output folder, so that records and results can be moved together."""
-        try:
-            return Path(os.path.relpath(file, self._out)).as_posix()
-        except ValueError:  # The file is on another Windows drive.
-            return file.absolute().as_posix()
 
 
 def _stamp(file: Path) -> list[int]:

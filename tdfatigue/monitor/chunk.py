@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tdfatigue.arrays import joined
 from tdfatigue.constants import Array
 from tdfatigue.formats.series.record import resampled
 
@@ -68,11 +69,10 @@ class Chunk:
 Stretch = list[Chunk]
 
 
-def joined(arrays: list[Array]) -> Array:
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
-
-
-def even_values(stretch: Stretch) -> Array:
+def even_values(stretch: Stretch, values: Array) -> Array:
+    """The stretch's joined `values`, or if its time steps are uneven, its resampled ones."""
+    if all(chunk.is_even for chunk in stretch):
+        return values
     return joined([chunk.even_values() for chunk in stretch])
 
 

@@ -1,18 +1,17 @@
 """A count's running state as plain data, and back. Unlike a pickle, this can run no code."""
 
-import io
-import json
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
+from tdfatigue.arrays import archived, from_archive
 from tdfatigue.constants import Array
 
 
 def freeze(state: object) -> bytes:
-    """An archive of NumPy arrays, of which one is JSON that says how the rest fit together."""
+    """An archive of the state's arrays, with a description of how they fit into the rest."""
     arrays: list[Array] = []
     numbers: dict[int, int] = {}
 
@@ -38,24 +37,12 @@ def freeze(state: object) -> bytes:
         fields = {name: plain(one) for name, one in vars(value).items()}
         return {"class": type(value).__name__, "fields": fields}
 
-    layout = plain(state)
-    # Thousands of tiny arrays would each cost an entry of the archive, so they share one.
-    shapes = [(one.dtype.str, one.shape) for one in arrays]
-    text, buffer = json.dumps([layout, shapes]).encode(), io.BytesIO()
-    content = b"".join(one.tobytes() for one in arrays)
-    np.savez(buffer, layout=np.frombuffer(text, np.uint8), arrays=np.frombuffer(content, np.uint8))
-    return buffer.getvalue()
+    return archived("state", plain(state), arrays)
 
 
 def thaw(frozen: bytes, classes: Iterable[type]) -> Any:
     """The state again. It may hold objects of these classes and no others."""
-    with np.load(io.BytesIO(frozen)) as archive:
-        (layout, shapes), content = json.loads(archive["layout"].tobytes()), archive["arrays"]
-    arrays, offset = [], 0
-    for dtype, shape in shapes:
-        array = np.frombuffer(content, dtype, int(np.prod(shape)), offset)
-        arrays.append(array.reshape(shape).copy())
-        offset += array.nbytes
+    layout, arrays = from_archive("state", frozen)
     by_name = {one.__name__: one for one in classes}
     objects: list[object] = []
 

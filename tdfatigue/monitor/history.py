@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tdfatigue.errors import Alike, InputError, collect_warnings, located, warn
+from tdfatigue.errors import FEW_ALIKE, Alike, InputError, collect_warnings, located, warn
 from tdfatigue.formats.counted.recognition import AlreadyCounted
 from tdfatigue.formats.series.channels import Recording
 from tdfatigue.formats.series.gauges import GaugeFile, Signal
@@ -19,9 +19,6 @@ from tdfatigue.monitor.periods import Periods
 from tdfatigue.monitor.request import Gauge, Request
 from tdfatigue.monitor.track import Track
 from tdfatigue.response.filters import check_cutoff
-
-# Of the files that give a like warning, so many have it in full.
-_WORDED = 5
 
 
 @dataclass(frozen=True)
@@ -155,7 +152,7 @@ class History:
             general = message.replace(str(source), "").replace(name, "")
             topic = re.sub(r"('[^']*')|\([^)]*\)|[\d.,]+", r"\1", general)
             messages = self.notices.setdefault(topic, {})
-            messages.setdefault(str(source), message if len(messages) < _WORDED else "")
+            messages.setdefault(str(source), message if len(messages) < FEW_ALIKE else "")
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tdfatigue.arrays import joined
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, warn
 from tdfatigue.fatigue.estimators import ONE_BAND, TWO_BAND
@@ -12,7 +13,7 @@ from tdfatigue.fatigue.stress_spectrum import StressSpectrum
 from tdfatigue.formats.series.gauges import Signal
 from tdfatigue.formats.series.window import Piece
 from tdfatigue.monitor.activity import Activity
-from tdfatigue.monitor.chunk import Chunk, Stretch, even_values, joined
+from tdfatigue.monitor.chunk import Chunk, Stretch, even_values
 from tdfatigue.monitor.cleaning import SAME_STEP, Cleaner
 from tdfatigue.monitor.clock import Clock, times_s
 from tdfatigue.monitor.events import WorstEvents
@@ -106,8 +107,9 @@ class Track:
         is_known = self._step_s and len(piece.rows) > 1
         if not (self._request.low_pass_hz and is_known):
             return True
-        if abs(step_s / self._step_s - 1) <= SAME_STEP or self._request.allows_gaps:
-            return abs(step_s / self._step_s - 1) <= SAME_STEP
+        is_same_step = abs(step_s / self._step_s - 1) <= SAME_STEP
+        if is_same_step or self._request.allows_gaps:
+            return is_same_step
         raise InputError(
             f"{file.name} has a time step of {step_s:g} s, after {self._step_s:g} s before it. The "
             "filter needs one step; count these files in separate runs, or give --pieces."
@@ -129,14 +131,14 @@ class Track:
             if self._is_timed:
                 self.filled_s += filled_s(values, stretch[-1].step_s)
                 self.activity.add(stretch, values)
-                self.spectrum.add(_even(stretch, values), stretch[-1].step_s)
+                self.spectrum.add(even_values(stretch, values), stretch[-1].step_s)
             if self._request.cleans:
                 self._count(stretch, periods, values)
 
     def _count(self, stretch: Stretch, periods: Periods, values: Array | None = None) -> None:
         first, last, request = stretch[0], stretch[-1], self._request
         values = first.values if values is None else values
-        even, starts = _even(stretch, values), periods.starts(stretch)
+        even, starts = even_values(stretch, values), periods.starts(stretch)
         for ending, stream in self.streams.items():
             stream.feed(even if ending else values, starts, last.step_s, first.follows)
         if self.uncut:
@@ -171,7 +173,3 @@ class Track:
             for name in (*ONE_BAND, *(TWO_BAND if cutoff_hz else ())):
                 damage = spectrum.damage(curve, span_s, name, cutoff_hz)
                 self.estimates[name] = self.estimates.get(name, 0.0) + damage
-
-
-def _even(stretch: Stretch, values: Array) -> Array:
-    return values if all(chunk.is_even for chunk in stretch) else even_values(stretch)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from tdfatigue.errors import InputError, warn
+from tdfatigue.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,7 +82,7 @@ def sheet(results: Mapping[str, Any], image_format: str) -> bytes:
     """All the figures in one image. `sheet_file.py` knows it again by its width and resolution."""
     from matplotlib.figure import Figure
 
-    from tdfatigue.report.fonts import add_fonts
+    from tdfatigue.report.fonts import add_fonts, warn_of_boxes
 
     drawings = list(_drawings(results).values())
     if not drawings:
@@ -93,10 +93,7 @@ def sheet(results: Mapping[str, Any], image_format: str) -> bytes:
         for number, draw in enumerate(drawings, 1):
             draw(figure.add_subplot(rows, 2, number), results)
         if (unmet := add_fonts(figure)) and image_format != "svg":
-            warn(
-                f"No installed font has the letters '{unmet[:20]}', so the plot shows boxes for "
-                "them. Install a font such as Noto Sans CJK, or write the plot as .svg."
-            )
+            warn_of_boxes(unmet, "write the plot as .svg")
         try:
             figure.savefig(buffer, format=image_format, dpi=130)
         except (OSError, RuntimeError, ValueError) as error:

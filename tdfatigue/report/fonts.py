@@ -8,6 +8,8 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from tdfatigue.errors import warn
+
 # The usual fonts of Windows, macOS and Linux, by the start of their file names
 _PREFERRED = ("malgun", "msyh", "yugoth", "applesdgothic", "notosans", "nanumgothic.")
 
@@ -22,6 +24,14 @@ def add_fonts(figure: Figure) -> str:
             text.set_fontfamily([*text.get_fontfamily(), *families])
             unmet |= lacking
     return "".join(sorted(unmet))
+
+
+def warn_of_boxes(unmet: str, other_cure: str = "") -> None:
+    """Say which letters an image cannot show."""
+    warn(
+        f"No installed font has the letters '{unmet[:20]}', so the plot shows boxes for them. "
+        f"Install a font such as Noto Sans CJK{other_cure and f', or {other_cure}'}."
+    )
 
 
 @cache

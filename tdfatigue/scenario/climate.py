@@ -24,6 +24,12 @@ from tdfatigue.sea.state import SeaState
 # Sea states, each with its share of the time
 Shares = Iterator[tuple[SeaState, float]]
 
+# What a climate takes if it does not say: its headings, and the waves that go with a named diagram
+USUAL_HEADINGS_DEG = [30.0 * step for step in range(12)]
+USUAL_WITH_SCATTER: dict[str | None, dict[str, Any]] = {
+    "iacs-rec34-rev2": {"spectrum": keys.Spectrum(name="jonswap", gamma=1.5), "spreading": 3.0}
+}
+
 # A calm needs some height, or it would have no spectrum.
 _CALM_HS_M = 1e-6
 
@@ -141,8 +147,7 @@ class WaveSettings:
     """What a climate adds to each height and period: spectrum, spreading, headings and swell."""
 
     def __init__(self, entry: keys.Climate, inputs: Inputs) -> None:
-        if entry.scatter and entry.scatter.name == "iacs-rec34-rev2":
-            usual = {"spectrum": keys.Spectrum(name="jonswap", gamma=1.5), "spreading": 3.0}
+        if entry.scatter and (usual := USUAL_WITH_SCATTER.get(entry.scatter.name)):
             unstated = {key: one for key, one in usual.items() if key not in entry.model_fields_set}
             if unstated:
                 warn(
@@ -150,7 +155,7 @@ class WaveSettings:
                     f"unconfirmed. The scenario gives no {' or '.join(unstated)}, so that is used."
                 )
             entry = entry.model_copy(update=unstated)
-        self.headings_deg = entry.headings_deg or [30.0 * step for step in range(12)]
+        self.headings_deg = entry.headings_deg or list(USUAL_HEADINGS_DEG)
         self._entry, self._spectrum = entry, _spectrum(entry.spectrum, inputs)
         self._swell: dict[str, Any] = {}
         if swell := entry.swell:

@@ -1,12 +1,11 @@
 """The files and objects that a scenario names, and their checksums."""
 
-import os
 from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, TypeVar
 
 from tdfatigue.errors import InputError, Warnings, collect_warnings, warn
-from tdfatigue.formats.sources import InMemory, Source, checksum
+from tdfatigue.formats.sources import InMemory, Source, checksum, relative_name
 from tdfatigue.formats.tables import Table
 from tdfatigue.formats.text import resolve_path
 from tdfatigue.scenario.keys import Keys
@@ -76,12 +75,7 @@ class Inputs:
 
     def _name(self, source: Source) -> str:
         """A file goes by its relative path, so that results do not depend on where they are run."""
-        if isinstance(source, InMemory):
-            return source.name
-        try:
-            return Path(os.path.relpath(source, self.folder)).as_posix()
-        except ValueError:  # The file is on another Windows drive.
-            return source.as_posix()
+        return source.name if isinstance(source, InMemory) else relative_name(source, self.folder)
 
 
 def identity(source: object) -> Hashable:

@@ -2,9 +2,6 @@
 
 import dataclasses
 import hashlib
-import io
-import json
-import math
 import re
 import zipfile
 from contextlib import suppress
@@ -15,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from tdfatigue.arrays import archived, from_archive
 from tdfatigue.errors import InputError
 from tdfatigue.formats.sources import Source
 from tdfatigue.simulation.job import Tallies
@@ -62,23 +60,6 @@ def code_fingerprint() -> str:
     return fingerprint(__version__, libraries, [path.read_text("utf-8") for path in paths])
 
 
-def _packed(tallies: Tallies) -> bytes:
-    """A line with each array's name, type and shape, and then their bytes.
-
-    With a member of the archive for each array, reading them would take as long as counting does.
-    """
-    layout = [(name, one.dtype.str, one.shape) for name, one in tallies.items()]
-    return json.dumps(layout).encode() + b"\n" + b"".join(one.tobytes() for one in tallies.values())
-
-
-def _unpacked(packed: bytes) -> Tallies:
-    tallies, offset = {}, packed.index(b"\n") + 1
-    for name, kind, shape in json.loads(packed[:offset]):
-        tallies[name] = np.frombuffer(packed, kind, math.prod(shape), offset).reshape(shape).copy()
-        offset += tallies[name].nbytes
-    return tallies
-
-
 class RecordStore:
     """One file per record. A file appears whole or not at all, and a damaged one is ignored."""
 
@@ -93,18 +74,16 @@ class RecordStore:
         name = f"{key}.npz"
         self._used.add(name)
         try:
-            with zipfile.ZipFile(io.BytesIO((self._folder / name).read_bytes())) as stored:
-                return _unpacked(stored.read(key))
+            names, arrays = from_archive(key, (self._folder / name).read_bytes())
+            return dict(zip(names, arrays, strict=True))
         except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
             return None
 
     def put(self, key: str, tallies: Tallies) -> None:
-        part, packed = self._folder / f"{key}.part", io.BytesIO()
-        with zipfile.ZipFile(packed, "w") as archive:
-            archive.writestr(key, _packed(tallies))
+        part, packed = self._folder / f"{key}.part", archived(key, [*tallies], tallies.values())
         try:
             self._folder.mkdir(exist_ok=True)
-            part.write_bytes(packed.getbuffer())
+            part.write_bytes(packed)
             part.replace(part.with_suffix(".npz"))
         except OSError as error:
             # On a full disk, half a record would hold the space that the user is asked to free.

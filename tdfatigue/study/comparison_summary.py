@@ -1,6 +1,5 @@
 """A comparison for the terminal: the runs, their different inputs, and the details that matter."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from tdfatigue.study.compared_run import ComparedRun, doubt_kind
 from tdfatigue.study.comparison import Comparison
 from tdfatigue.study.differences import Difference, shown_value
 from tdfatigue.study.differences_in_keys import KeyPath
-from tdfatigue.wording import shown
+from tdfatigue.wording import number_shown
 
 _MOST_DETAILS, _OF_EACH_SORT = 20, 4
 # By kind of input: the most that are listed, and what the rest are called
@@ -133,7 +132,7 @@ def _damages(comparison: Comparison, runs: Sequence[ComparedRun], rows: list[int
     columns = {"Detail": comparison.details["detail"][rows].tolist()}
     for run in runs:
         damages = comparison.column("damage", run)[rows]
-        columns[f"Damage {run.number}"] = [_number(one, "overflow") for one in damages]
+        columns[f"Damage {run.number}"] = [number_shown(one, "overflow") for one in damages]
         if run is not comparison.base:
             columns[f"Ratio {run.number}/1"] = [_ratio(comparison, run, row) for row in rows]
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
@@ -144,18 +143,14 @@ def _verdicts(comparison: Comparison, runs: Sequence[ComparedRun], rows: list[in
     columns = {"Detail": names}
     for run in runs:
         lives = comparison.column("life_years", run)[rows]
-        columns[f"Life {run.number}"] = [_number(one, "infinite") for one in lives]
+        columns[f"Life {run.number}"] = [number_shown(one) for one in lives]
         columns[f"Verdict {run.number}"] = [_verdict(run, name) for name in names]
     return Table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def _number(value: float, word_for_infinity: str) -> str:
-    return "-" if math.isnan(value) else word_for_infinity if math.isinf(value) else shown(value)
-
-
 def _ratio(comparison: Comparison, run: ComparedRun, row: int) -> str:
     ratio = comparison.column("ratio", run)[row]
-    number = f"{ratio:.3f}" if 0.1 <= ratio < 10 else _number(ratio, "infinite")
+    number = f"{ratio:.3f}" if 0.1 <= ratio < 10 else number_shown(ratio)
     return number + _sampling(comparison, run, row)
 
 

@@ -7,24 +7,14 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from tdfatigue.scenario import keys
+from tdfatigue.scenario.climate import USUAL_HEADINGS_DEG, USUAL_WITH_SCATTER
+from tdfatigue.sea.spectra import WaveSpectrum
 from tdfatigue.study.compared_run import ComparedRun, stored_values
 
 # The keys that lead to a value. A list's item goes by its name, or else by its number from 1.
 KeyPath = tuple[str, ...]
 
 _WORDS_FOR_NONE = {"spreading": "none", "heading_weights": "equal"}
-# The defaults that `scenario.climate.WaveSettings` fills in
-_USUAL_WAVES: dict[KeyPath, Any] = {
-    ("spectrum", "name"): "pierson-moskowitz",
-    ("headings_deg",): [30.0 * step for step in range(12)],
-}
-_USUAL_WITH_SCATTER: dict[str, dict[KeyPath, Any]] = {
-    "iacs-rec34-rev2": {
-        ("spectrum", "name"): "jonswap",
-        ("spectrum", "gamma"): 1.5,
-        ("spreading",): 3.0,
-    }
-}
 
 
 class Value(NamedTuple):
@@ -128,8 +118,9 @@ class RunKeys:
         if table := stating(path[0]):
             return self.values.get((*table, *path))
         scatter = self.values.get((*stating("scatter"), "scatter", "name"))
-        usual = _USUAL_WAVES | _USUAL_WITH_SCATTER.get(scatter.value if scatter else "", {})
-        return Value(usual[path]) if path in usual else self.values.get((*climate, *path))
+        usual = {"spectrum": {"name": WaveSpectrum().name}, "headings_deg": USUAL_HEADINGS_DEG}
+        usual |= USUAL_WITH_SCATTER.get(scatter.value if scatter else None, {})
+        return dict(_flattened(usual)).get(path) or self.values.get((*climate, *path))
 
     @cached_property
     def _begun(self) -> set[KeyPath]:

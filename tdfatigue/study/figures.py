@@ -15,10 +15,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import AutoLocator, LogLocator, NullLocator, StrMethodFormatter
 
-from tdfatigue.errors import warn
 from tdfatigue.report.drawing import BLUE, GREEN, GREY, ORANGE, short
 from tdfatigue.report.figures import styled
-from tdfatigue.report.fonts import add_fonts
+from tdfatigue.report.fonts import add_fonts, warn_of_boxes
 from tdfatigue.scenario.overrides import as_text
 from tdfatigue.study.cases import Case
 from tdfatigue.study.findings import caveat, fixed_in_words
@@ -193,8 +192,5 @@ def _png(
             figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=7.5, color=GREY)
         yield axes, image
         if unmet := add_fonts(figure):
-            warn(
-                f"No installed font has the letters '{unmet[:20]}', so the plot shows boxes for "
-                "them. Install a font such as Noto Sans CJK."
-            )
+            warn_of_boxes(unmet)
         figure.savefig(image, format="png", dpi=130)

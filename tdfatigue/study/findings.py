@@ -16,7 +16,6 @@ from tdfatigue.scenario.overrides import as_text, parse_overrides, recorded
 from tdfatigue.study.cases import Case
 from tdfatigue.study.folder import TABLE, WARNINGS
 from tdfatigue.study.outcome import MOST_DETAILS, Outcome
-from tdfatigue.wording import shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,11 +67,6 @@ def caveat(row: Mapping[str, Any]) -> str:
     if not row["note"]:
         return ""
     return " (does not act)" if math.isnan(row["span"]) else " (in part)"
-
-
-def number_shown(value: float) -> str:
-    """An overflow leaves no number to show."""
-    return "-" if math.isnan(value) else "infinite" if math.isinf(value) else shown(value)
 
 
 def table_of_cases(cases: Sequence[Case], outcomes: Sequence[Outcome]) -> Columns:

@@ -19,7 +19,7 @@ from tdfatigue.study import findings
 from tdfatigue.study.cases import Case, CheckedCases, Options, Scenario
 from tdfatigue.study.folder import PLOT, RANKING, TABLE, WARNINGS
 from tdfatigue.study.outcome import Outcome
-from tdfatigue.wording import percentage
+from tdfatigue.wording import number_shown, percentage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -195,7 +195,7 @@ def _summary(rows: Sequence[dict[str, Any]], outcomes: Sequence[Outcome]) -> Ite
             number,
             label,
             outcome.governing("detail"),
-            findings.number_shown(life),
+            number_shown(life),
             change,
             word,
         ]

@@ -17,6 +17,7 @@ from tdfatigue.study import findings
 from tdfatigue.study.cases import Case, CheckedCases, Options, Scenario
 from tdfatigue.study.folder import PLOT, TABLE, WARNINGS
 from tdfatigue.study.outcome import Outcome
+from tdfatigue.wording import number_shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -144,8 +145,8 @@ def _summary(
                 [
                     *([""] * len(labels) if row else labels),
                     own["detail"],
-                    findings.number_shown(own["damage"]) + error,
-                    findings.number_shown(own["life_years"]),
+                    number_shown(own["damage"]) + error,
+                    number_shown(own["life_years"]),
                     verdict_word({"verdict": verdict, "counted": not own["screened_only"]}),
                 ]
             )

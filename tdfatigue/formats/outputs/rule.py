@@ -34,6 +34,8 @@ class Output(NamedTuple):
 def require_replaceable(outputs: Iterable[Output], inputs: Iterable[Path], force: bool) -> None:
     """Refuse, all at once, each output that would lose a user's file or that cannot be written."""
     outputs, problems = list(outputs), Problems()
+    if not outputs:
+        return  # Looking at thousands of inputs takes time.
     files = [file for path in inputs for file in files_of(path)]
     input_of = {mark: file for file in files for mark in _identities(file)}
     places = [_caseless_place(output.path) for output in outputs]

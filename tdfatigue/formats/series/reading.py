@@ -8,9 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
-import numpy as np
-
 from tdfatigue import limits
+from tdfatigue.arrays import joined
 from tdfatigue.constants import Array
 from tdfatigue.errors import InputError, located, quoted, require_positive, warn
 from tdfatigue.formats.catalogue import SERIES, TABLE, recognised, refuse_sheet
@@ -133,7 +132,7 @@ def loader(source: Source, recording: Recording, channel: Channel) -> Callable[[
 def sound_pieces(record: Record, pieces: list[Piece]) -> list[Piece]:
     """The pieces, cut wherever one of the record's channels has a missing sample."""
     parts = [replace(record, rows=piece.rows) for piece in pieces]
-    samples = {one: _joined([part.sound(one) for part in parts]) for one in record.loaders}
+    samples = {one: joined([part.sound(one) for part in parts]) for one in record.loaders}
     return between_missing(record.recording, pieces, samples)
 
 
@@ -145,10 +144,6 @@ def require_one_piece(facts: Sequence[Mapping[str, str]]) -> None:
             "window within one (--start and --end, or start_s and end_s), or count them "
             "separately with --pieces / pieces = true."
         )
-
-
-def _joined(parts: list[Array]) -> Array:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 @contextmanager
